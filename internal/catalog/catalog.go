@@ -1,0 +1,142 @@
+// Package catalog describes the user's tables, as drivers read them and sqlgen needs them.
+package catalog
+
+import (
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/naming"
+)
+
+// Role is what a table supplies to a view. It also names the table's private copy.
+type Role string
+
+// The roles.
+const (
+	Arcs   Role = "arc"
+	Roots  Role = "root"
+	Values Role = "value"
+	Inputs Role = "input"
+)
+
+// Source is one of the user's tables and the columns that a view reads. Those it lacks are empty.
+type Source struct {
+	Role                  Role
+	Table                 naming.Name
+	Tenant, Src, Dst      string
+	Weight, ReverseWeight string
+	Aggregate             string
+	Where                 string
+	// SrcIsRule and DstIsRule mark an end that holds rule keys instead of node keys.
+	SrcIsRule, DstIsRule bool
+}
+
+// Keys returns the columns that identify a pair, in the order of its index.
+func (s Source) Keys() []string {
+	var keys []string
+	for _, column := range []string{s.Tenant, s.Src, s.Dst} {
+		if column != "" {
+			keys = append(keys, column)
+		}
+	}
+	return keys
+}
+
+// Schema holds the facts that generated SQL depends on.
+type Schema struct {
+	// Declared is set when the facts come from options and not from a database.
+	Declared bool `json:"declared,omitempty"`
+	// Namespace is the PostgreSQL schema to install in, when it is known.
+	Namespace string `json:"-"`
+	// Key, Tenant and Rule are column types, with a COLLATE clause where there is one.
+	Key    string `json:"key,omitempty"`
+	Tenant string `json:"tenant,omitempty"`
+	Rule   string `json:"rule,omitempty"`
+	// Weight, ReverseWeight and Value are column types.
+	Weight        string `json:"weight,omitempty"`
+	ReverseWeight string `json:"reverse-weight,omitempty"`
+	Value         string `json:"value,omitempty"`
+	// Distributed is set when Citus distributes the tables by tenant.
+	Distributed bool `json:"distributed,omitempty"`
+	// Tables has one entry per source, unless Declared.
+	Tables []Placement `json:"tables,omitempty"`
+}
+
+// Placement is where a source was found, and the ways in which SQLite's REPLACE can remove its rows.
+type Placement struct {
+	Table naming.Name `json:"-"`
+	// Identity lists the columns that tell one row from another.
+	Identity []string `json:"identity,omitempty"`
+	// Unique lists the unique keys that can be looked up.
+	Unique [][]KeyColumn `json:"unique,omitempty"`
+	// Indexes holds the SQL of the unique indexes that were seen.
+	Indexes []string `json:"indexes,omitempty"`
+	// Opaque is set when a unique key cannot be looked up, as one on an expression cannot.
+	Opaque bool `json:"opaque,omitempty"`
+}
+
+// KeyColumn is one column of a unique key.
+type KeyColumn struct {
+	Name      string `json:"name"`
+	Collation string `json:"collation,omitempty"`
+	// Default is the SQL that REPLACE puts in place of a forbidden NULL.
+	Default string `json:"default,omitempty"`
+}
+
+// Portable returns the schema without the places where things were found, for
+// SQL that may run in another database.
+func (s Schema) Portable() Schema {
+	s.Namespace = ""
+	s.Tables = append([]Placement(nil), s.Tables...)
+	for i := range s.Tables {
+		s.Tables[i].Table = naming.Name{}
+	}
+	return s
+}
+
+// Affinity returns SQLite's affinity for a declared type.
+func Affinity(declared string) string {
+	has := func(parts ...string) bool {
+		for _, part := range parts {
+			if strings.Contains(strings.ToUpper(declared), part) {
+				return true
+			}
+		}
+		return false
+	}
+	switch {
+	case has("INT"):
+		return "INTEGER"
+	case has("CHAR", "CLOB", "TEXT"):
+		return "TEXT"
+	case has("BLOB") || declared == "":
+		return "BLOB"
+	case has("REAL", "FLOA", "DOUB"):
+		return "REAL"
+	default:
+		return "NUMERIC"
+	}
+}
+
+// Manner is a way in which the generated SQL brings a graph up to date.
+type Manner int
+
+// The manners. Their numbers are part of the stored format.
+const (
+	// Incremental applies the noted changes.
+	Incremental Manner = iota
+	// Rebuild starts from empty tables.
+	Rebuild
+	// Stage starts from empty tables and fills all but the result, which a client then loads.
+	Stage
+	// Adopt completes a view whose result a client has loaded.
+	Adopt
+)
+
+// SQLiteName reads a name as SQLite does: "main" is the only schema that a
+// trigger can use, so any other dot is part of the name.
+func SQLiteName(name naming.Name) naming.Name {
+	if name.Schema == "" || strings.EqualFold(name.Schema, "main") {
+		return naming.Name{Name: name.Name}
+	}
+	return naming.Name{Name: name.Schema + "." + name.Name}
+}

@@ -1,0 +1,126 @@
+// Package naming quotes names and literals, and derives the names of a view's objects.
+package naming
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"strings"
+	"unicode/utf8"
+)
+
+const (
+	// Longest is the length in bytes at which PostgreSQL cuts a name.
+	Longest = 63
+	// ManifestSuffix ends the name of the object that describes a view.
+	ManifestSuffix = "__sqlreach"
+	// longestStem leaves room for the longest suffix.
+	longestStem = 40
+)
+
+// Name is a relation's name and, if it has one, its schema.
+type Name struct {
+	Schema string
+	Name   string
+}
+
+// Parse reads "name" or "schema.name". Names are taken as written, capitals
+// and spaces included; one that holds a dot goes in double quotes.
+func Parse(text string) Name {
+	first, rest, found := cut(text)
+	if !found {
+		return Name{Name: unquote(first)}
+	}
+	return Name{Schema: unquote(first), Name: unquote(rest)}
+}
+
+// CutColumn splits "table.column" at its last dot.
+func CutColumn(text string) (table, column string, found bool) {
+	for column = text; ; found = true {
+		_, rest, more := cut(column)
+		if !more {
+			break
+		}
+		column = rest
+	}
+	return strings.TrimSuffix(strings.TrimSuffix(text, column), "."), unquote(column), found
+}
+
+func cut(text string) (first, rest string, found bool) {
+	quoted := false
+	for i, c := range text {
+		switch {
+		case c == '"' && text[0] == '"':
+			quoted = !quoted
+		case c == '.' && !quoted:
+			return text[:i], text[i+1:], true
+		}
+	}
+	return text, "", false
+}
+
+func unquote(text string) string {
+	if len(text) > 2 && text[0] == '"' && text[len(text)-1] == '"' {
+		return strings.ReplaceAll(text[1:len(text)-1], `""`, `"`)
+	}
+	return text
+}
+
+// SQL returns the name, quoted.
+func (n Name) SQL() string {
+	if n.Schema == "" {
+		return Ident(n.Name)
+	}
+	return Ident(n.Schema) + "." + Ident(n.Name)
+}
+
+// String returns the name as Parse reads it.
+func (n Name) String() string {
+	show := func(part string) string {
+		if strings.Contains(part, ".") || strings.HasPrefix(part, `"`) {
+			return Ident(part)
+		}
+		return part
+	}
+	if n.Schema == "" {
+		return show(n.Name)
+	}
+	return show(n.Schema) + "." + show(n.Name)
+}
+
+// Part names one of the objects behind the view n. The empty part is the view itself.
+func (n Name) Part(part string) Name {
+	if part == "" {
+		return n
+	}
+	stem := n.Name
+	if len(stem) > longestStem {
+		end := longestStem - 9
+		for !utf8.RuneStart(stem[end]) {
+			end--
+		}
+		stem = stem[:end] + "_" + n.hash()
+	}
+	return Name{Schema: n.Schema, Name: stem + "__" + part}
+}
+
+// Setting names one of the view's transaction-local PostgreSQL settings.
+func (n Name) Setting(purpose string) string { return "sqlreach." + purpose + "_" + n.hash() }
+
+func (n Name) hash() string {
+	sum := sha256.Sum256([]byte(n.Name))
+	return hex.EncodeToString(sum[:4])
+}
+
+// Ident quotes an identifier for either database.
+func Ident(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+
+// Literal quotes a string for SQLite.
+func Literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
+// PostgresLiteral quotes a string so that no server setting changes its meaning.
+func PostgresLiteral(text string) string {
+	if strings.Contains(text, `\`) {
+		return "E" + Literal(strings.ReplaceAll(text, `\`, `\\`))
+	}
+	return Literal(text)
+}
