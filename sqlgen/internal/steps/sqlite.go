@@ -1,0 +1,183 @@
+package steps
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// SQLite compiles programs to trigger bodies.
+//
+// A trigger has no branch, loop or variable. So each nested block becomes an
+// INSTEAD OF trigger on a view of its own, entered by inserting a row, and
+// variables become the columns of the one-row table "run".
+type SQLite struct {
+	// Blocks holds the nested blocks of every program compiled so far. Programs share equal blocks.
+	Blocks []Block
+
+	program *Program
+	target  Target
+	// scope lists the loop variables in force. Blocks receive them as columns.
+	scope []string
+}
+
+// Block is a view that exists only to carry triggers.
+type Block struct {
+	Name string
+	// Parameters are the view's columns after the first, which is called "go".
+	Parameters []string
+	Arms       []Arm
+	// Loop is set when the view also needs the trigger that repeats its one arm.
+	Loop bool
+}
+
+// Arm is one trigger of a block.
+type Arm struct {
+	Suffix string
+	When   string
+	Body   string
+}
+
+// NewSQLite returns a compiler with no blocks yet.
+func NewSQLite(target Target) *SQLite { return &SQLite{target: target} }
+
+// Compile returns the program's top-level statements and adds to Blocks.
+func (c *SQLite) Compile(program *Program) string {
+	c.program = program
+	return c.block(program.body)
+}
+
+func (c *SQLite) block(body []step) string { return layout(body, c.step) }
+
+func (c *SQLite) step(s step) string {
+	sql := c.program.rewrite(s.sql, c)
+	switch s.verb {
+	case let:
+		if isQuery(sql) {
+			return "UPDATE " + c.target.Object("run") + " SET (" + strings.Join(s.names, ", ") + ") = " + subquery(sql) + ";"
+		}
+		return "UPDATE " + c.target.Object("run") + " SET " + s.names[0] + " = " + sql + ";"
+	case refuse:
+		if sql == "" {
+			return c.target.Refuse(s.names[0], "") + ";"
+		}
+		return c.target.Refuse(s.names[0], "") + "\nWHERE " + sql + ";"
+	case branch:
+		arms := []Arm{{"then", "NEW.go", c.block(s.body)}}
+		if s.otherwise != nil {
+			arms = append(arms, Arm{"else", "NEW.go IS NOT TRUE", c.block(s.otherwise)})
+		}
+		return c.enter(Block{Parameters: c.scope, Arms: arms}) + " VALUES (" + sql + c.arguments() + ");"
+	case while:
+		enter := c.enter(Block{Parameters: c.scope, Loop: true, Arms: []Arm{{"round", sql, c.block(s.body)}}})
+		return enter + " VALUES (-1" + c.arguments() + ");"
+	case forEach:
+		outer, arguments := c.scope, c.arguments()
+		c.scope = slices.Concat(outer, s.names)
+		enter := c.enter(Block{Parameters: c.scope, Arms: []Arm{{"each", "NEW.go", c.block(s.body)}}})
+		c.scope = outer
+		return enter + "\nSELECT 1" + arguments + ", * FROM " + subquery(sql) + ";"
+	default:
+		return c.write(s, sql) + c.tally(s)
+	}
+}
+
+// enter registers a block and returns the start of the statement that runs it.
+func (c *SQLite) enter(block Block) string {
+	i := slices.IndexFunc(c.Blocks, func(known Block) bool {
+		known.Name = ""
+		return reflect.DeepEqual(known, block)
+	})
+	if i < 0 {
+		i = len(c.Blocks)
+		block.Name = "step" + strconv.Itoa(i+1)
+		c.Blocks = append(c.Blocks, block)
+	}
+	return "INSERT INTO " + c.target.Object(c.Blocks[i].Name)
+}
+
+func (c *SQLite) arguments() string {
+	var text strings.Builder
+	for _, name := range c.scope {
+		text.WriteString(", NEW." + name)
+	}
+	return text.String()
+}
+
+// write resolves conflicts by ON CONFLICT only: the OR clause of the user's
+// statement would override one written here.
+func (c *SQLite) write(s step, sql string) string {
+	r, table := s.relation, c.target.Object(s.relation.Name)
+	if s.verb == remove {
+		return "DELETE FROM " + table + " WHERE (" + Names(r.Key) + ") IN " + subquery(sql) + ";"
+	}
+	text := "INSERT INTO " + table + "\n"
+	if s.verb == fill || s.verb == fillLeast {
+		text = "DELETE FROM " + table + ";\n" + text
+	}
+	if s.verb == fill || s.verb == insert || len(r.Key) == 0 {
+		return text + sql + ";"
+	}
+	text += "SELECT * FROM " + subquery(sql) + " WHERE true\nON CONFLICT DO "
+	if s.verb == add || len(r.Values) == 0 {
+		return text + "NOTHING;"
+	}
+	relation := "<"
+	if r.Stored() {
+		relation = "IS NOT"
+	}
+	return text + fmt.Sprintf("UPDATE SET %s\nWHERE (%s) %s (%s);",
+		each(r.Values, "%[1]s = excluded.%[1]s", ", "), each(r.Values, "excluded.%s", ", "), relation, Names(r.Values))
+}
+
+func (c *SQLite) tally(s step) string {
+	variable, sign := s.counter()
+	if variable == "" {
+		return ""
+	}
+	text := fmt.Sprintf("\nUPDATE %s SET %[2]s = %[2]s + changes()", c.target.Object("run"), variable)
+	if sign != "" {
+		text += ", size = size " + sign + " changes()"
+	}
+	return text + ";"
+}
+
+// join says CROSS JOIN, which SQLite never reorders.
+func (c *SQLite) join(kind string, r *Relation, _ *Index, alias, on string) string {
+	if kind == "JOIN" {
+		kind = "CROSS JOIN"
+	}
+	return kind + " " + c.target.Object(r.Name) + " AS " + alias + " ON " + on
+}
+
+func (c *SQLite) member(r *Relation, tuple []string, negated bool) string {
+	test := "EXISTS (SELECT 1 FROM " + c.target.Object(r.Name) + " AS m WHERE " + keyEquals(r, tuple) + ")"
+	if negated {
+		return "NOT " + test
+	}
+	return test
+}
+
+func (c *SQLite) nonEmpty(r *Relation) string {
+	return "EXISTS (SELECT 1 FROM " + c.target.Object(r.Name) + ")"
+}
+
+func (c *SQLite) count(r *Relation) string {
+	return "(SELECT count(*) FROM " + c.target.Object(r.Name) + ")"
+}
+
+func (c *SQLite) scan(r *Relation, index *Index, alias string) string {
+	if index != nil && index.Where != "" {
+		return "(SELECT * FROM " + c.target.Object(r.Name) + " WHERE " + index.Where + ") AS " + alias
+	}
+	return c.target.Object(r.Name) + " AS " + alias
+}
+
+func (c *SQLite) variable(name string) string {
+	if slices.Contains(c.scope, name) {
+		return "NEW." + name
+	}
+	return "(SELECT " + name + " FROM " + c.target.Object("run") + ")"
+}

@@ -1,0 +1,61 @@
+{{define "tables"}}
+{{statement "storage"}}
+-- Pairs that may have changed. A note means "look again", so a spurious one is harmless.
+CREATE TABLE {{create "table" "log"}} (id INTEGER PRIMARY KEY, {{template "note-columns" .}});
+{{if .Tenant}}
+{{statement "storage"}}
+CREATE INDEX {{create "index" "log_tenant"}} ON {{object "log"}} (tenant);
+{{statement "storage"}}
+CREATE TABLE {{create "table" "graph"}} (tenant {{.TenantType}} PRIMARY KEY, size INTEGER) WITHOUT ROWID;
+{{end}}
+{{range .Spaces}}
+{{statement "storage"}}
+-- Every {{.Name}} key has a small integer, which is all that the other tables store.
+CREATE TABLE {{create "table" .Name}} (id INTEGER PRIMARY KEY, {{if $.Tenant}}tenant {{$.TenantType}}, {{end}}key {{.Type}}, UNIQUE ({{if $.Tenant}}tenant, {{end}}key));
+{{end}}
+{{range .Stored}}{{template "table" .}}{{end}}
+{{range .Scratch}}{{template "table" .}}{{end}}
+{{range .EarlyIndexes}}{{statement "storage"}}
+{{template "index" .}}
+{{end}}
+
+{{statement "storage"}}
+-- The variables of the triggers, in one row.
+CREATE TABLE {{create "table" "run"}} (id INTEGER PRIMARY KEY, top INTEGER
+  {{- range .Tables}}, {{.Name}}_schema TEXT, {{.Name}}_rows INTEGER, {{.Name}}_counted INTEGER{{end}}
+  {{- range .Variables}},
+  {{.}} INTEGER DEFAULT 0
+  {{- end}});
+{{statement "storage"}}
+INSERT INTO {{object "run"}} (id{{range .Tables}}{{if .Blind}}, {{.Name}}_rows{{end}}{{end}})
+VALUES (1{{range .Tables}}{{if .Blind}}, (SELECT count(*) FROM {{.Table}}){{end}}{{end}});
+{{statement "storage"}}
+-- Rows to drive loops with.
+CREATE TABLE {{create "table" "numbers"}} (n INTEGER PRIMARY KEY);
+{{statement "storage"}}
+INSERT INTO {{object "numbers"}} VALUES (1), (2), (3), (4), (5), (6), (7), (8), (9), (10), (11), (12), (13), (14), (15), (16);
+
+{{if not .Deferred}}
+{{statement "storage"}}
+-- Holds a row while maintenance is postponed. The row breaks its own foreign
+-- key, so that with foreign_keys on the transaction cannot commit.
+CREATE TABLE {{create "table" "pause"}} (id INTEGER PRIMARY KEY, stale INTEGER REFERENCES {{object "pause"}} DEFERRABLE INITIALLY DEFERRED);
+{{statement "storage"}}
+-- Pairs of rows that a REPLACE may be about to remove without firing a trigger.
+CREATE TABLE {{create "table" "evicted"}} (id INTEGER PRIMARY KEY, moment REAL, {{template "note-columns" .}});
+{{end}}
+{{end}}
+
+{{define "note-columns" -}}
+feed INTEGER{{if .Tenant}}, tenant {{.TenantType}}{{end}}{{range .Spaces}}{{$type := .Type}}{{range .LogColumns}}, {{.}} {{$type}}{{end}}{{end}}
+{{- end}}
+
+{{define "table"}}
+{{statement "storage"}}
+CREATE TABLE {{create "table" .Name}} ({{range $i, $column := .Columns}}{{if $i}}, {{end}}{{.Name}} {{if .Real}}REAL{{else}}INTEGER{{end}}{{end}}
+{{- if .Key}}, PRIMARY KEY ({{column_names .Key}})) WITHOUT ROWID{{else}}){{end}};
+{{end}}
+
+{{define "index" -}}
+CREATE INDEX {{create "index" .Index.Name}} ON {{object .Relation.Name}} ({{.Index.Columns}}){{with .Index.Where}} WHERE {{.}}{{end}};
+{{- end}}
