@@ -1,0 +1,97 @@
+package edgelist
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
+
+// Options settle what a file leaves open. Each field is the import flag of the
+// same name, and a zero field means detect.
+type Options struct {
+	Delimiter string   `flag:"delimiter" help:"what separates fields: comma, semicolon, tab, space or one character (default: detect)"`
+	Encoding  string   `flag:"encoding" help:"the file's encoding, such as utf-8, utf-16le or windows-1250 (default: detect)"`
+	Header    string   `flag:"header" help:"yes or no: whether the first row names the columns (default: detect)"`
+	Decimal   string   `flag:"decimal" help:"the decimal mark: point or comma (default: detect)"`
+	Comments  string   `flag:"comments" help:"yes or no: whether lines that start with # or % are comments (default: detect)"`
+	Columns   []string `flag:"columns" help:"names for the columns, in order; they replace those of a header"`
+	Text      []string `flag:"text" help:"columns to keep as text, exactly as written"`
+	Skip      int      `flag:"skip" help:"the number of lines to pass over, above the header"`
+}
+
+type answer int
+
+const (
+	detect answer = iota
+	yes
+	no
+)
+
+// settings are the options that need parsing, parsed.
+type settings struct {
+	delimiter        delimiter
+	header, comments answer
+	decimal          decimalMark
+	columns          []string
+	skip             int64
+}
+
+func (o Options) parse() (settings, error) {
+	s := settings{columns: cleanNames(o.Columns), skip: int64(o.Skip)}
+	var err error
+	if s.header, err = parseAnswer("header", o.Header); err != nil {
+		return s, err
+	}
+	if s.comments, err = parseAnswer("comments", o.Comments); err != nil {
+		return s, err
+	}
+	if s.delimiter, err = parseDelimiter(o.Delimiter); err != nil {
+		return s, err
+	}
+	switch strings.ToLower(o.Decimal) {
+	case "":
+	case "point", "dot", ".":
+		s.decimal = decimalPoint
+	case "comma", ",":
+		s.decimal = decimalComma
+	default:
+		return s, fmt.Errorf("--decimal takes point or comma, not %q", o.Decimal)
+	}
+	if o.Skip < 0 {
+		return s, errors.New("--skip takes a number of lines, 0 or more")
+	}
+	if len(o.Columns) == 1 {
+		return s, errors.New("--columns needs a name for every column, as in --columns src,dst,weight")
+	}
+	return s, nil
+}
+
+func parseAnswer(flag, value string) (answer, error) {
+	switch strings.ToLower(value) {
+	case "":
+		return detect, nil
+	case "yes", "true":
+		return yes, nil
+	case "no", "false":
+		return no, nil
+	}
+	return detect, fmt.Errorf("--%s takes yes or no, not %q", flag, value)
+}
+
+func parseDelimiter(value string) (delimiter, error) {
+	for _, d := range usualDelimiters {
+		if strings.EqualFold(value, d.name()) {
+			return d, nil
+		}
+	}
+	switch {
+	case value == `\t`:
+		return tab, nil
+	case value == "spaces":
+		return spaces, nil
+	case utf8.RuneCountInString(value) > 1 || strings.ContainsAny(value, "\"\r\n"):
+		return "", fmt.Errorf("--delimiter takes comma, semicolon, tab, space or one character other than a quote, not %q", value)
+	}
+	return delimiter(value), nil
+}
