@@ -179,6 +179,17 @@ func (f *feed) Indexed() string {
 	return strings.Join(columns, ", ")
 }
 
+// Origins lists the user's columns under fixed names, from which repair learns of a rename.
+func (f *feed) Origins() string {
+	var columns []string
+	for i, column := range f.source.Columns() {
+		if *column != "" {
+			columns = append(columns, fmt.Sprintf("%s AS origin_%d", naming.Ident(*column), i))
+		}
+	}
+	return strings.Join(columns, ", ")
+}
+
 // Columns lists the measures, each after a prefix.
 func (f *feed) Columns(prefix string) string {
 	var columns []string

@@ -17,6 +17,8 @@ const (
 	Prepare Stage = "prepare"
 	// Storage creates tables, their indexes and views.
 	Storage Stage = "storage"
+	// Source creates the index on each of the user's tables and the view that reads it.
+	Source Stage = "source"
 	// Logic creates functions and triggers. In PostgreSQL it can run again.
 	Logic Stage = "logic"
 	// Fill computes the view from the rows that exist.

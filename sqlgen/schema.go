@@ -36,6 +36,38 @@ func (d Definition) Sources() []catalog.Source {
 	return sources
 }
 
+// withSource returns the definition with the names that a source has now.
+func (d Definition) withSource(s catalog.Source) Definition {
+	switch {
+	case s.Role == catalog.Roots:
+		d.Roots = s.Table.String() + "." + naming.Name{Name: s.Src}.String()
+	case s.Role == catalog.Values:
+		d.Nodes, d.Node, d.Value, d.AggregateColumn = s.Table.String(), s.Src, s.Weight, s.Aggregate
+	case s.Role == catalog.Inputs:
+		d.Inputs, d.InputNode, d.InputRule = s.Table.String(), s.Src, s.Dst
+	case d.Kind == Derivation:
+		d.Rules, d.RuleID, d.RuleHead, d.RuleCost = s.Table.String(), s.Src, s.Dst, s.Weight
+	default:
+		d.Edges, d.Src, d.Dst, d.Weight, d.ReverseWeight = s.Table.String(), s.Src, s.Dst, s.Weight, s.ReverseWeight
+	}
+	if s.Role == catalog.Arcs {
+		d.Tenant, d.Where = s.Tenant, s.Where
+	}
+	return d
+}
+
+// Renamed returns the definition as it reads the given sources, one for each of
+// its own. Like Sources, it is not part of the supported interface.
+func (d Definition) Renamed(sources []catalog.Source) Definition {
+	d = d.WithDefaults()
+	for i, before := range d.Sources() {
+		if sources[i] != before {
+			d = d.withSource(sources[i])
+		}
+	}
+	return d
+}
+
 // declaredSchema stands in for a database, from the options that give types.
 func declaredSchema(d Definition, dialect Dialect) (Schema, error) {
 	const advice = "is needed to write SQL without a database; give it, or name a database with --db"

@@ -41,6 +41,11 @@ func (s Source) Keys() []string {
 	return keys
 }
 
+// Columns points at every column, also those the source lacks. The order is part of the stored format.
+func (s *Source) Columns() []*string {
+	return []*string{&s.Tenant, &s.Src, &s.Dst, &s.Weight, &s.ReverseWeight, &s.Aggregate}
+}
+
 // Schema holds the facts that generated SQL depends on.
 type Schema struct {
 	// Declared is set when the facts come from options and not from a database.

@@ -1,7 +1,7 @@
 {{/* SQL that is the same in both databases and is no part of an algorithm. */}}
 
 {{define "source-index"}}
-{{statement "storage"}}
+{{statement "source"}}
 -- Maintenance rereads single pairs of {{.Table}} through this index.
 CREATE INDEX {{index_on_source .}} ON {{.Table}} ({{.Indexed}}){{with .Where}}
 WHERE ({{.}}
@@ -9,7 +9,7 @@ WHERE ({{.}}
 {{end}}
 
 {{define "source-view"}}
-{{statement "storage"}}
+{{statement (or (and .Table "source") "storage")}}
 -- {{if .Table}}The only reader of {{.Table}}{{else}}The fixed roots{{end}}. State 1 is a usable row; a higher state names a fault.
 CREATE VIEW {{create "view" (print .Name "_source")}} AS
 {{- if .Table}}
@@ -20,7 +20,8 @@ SELECT {{with .TenantColumn}}{{.}} AS tenant, {{end}}{{.SrcColumn}} AS src{{with
 {{- end}}
 {{- with .AggregateCode}},
   {{.}} AS aggregate
-{{- end}}
+{{- end}},
+  {{.Origins}}
 FROM {{.Table}}{{with .Where}}
 WHERE ({{.}}
 ){{end}};

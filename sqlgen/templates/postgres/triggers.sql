@@ -57,6 +57,9 @@ DECLARE
   {{- if .Tenant}}
   _tenant {{object "graph"}}.tenant%TYPE;
   {{- end}}
+  {{- if and .Deferred .Distributed}}
+  _note {{object "note"}};
+  {{- end}}
   {{- if .Postpones}}
   _from bigint := nullif(current_setting({{.Setting "logged"}}, true), '');
   _open text;
@@ -128,9 +131,8 @@ BEGIN
   {{- else if not .Deferred}}
   {{include "apply-by-tenant" .}}
   {{- else if .Distributed}}
-  FOR _tenant IN SELECT DISTINCT tenant FROM unnest(_notes) LOOP
-    INSERT INTO {{object "log"}} (id, {{.NoteColumns}})
-    SELECT base.id + row_number() OVER (), {{.NoteColumns}} FROM unnest(_notes), (SELECT 0) AS base (id) WHERE tenant = _tenant;
+  FOR _note IN SELECT DISTINCT * FROM unnest(_notes) LOOP
+    INSERT INTO {{object "log"}} ({{.NoteColumns}}) VALUES (_note.*);
   END LOOP;
   {{- else}}
   INSERT INTO {{object "log"}} ({{.NoteColumns}}) SELECT * FROM unnest(_notes);
@@ -209,7 +211,8 @@ BEGIN
 
   FOR _trigger IN
     SELECT tgname, tgrelid::regclass AS member FROM pg_catalog.pg_trigger
-    WHERE tgfoid = {{literal $written}}::regproc AND tgparentid = 0 AND NOT (_lone AND tgrelid = _table AND tgnargs = 0)
+    WHERE tgparentid = 0 AND NOT (_lone AND tgrelid = _table) AND (tgfoid = {{literal $written}}::regproc
+      {{- if .Postpones}} OR (tgfoid = {{literal (object "open")}}::regproc AND tgname = {{name_literal (print .Name "_open")}}){{end}})
   LOOP
     EXECUTE format('DROP TRIGGER %I ON %s', _trigger.tgname, _trigger.member);
   END LOOP;

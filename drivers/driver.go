@@ -1,0 +1,70 @@
+// Package drivers holds all that is specific to PostgreSQL through pgx and to
+// SQLite through go-sqlite3. It serves packages views and migrations, and is
+// not part of the supported interface.
+package drivers
+
+import (
+	"context"
+	"database/sql/driver"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// Driver is one of the two databases.
+type Driver interface {
+	Dialect() sqlgen.Dialect
+	Catalog
+	Runtime
+	Spelling
+
+	begin(access Access) string
+}
+
+// Catalog reads what a database knows about its own tables.
+type Catalog interface {
+	// Table finds one of the user's tables.
+	Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error)
+	// Objects lists the names that are in use in a schema.
+	Objects(ctx context.Context, tx *Tx, schema string) ([]string, error)
+	// Bytes is the room that a view takes, which may be an estimate.
+	Bytes(ctx context.Context, tx *Tx, view View) (bytes int64, estimated bool, err error)
+	// Triggers says what is wrong with the triggers that watch a source.
+	Triggers(ctx context.Context, tx *Tx, view View, source Source) (problems []string, err error)
+	// Grants returns the statements that would give back the rights on a view.
+	Grants(ctx context.Context, tx *Tx, view View) ([]string, error)
+
+	manifests(ctx context.Context, tx *Tx) ([]manifestView, error)
+	trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (trace, error)
+	complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table, schema *catalog.Schema) error
+}
+
+// Runtime calls the generated SQL and moves rows.
+type Runtime interface {
+	// Call returns the statement that calls an entry point. The argument is SQL, or empty.
+	Call(view View, entry, argument string) string
+	// Path returns a query for the nodes of a path as JSON, and their distances as text. The arguments are SQL.
+	Path(view View, tenant, from, to string) string
+	// Measure runs a write and reports what maintaining the view took.
+	Measure(ctx context.Context, tx *Tx, view View, write func() error) (Effort, error)
+	// Load inserts rows in bulk.
+	Load(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows) error
+}
+
+// Spelling is how a database writes small things.
+type Spelling interface {
+	// KeyJSON turns a key into JSON text, and KeyLiteral into the text of an SQL literal.
+	KeyJSON(expression string) string
+	KeyLiteral(expression string) string
+	// Candidates lists, as SQL, the keys that a user may mean by some text.
+	Candidates(text string) string
+	// NumberText turns a number into decimal text, to 15 digits if it is a float.
+	NumberText(expression, columnType string) string
+}
+
+// Rows returns the next row to load, or nil at the end. It may reuse the row.
+type Rows func() ([]driver.Value, error)
+
+// Effort counts rows of a view: those a write made suspect, and those it changed.
+type Effort struct{ Suspects, Inserted, Updated, Deleted int64 }

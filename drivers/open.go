@@ -1,0 +1,62 @@
+package drivers
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+)
+
+var (
+	urlScheme     = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9+:-]*)://`)
+	mayHoldSecret = regexp.MustCompile(`(?i)(^|[\s?&])(password|host|dbname)\s*=|^[^@]*:[^@]*@`)
+)
+
+// Open connects to a postgres:// URL or to a SQLite file that exists.
+func Open(ctx context.Context, location string) (*sql.DB, Driver, error) {
+	return open(ctx, location, false)
+}
+
+// OpenOrCreate is Open, but makes a SQLite file that is missing.
+func OpenOrCreate(ctx context.Context, location string) (*sql.DB, Driver, error) {
+	return open(ctx, location, true)
+}
+
+// IsFile reports whether a location names a SQLite file.
+func IsFile(location string) bool { return !urlScheme.MatchString(location) }
+
+// open never puts a location in an error unless it is plainly a path.
+func open(ctx context.Context, location string, create bool) (*sql.DB, Driver, error) {
+	const advice = "give a postgres://user@host/database URL or the path of a SQLite file"
+	scheme := urlScheme.FindStringSubmatch(location)
+	switch {
+	case location == "":
+		return nil, nil, errors.New("no database is named; " + advice)
+	case scheme != nil && (scheme[1] == "postgres" || scheme[1] == "postgresql"):
+		db, err := openPostgres(ctx, location)
+		return db, Postgres{}, err
+	case scheme != nil:
+		return nil, nil, fmt.Errorf("the URL scheme %q is not supported; %s", scheme[1], advice)
+	case mayHoldSecret.MatchString(location):
+		return nil, nil, errors.New("the database looks like a connection string but is not a URL; " + advice)
+	default:
+		db, err := openSQLite(ctx, location, create)
+		return db, SQLite{}, err
+	}
+}
+
+// Detect asks a connection which database it is.
+func Detect(ctx context.Context, db *sql.DB) (Driver, error) {
+	var version string
+	first := db.QueryRowContext(ctx, "SELECT version()").Scan(&version)
+	if first == nil && strings.HasPrefix(version, "PostgreSQL") {
+		return Postgres{}, nil
+	}
+	second := db.QueryRowContext(ctx, "SELECT sqlite_version()").Scan(&version)
+	if second != nil {
+		return nil, fmt.Errorf("the database answers neither as PostgreSQL nor as SQLite: %w", errors.Join(first, second))
+	}
+	return SQLite{}, nil
+}

@@ -1,0 +1,165 @@
+package drivers
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+func regclass(name naming.Name) string {
+	return "to_regclass(" + naming.PostgresLiteral(name.SQL()) + ")"
+}
+
+// Table implements Catalog.
+func (Postgres) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error) {
+	var table Table
+	var ordinary bool
+	err := tx.Row(ctx, `
+		SELECT n.nspname, c.relname, c.relkind IN ('r', 'p') AND c.relpersistence <> 't'
+		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace WHERE c.oid = `+regclass(name),
+		&table.Name.Schema, &table.Name.Name, &ordinary)
+	if errors.Is(err, sql.ErrNoRows) {
+		others, err := tx.Strings(ctx, `
+			SELECT CASE WHEN pg_table_is_visible(c.oid) THEN '' ELSE n.nspname || '.' END || c.relname
+			FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace
+			WHERE c.relkind IN ('r', 'p') AND n.nspname !~ '^(pg_|information_schema$)' AND c.relname !~ '__' ORDER BY 1`)
+		return table, errors.Join(missingTable(name, others), err)
+	} else if err != nil {
+		return table, err
+	} else if !ordinary {
+		return table, fmt.Errorf("%s is not a permanent table, so triggers cannot see every change to it; name the table that holds the rows", name)
+	}
+	var column Column
+	err = tx.Each(ctx, `
+		WITH RECURSIVE base AS (
+			SELECT attnum, attname, atttypid AS type, atttypmod AS modifier, attcollation FROM pg_attribute
+			WHERE attrelid = `+regclass(name)+` AND attnum > 0 AND NOT attisdropped
+			UNION ALL
+			SELECT attnum, attname, t.typbasetype, t.typtypmod, attcollation FROM base JOIN pg_type AS t ON t.oid = base.type AND t.typtype = 'd')
+		SELECT attname, format_type(type, modifier), t.typcategory = 'S',
+			CASE WHEN t.typname IN ('int2', 'int4', 'int8') THEN 'int8' WHEN t.typname = 'varchar' THEN 'text' ELSE t.typname END,
+			coalesce((SELECT quote_ident(collname) FROM pg_collation WHERE oid = attcollation AND collname <> 'default'), '')
+		FROM base JOIN pg_type AS t ON t.oid = base.type AND t.typtype <> 'd' ORDER BY attnum`,
+		func() error { table.Columns = append(table.Columns, column); return nil },
+		&column.Name, &column.Type, &column.Text, &column.family, &column.collation)
+	return table, err
+}
+
+func (Postgres) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table, schema *catalog.Schema) error {
+	wanted := naming.Parse(definition.Name).Schema
+	err := tx.Row(ctx, "SELECT nspname FROM pg_namespace WHERE nspname = coalesce(nullif("+naming.PostgresLiteral(wanted)+", ''), current_schema())", &schema.Namespace)
+	if errors.Is(err, sql.ErrNoRows) {
+		return failure.As(failure.ErrNotFound, fmt.Errorf("there is no schema %q to put the view in; create it, or name the view SCHEMA.NAME", wanted))
+	} else if err != nil {
+		return err
+	}
+	schema.Distributed, err = distributed(ctx, tx, definition, tables)
+	return err
+}
+
+// distributed reports whether Citus spreads the tables, and refuses any layout but colocation by tenant.
+func distributed(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table) (bool, error) {
+	var citus bool
+	if err := tx.Row(ctx, "SELECT to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL", &citus); err != nil || !citus {
+		return false, err
+	}
+	var first int64
+	for i, table := range tables {
+		var column string
+		var group int64
+		var partitioned bool
+		err := tx.Row(ctx, `
+			SELECT CASE WHEN partmethod = 'h' THEN column_to_column_name(logicalrelid, partkey) ELSE '' END, colocationid::bigint + 1,
+				EXISTS (SELECT FROM pg_class WHERE oid = logicalrelid AND (relkind = 'p' OR relispartition))
+			FROM pg_dist_partition WHERE logicalrelid = `+regclass(table.Name), &column, &group, &partitioned)
+		switch {
+		case err != nil && !errors.Is(err, sql.ErrNoRows):
+			return false, err
+		case group != 0 && column == "":
+			return false, fmt.Errorf("table %s is a Citus table with no distribution column; distribute it by the tenant column, or undistribute it", table.Name)
+		case group != 0 && column != definition.Tenant:
+			return false, fmt.Errorf("table %s is distributed by %q, and one graph cannot span workers; set tenant to that column, or distribute the table by the tenant", table.Name, column)
+		case partitioned:
+			return false, fmt.Errorf("table %s is both distributed and partitioned, and triggers would miss writes to its partitions; use a table without partitions", table.Name)
+		case i > 0 && group != first:
+			return false, fmt.Errorf("tables %s and %s are not colocated; distribute both by the tenant column with colocate_with", tables[0].Name, table.Name)
+		}
+		first = group
+	}
+	return first != 0, nil
+}
+
+// Objects implements Catalog.
+func (Postgres) Objects(ctx context.Context, tx *Tx, schema string) ([]string, error) {
+	return tx.Strings(ctx, `
+		WITH home AS (SELECT oid FROM pg_namespace WHERE nspname = `+naming.PostgresLiteral(schema)+`)
+		SELECT relname FROM pg_class WHERE relnamespace = (TABLE home)
+		UNION SELECT proname FROM pg_proc WHERE pronamespace = (TABLE home)
+		UNION SELECT typname FROM pg_type WHERE typnamespace = (TABLE home) AND typelem = 0`)
+}
+
+func (Postgres) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
+	var all []manifestView
+	var m manifestView
+	err := tx.Each(ctx, `
+		SELECT n.nspname, c.relname, pg_table_is_visible(c.oid) IS TRUE
+		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace
+		WHERE c.relkind = 'v' AND c.relname ~ '`+naming.ManifestSuffix+`$' ORDER BY 1, 2`,
+		func() error { all = append(all, m); return nil }, &m.name.Schema, &m.name.Name, &m.visible)
+	return all, err
+}
+
+func (Postgres) trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (trace, error) {
+	var t trace
+	err := tx.Row(ctx, `
+		SELECT n.nspname, c.relname, pg_get_viewdef(r.ev_class), coalesce(pg_get_expr(i.indpred, i.indrelid), '')
+		FROM pg_rewrite AS r
+		JOIN pg_depend AS d ON d.objid = r.oid AND d.classid = r.tableoid
+		JOIN pg_index AS i ON i.indrelid = d.refobjid
+		JOIN pg_class AS x ON x.oid = i.indexrelid AND x.relname = `+naming.PostgresLiteral(view.Name.Part(string(role)+"_index").Name)+`
+		JOIN pg_class AS c ON c.oid = i.indrelid
+		JOIN pg_namespace AS n ON n.oid = c.relnamespace
+		WHERE r.ev_class = `+regclass(view.Name.Part(string(role)+"_source")),
+		&t.table.Schema, &t.table.Name, &t.reader, &t.predicate)
+	if errors.Is(err, sql.ErrNoRows) {
+		return t, nil
+	}
+	return t, err
+}
+
+// Bytes implements Catalog.
+func (Postgres) Bytes(ctx context.Context, tx *Tx, view View) (int64, bool, error) {
+	var tables []string
+	for _, object := range view.Objects {
+		if object.Type == "table" {
+			tables = append(tables, regclass(view.Name.Part(object.Part)))
+		}
+	}
+	size := "pg_total_relation_size"
+	if view.Schema.Distributed {
+		size = "citus_total_relation_size"
+	}
+	bytes, err := tx.Count(ctx, "SELECT coalesce(sum("+size+"(t)), 0)::bigint FROM unnest(ARRAY["+strings.Join(tables, ", ")+"]) AS t")
+	return bytes, false, err
+}
+
+// Grants implements Catalog.
+func (Postgres) Grants(ctx context.Context, tx *Tx, view View) ([]string, error) {
+	return tx.Strings(ctx, `
+		SELECT format('GRANT %s TO %s%s', o.what, CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END,
+			CASE WHEN g.is_grantable THEN ' WITH GRANT OPTION' END)
+		FROM (
+			SELECT 'SELECT ON ' || oid::regclass::text, relacl, relowner FROM pg_class WHERE oid = `+regclass(view.Name)+`
+			UNION ALL
+			SELECT 'EXECUTE ON FUNCTION ' || oid::regproc::text, proacl, proowner FROM pg_proc
+			WHERE oid IN (to_regproc(`+naming.PostgresLiteral(view.Object("path"))+`), to_regproc(`+naming.PostgresLiteral(view.Object("refresh"))+`))
+		) AS o (what, acl, owner), aclexplode(o.acl) AS g
+		WHERE g.grantee <> o.owner AND g.privilege_type IN ('SELECT', 'EXECUTE') AND (g.grantee <> 0 OR o.what !~ '__refresh"?$')`)
+}

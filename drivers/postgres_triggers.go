@@ -1,0 +1,99 @@
+package drivers
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// member is a table through which rows of a source can be written.
+type member struct {
+	name  string
+	below bool
+	// firing holds pg_trigger.tgenabled for each trigger, by name.
+	firing map[string]string
+}
+
+// Triggers implements Catalog.
+func (Postgres) Triggers(ctx context.Context, tx *Tx, view View, source Source) ([]string, error) {
+	family, lone, err := familyOf(ctx, tx, source.Table)
+	if err != nil {
+		return nil, err
+	}
+	var problems []string
+	for _, m := range family {
+		for _, wanted := range wantedTriggers(view, lone, m.below) {
+			name := view.Name.Part(string(source.Role) + "_" + wanted.event).Name
+			switch firing := m.firing[name]; {
+			case firing == "":
+				problems = append(problems, fmt.Sprintf("trigger %s is missing from %s", name, m.name))
+			case firing == "D":
+				problems = append(problems, fmt.Sprintf("trigger %s on %s is disabled", name, m.name))
+			case !strings.Contains(wanted.firing, firing):
+				problems = append(problems, fmt.Sprintf("trigger %s on %s no longer fires in the replication roles that it must", name, m.name))
+			}
+		}
+	}
+	if !slices.Equal(source.Keys(), source.Stored.Keys()) {
+		problems = append(problems, fmt.Sprintf("a key column of %s was renamed, and the triggers read it by its old name", source.Table))
+	}
+	var hidden bool
+	err = tx.Row(ctx, `
+		SELECT t.relrowsecurity AND NOT (r.rolsuper OR r.rolbypassrls) AND (t.relforcerowsecurity OR NOT pg_has_role(r.oid, t.relowner, 'USAGE'))
+		FROM pg_class AS t, pg_class AS v JOIN pg_roles AS r ON r.oid = v.relowner
+		WHERE t.oid = `+regclass(source.Table)+` AND v.oid = `+regclass(view.Name.Part("sqlreach")), &hidden)
+	if hidden {
+		problems = append(problems, fmt.Sprintf("row-level security on %s applies to the view's owner, so writes fail; give the owner BYPASSRLS", source.Table))
+	}
+	return problems, err
+}
+
+// wantedTrigger is an event and the values of pg_trigger.tgenabled that are right for it.
+type wantedTrigger struct{ event, firing string }
+
+func wantedTriggers(view View, lone, below bool) []wantedTrigger {
+	statements := []wantedTrigger{{"insert", "O"}, {"update", "O"}, {"delete", "O"}}
+	if view.Schema.Distributed {
+		return append(statements, wantedTrigger{"truncate", "OA"})
+	}
+	wanted := []wantedTrigger{{"truncate", "A"}}
+	opening, closing := "A", "A"
+	if lone {
+		wanted, opening, closing = append(wanted, statements...), "O", "R"
+	}
+	if below {
+		wanted = append(wanted, wantedTrigger{"row", closing})
+	}
+	if view.Definition.Mode == sqlgen.Immediate {
+		wanted = append(wanted, wantedTrigger{"open", opening}, wantedTrigger{"close", closing})
+	}
+	return wanted
+}
+
+// familyOf returns a table with its partitions, children and parents.
+func familyOf(ctx context.Context, tx *Tx, table naming.Name) (family []member, lone bool, err error) {
+	var m member
+	var trigger, firing string
+	var plain bool
+	err = tx.Each(ctx, `
+		WITH RECURSIVE below (oid) AS (
+			SELECT `+regclass(table)+`::oid UNION SELECT inhrelid FROM pg_inherits JOIN below ON inhparent = oid
+		), family (oid) AS (
+			SELECT oid FROM below UNION SELECT inhparent FROM pg_inherits JOIN family ON inhrelid = oid
+		)
+		SELECT c.oid::regclass::text, c.oid IN (TABLE below), c.relkind = 'r', coalesce(t.tgname, ''), coalesce(t.tgenabled::text, '')
+		FROM family JOIN pg_class AS c USING (oid) LEFT JOIN pg_trigger AS t ON t.tgrelid = c.oid ORDER BY 1`,
+		func() error {
+			if len(family) == 0 || family[len(family)-1].name != m.name {
+				m.firing = map[string]string{}
+				family = append(family, m)
+			}
+			m.firing[trigger] = firing
+			return nil
+		}, &m.name, &m.below, &plain, &trigger, &firing)
+	return family, len(family) == 1 && plain, err
+}

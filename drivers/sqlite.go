@@ -1,0 +1,143 @@
+package drivers
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	_ "github.com/mattn/go-sqlite3" // Without cgo it registers a driver that only says so.
+
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// SQLite is the Driver for SQLite.
+type SQLite struct{}
+
+var uriEscapes = strings.NewReplacer("%", "%25", "?", "%3F", "#", "%23")
+
+func openSQLite(ctx context.Context, path string, create bool) (*sql.DB, error) {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && !create:
+		return nil, failure.As(failure.ErrNotFound, fmt.Errorf("there is no database file %s; check the path, or make one with sqlreach import", path))
+	case err == nil && info.IsDir():
+		return nil, fmt.Errorf("%s is a folder; name a SQLite file", path)
+	}
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	mode := "rw"
+	if create {
+		mode = "rwc"
+	}
+	db, err := sql.Open("sqlite3", "file:"+uriEscapes.Replace(filepath.ToSlash(absolute))+"?mode="+mode+"&_busy_timeout=10000&_cache_size=-65536&_sync=FULL")
+	if err != nil {
+		return nil, err
+	}
+	if _, err = db.ExecContext(ctx, "SELECT 1 FROM sqlite_master LIMIT 1"); err == nil {
+		return db, nil
+	}
+	if strings.Contains(err.Error(), "requires cgo") {
+		err = errors.New("this build has no SQLite, which needs cgo; use PostgreSQL, or build with CGO_ENABLED=1 and a C compiler")
+	}
+	return nil, errors.Join(fmt.Errorf("opening %s: %w", path, describe(ctx, err)), db.Close())
+}
+
+// Dialect implements Driver.
+func (SQLite) Dialect() sqlgen.Dialect { return sqlgen.SQLite }
+
+func (SQLite) begin(access Access) string {
+	if access == Read {
+		return "BEGIN"
+	}
+	// A reader that turns writer fails at once when another writes; this waits.
+	return "BEGIN IMMEDIATE"
+}
+
+// Call implements Runtime.
+func (SQLite) Call(view View, entry, argument string) string {
+	if argument == "" {
+		return "INSERT INTO " + view.Object(entry) + " DEFAULT VALUES"
+	}
+	return "INSERT INTO " + view.Object(entry) + " VALUES (" + argument + ")"
+}
+
+// Path implements Runtime. Hops fall with each step, which ends the walk even in a damaged view.
+func (s SQLite) Path(view View, tenant, from, to string) string {
+	if tenant != "" {
+		tenant = " AND r.tenant = " + tenant
+	}
+	order, distance := "hops", "distance"
+	if view.Definition.Reverse {
+		from, to = to, from
+		order, distance = "hops DESC", "(SELECT distance FROM walk LIMIT 1) - distance"
+	}
+	if view.Scale > 0 {
+		distance = fmt.Sprintf("rtrim(rtrim(printf('%%.%df', %s), '0'), '.')", view.Scale, distance)
+	}
+	return fmt.Sprintf(`
+		WITH RECURSIVE walk AS (
+			SELECT r.dst, r.distance, r.hops, r.parent FROM %[1]s AS r WHERE r.src = %[2]s AND r.dst = %[3]s%[4]s
+			UNION ALL
+			SELECT r.dst, r.distance, r.hops, r.parent FROM walk CROSS JOIN %[1]s AS r
+			WHERE r.src = %[2]s AND r.dst = walk.parent AND r.hops < walk.hops%[4]s)
+		SELECT %[5]s, CAST(%[6]s AS text) FROM walk ORDER BY %[7]s`,
+		view.Object("route"), from, to, tenant, s.KeyJSON("dst"), distance, order)
+}
+
+// Measure implements Runtime. The triggers keep running totals.
+func (SQLite) Measure(ctx context.Context, tx *Tx, view View, write func() error) (Effort, error) {
+	var e Effort
+	if err := tx.Exec(ctx, "UPDATE "+view.Object("run")+" SET suspects = 0, inserted = 0, updated = 0, deleted = 0"); err != nil {
+		return e, err
+	}
+	if err := write(); err != nil {
+		return e, err
+	}
+	err := tx.Row(ctx, "SELECT suspects, inserted, updated, deleted FROM "+view.Object("run"), &e.Suspects, &e.Inserted, &e.Updated, &e.Deleted)
+	return e, err
+}
+
+// Load implements Runtime.
+func (SQLite) Load(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows) error {
+	return insertAll(ctx, tx, table, columns, rows, func(int) string { return "?" })
+}
+
+// KeyJSON implements Spelling. A blob is shown in hexadecimal.
+func (SQLite) KeyJSON(expression string) string {
+	return fmt.Sprintf("CASE typeof(%[1]s) WHEN 'null' THEN NULL WHEN 'blob' THEN json_quote(hex(%[1]s)) ELSE json_quote(%[1]s) END", expression)
+}
+
+// KeyLiteral implements Spelling.
+func (SQLite) KeyLiteral(expression string) string { return "quote(" + expression + ")" }
+
+var (
+	plainNumber = regexp.MustCompile(`^(0|-?[1-9]\d{0,18})(\.\d*[1-9])?$`)
+	hexadecimal = regexp.MustCompile(`^([0-9A-Fa-f]{2})+$`)
+)
+
+// Candidates implements Spelling. A column without affinity converts nothing.
+func (SQLite) Candidates(text string) string {
+	candidates := naming.Literal(text)
+	if plainNumber.MatchString(text) {
+		candidates += ", " + text
+	}
+	if hexadecimal.MatchString(text) {
+		candidates += ", x" + naming.Literal(text)
+	}
+	return candidates
+}
+
+// NumberText implements Spelling.
+func (SQLite) NumberText(expression, _ string) string {
+	return fmt.Sprintf("CASE typeof(%[1]s) WHEN 'null' THEN NULL WHEN 'integer' THEN CAST(%[1]s AS text) WHEN 'real' THEN printf('%%.14e', %[1]s) ELSE quote(%[1]s) END", expression)
+}

@@ -1,0 +1,113 @@
+package drivers
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/spelling"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// View is an installed view.
+type View struct {
+	sqlgen.Manifest
+	// Name has the schema in which the view was found. Label leaves it out where users can.
+	Name  naming.Name
+	Label string
+}
+
+// NewView describes the view that a manifest's script installs.
+func NewView(manifest sqlgen.Manifest) View {
+	name := naming.Parse(manifest.Definition.Name)
+	if manifest.Dialect == sqlgen.SQLite {
+		name = catalog.SQLiteName(name)
+	} else {
+		name.Schema = manifest.Schema.Namespace
+	}
+	return View{manifest, name, manifest.Definition.Name}
+}
+
+// Object returns the quoted name of one of the view's objects.
+func (v View) Object(part string) string { return v.Name.Part(part).SQL() }
+
+// Tenanted reports whether the view holds one graph per tenant.
+func (v View) Tenanted() bool { return v.Definition.Tenant != "" }
+
+// Sharded reports whether every table of the view has a tenant column.
+func (v View) Sharded() bool { return v.Tenanted() && v.Dialect == sqlgen.Postgres }
+
+// manifestView is the object that holds a manifest. It is visible if its name needs no schema.
+type manifestView struct {
+	name    naming.Name
+	visible bool
+}
+
+func (m manifestView) read(ctx context.Context, tx *Tx) (View, error) {
+	stem := strings.TrimSuffix(m.name.Name, naming.ManifestSuffix)
+	var text string
+	if err := tx.Row(ctx, "SELECT manifest FROM "+m.name.SQL(), &text); err != nil {
+		return View{}, fmt.Errorf("reading the definition of view %s: %w", stem, err)
+	}
+	manifest, err := sqlgen.ParseManifest(text)
+	if err != nil {
+		return View{}, fmt.Errorf("view %s: %w", stem, err)
+	}
+	manifest.Schema.Namespace = m.name.Schema
+	view := NewView(manifest)
+	if !m.visible {
+		view.Label = view.Name.String()
+	}
+	return view, nil
+}
+
+// Views lists the installed views.
+func Views(ctx context.Context, tx *Tx) ([]View, error) {
+	manifests, err := tx.manifests(ctx, tx)
+	if err != nil {
+		return nil, err
+	}
+	views := make([]View, len(manifests))
+	for i, m := range manifests {
+		if views[i], err = m.read(ctx, tx); err != nil {
+			return nil, err
+		}
+	}
+	return views, nil
+}
+
+// Find returns the installed view of a name.
+func Find(ctx context.Context, tx *Tx, text string) (View, error) {
+	manifests, err := tx.manifests(ctx, tx)
+	if err != nil {
+		return View{}, err
+	}
+	name, sqlite := naming.Parse(text), tx.Dialect() == sqlgen.SQLite
+	if sqlite {
+		name = catalog.SQLiteName(name)
+	}
+	wanted := name.Part("sqlreach")
+	if i := slices.IndexFunc(manifests, func(m manifestView) bool {
+		sameName := m.name.Name == wanted.Name || (sqlite && strings.EqualFold(m.name.Name, wanted.Name))
+		return sameName && (m.name.Schema == wanted.Schema || (wanted.Schema == "" && m.visible))
+	}); i >= 0 {
+		return manifests[i].read(ctx, tx)
+	}
+	var names []string
+	for _, m := range manifests {
+		other := naming.Name{Name: strings.TrimSuffix(m.name.Name, naming.ManifestSuffix)}
+		if !m.visible {
+			other.Schema = m.name.Schema
+		}
+		names = append(names, other.String())
+	}
+	hint := spelling.Hint(text, names)
+	if hint == "" {
+		hint = "; sqlreach status lists the views, and sqlreach create makes one"
+	}
+	return View{}, failure.As(failure.ErrNotFound, fmt.Errorf("there is no sqlreach view %q%s", text, hint))
+}
