@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -55,7 +56,11 @@ func syntaxError(err error) error {
 	if line, err := strconv.Atoi(parts[1]); err == nil {
 		return errorAt(line, problem)
 	}
-	return errors.New(problem)
+	if strings.Contains(parts[2], "anchor") {
+		return errors.New(problem)
+	}
+	// Apart from anchors, the library leaves the line out only when it is the first.
+	return errorAt(1, problem)
 }
 
 func isNull(node *yaml.Node) bool { return node.ShortTag() == "!!null" }

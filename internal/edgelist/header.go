@@ -64,8 +64,13 @@ func findHeader(taken sample, s settings) (header, []record, error) {
 func headerAt(rows []record, at int, guessed bool) (header, []record, error) {
 	found, below := rows[at], rows[at+1:]
 	table := shapeOf(below, found.extent())
+	// A guess needs more care: any row that names both ends counts against it.
+	filled := table.width
+	if guessed {
+		filled = keyCount
+	}
 	for _, r := range rows[:at] {
-		if r.extent() >= keyCount && table.holds(r) && table.wordsAmongNumbers(r, 0) == 0 {
+		if r.extent() >= max(filled, keyCount) && table.holds(r) && table.wordsAmongNumbers(r, 0) == 0 {
 			return header{}, nil, &rowError{r.line, fmt.Sprintf(
 				"looks like a row, but line %d looks like the header; pass --skip %d if it is, or else --header yes or --header no for line %d",
 				found.line, found.line-1, rows[0].line)}
