@@ -90,7 +90,7 @@ func parseDelimiter(value string) (delimiter, error) {
 		return tab, nil
 	case value == "spaces":
 		return spaces, nil
-	case utf8.RuneCountInString(value) > 1 || strings.ContainsAny(value, "\"\r\n"):
+	case utf8.RuneCountInString(value) > 1 || !utf8.ValidString(value) || strings.ContainsAny(value, "\"\r\n"):
 		return "", fmt.Errorf("--delimiter takes comma, semicolon, tab, space or one character other than a quote, not %q", value)
 	}
 	return delimiter(value), nil
