@@ -1,0 +1,145 @@
+package migrations
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// changes takes the folder's views to the wanted ones. A changed view is in both lists.
+type changes struct {
+	outgoing                []sqlgen.Manifest
+	incoming                []sqlgen.Script
+	added, changed, removed []string
+}
+
+func findChanges(ctx context.Context, o Options, existing map[string]sqlgen.Manifest) (changes, error) {
+	// Empty lists, so that JSON shows [] and not null.
+	c := changes{added: []string{}, changed: []string{}, removed: []string{}}
+	wanted := map[string]bool{}
+	for _, definition := range o.Definitions {
+		if err := ctx.Err(); err != nil {
+			return c, err
+		}
+		key := viewKey(definition.Name, o.Dialect)
+		if wanted[key] {
+			return c, fmt.Errorf("view %q is defined twice; rename or remove one", definition.Name)
+		}
+		wanted[key] = true
+		old, exists := existing[key]
+		if err := definition.Validate(); err != nil {
+			return c, fmt.Errorf("view %q: %w", definition.Name, err)
+		}
+		sameOptions := exists && len(definition.Differences(old.Definition)) == 0
+		// With no database and no new word on the types, what was seen before still holds.
+		if sameOptions && o.Inspect == nil && typeOptions(definition) == typeOptions(old.Definition) {
+			continue
+		}
+		script, err := generate(ctx, o, definition)
+		if err != nil {
+			return c, fmt.Errorf("view %q: %w", definition.Name, err)
+		}
+		switch {
+		case sameOptions && sameTables(old.Schema, script.Manifest.Schema):
+			continue
+		case exists:
+			c.outgoing, c.changed = append(c.outgoing, old), append(c.changed, definition.Name)
+		default:
+			c.added = append(c.added, definition.Name)
+		}
+		c.incoming = append(c.incoming, script)
+	}
+	for _, key := range slices.Sorted(maps.Keys(existing)) {
+		if old := existing[key]; !wanted[key] {
+			c.outgoing, c.removed = append(c.outgoing, old), append(c.removed, old.Definition.Name)
+		}
+	}
+	return c, nil
+}
+
+func generate(ctx context.Context, o Options, definition sqlgen.Definition) (sqlgen.Script, error) {
+	if o.Inspect == nil {
+		return sqlgen.Generate(definition, o.Dialect, nil)
+	}
+	schema, err := o.Inspect(ctx, definition)
+	if err != nil {
+		return sqlgen.Script{}, err
+	}
+	schema = schema.Portable()
+	return sqlgen.Generate(definition, o.Dialect, &schema)
+}
+
+type declaredTypes struct {
+	key, weight, value, tenant, rule string
+	citus                            bool
+}
+
+func typeOptions(d sqlgen.Definition) declaredTypes {
+	return declaredTypes{d.KeyType, d.WeightType, d.ValueType, d.TenantType, d.RuleType, d.Citus}
+}
+
+// sameTables reports whether SQL written for one schema suits the other.
+func sameTables(a, b sqlgen.Schema) bool {
+	if !a.Declared && !b.Declared {
+		// One of them has been through JSON, which forgets the difference between nil and empty.
+		first, errFirst := json.Marshal(a)
+		second, errSecond := json.Marshal(b)
+		return errFirst == nil && errSecond == nil && string(first) == string(second)
+	}
+	for _, pair := range [][2]string{{a.Key, b.Key}, {a.Tenant, b.Tenant}, {a.Rule, b.Rule}, {a.Weight, b.Weight}, {a.ReverseWeight, b.ReverseWeight}, {a.Value, b.Value}} {
+		// Options and a database do not describe the same set of columns.
+		unknown := a.Declared != b.Declared && (pair[0] == "" || pair[1] == "")
+		if !unknown && !strings.EqualFold(strings.ReplaceAll(pair[0], " ", ""), strings.ReplaceAll(pair[1], " ", "")) {
+			return false
+		}
+	}
+	return a.Distributed == b.Distributed
+}
+
+func (c changes) migration(format Format, dialect sqlgen.Dialect) (migration, error) {
+	r := record{format: format}
+	for _, script := range c.incoming {
+		r.installed = append(r.installed, script.Manifest)
+	}
+	var restored []sqlgen.Script
+	for _, old := range c.outgoing {
+		if slices.Contains(c.removed, old.Definition.Name) {
+			r.removed = append(r.removed, old)
+		}
+		schema := &old.Schema
+		if schema.Declared {
+			schema = nil
+		}
+		script, err := sqlgen.Generate(old.Definition, dialect, schema)
+		if err != nil {
+			return migration{}, fmt.Errorf("writing the way back to the earlier view %q: %w", old.Definition.Name, err)
+		}
+		restored = append(restored, script)
+	}
+	header, err := r.header()
+	return migration{dialect: dialect, header: header, up: replace(c.outgoing, c.incoming), down: replace(r.installed, restored)}, err
+}
+
+// replace returns the statements of one transaction that removes some views and installs others.
+func replace(outgoing []sqlgen.Manifest, incoming []sqlgen.Script) []string {
+	var isolation, removals, installations []string
+	for _, manifest := range outgoing {
+		removals = append(removals, manifest.Uninstall()...)
+	}
+	for _, script := range incoming {
+		statements := script.SQL()
+		// PostgreSQL takes the isolation level only before the transaction's first query.
+		if script.Manifest.Dialect == sqlgen.Postgres && script.Statements[0].Stage == sqlgen.Prepare {
+			title, setting, _ := strings.Cut(statements[0], "\n\n")
+			isolation, statements = []string{setting}, statements[1:]
+			statements[0] = title + "\n\n" + statements[0]
+		}
+		installations = append(installations, statements...)
+	}
+	return slices.Concat(isolation, removals, installations)
+}

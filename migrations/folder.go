@@ -1,0 +1,153 @@
+package migrations
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+var (
+	numberedName = regexp.MustCompile(`^(\d+).*\.(?:sql|go|(?:up|down)\.\w+)$`)
+	flywayName   = regexp.MustCompile(`^[VUB](\d+(?:[._]\d+)*)(?:__.*)?\.\w+$`)
+)
+
+// folder is what the migration files in a directory add up to.
+type folder struct {
+	// files is in order of version.
+	files []numberedFile
+	// format and dialect are those of the generated files, if there are any.
+	format  Format
+	dialect sqlgen.Dialect
+	// views holds what is installed after the last file, by viewKey.
+	views map[string]sqlgen.Manifest
+}
+
+type numberedFile struct {
+	name    string
+	version version
+	record  record
+	// tool is set when the name or the markers show that the file is not for golang-migrate.
+	tool Format
+}
+
+func readFolder(dir string) (folder, error) {
+	f := folder{views: map[string]sqlgen.Manifest{}}
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return f, fmt.Errorf("reading the migrations folder: %w; check --dir", err)
+	}
+	for _, entry := range entries {
+		file := numberedFile{name: entry.Name()}
+		match := numberedName.FindStringSubmatch(file.name)
+		if match == nil {
+			match, file.tool = flywayName.FindStringSubmatch(file.name), Flyway
+		}
+		if match == nil || entry.IsDir() {
+			continue
+		}
+		file.version = version(match[1])
+		if err := file.read(filepath.Join(dir, file.name)); err != nil {
+			return f, err
+		}
+		f.files = append(f.files, file)
+	}
+	slices.SortStableFunc(f.files, func(a, b numberedFile) int { return a.version.compare(b.version) })
+	err = f.replay()
+	return f, err
+}
+
+func (file *numberedFile) read(path string) error {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	text := strings.TrimPrefix(string(content), "\ufeff")
+	for _, tool := range []Format{Goose, Dbmate} {
+		if markers[tool].MatchString(text) && !strings.HasSuffix(file.name, ".up.sql") && !strings.HasSuffix(file.name, ".down.sql") {
+			file.tool = tool
+		}
+	}
+	switch file.record, err = parseRecord(text); {
+	case errors.Is(err, sqlgen.ErrNewerFormat):
+		return fmt.Errorf("%s: %w", path, err)
+	case err != nil:
+		return fmt.Errorf("%s: %w; restore the file as it was generated", path, err)
+	}
+	return nil
+}
+
+// replay follows the generated files in the order that a tool runs them.
+func (f *folder) replay() error {
+	var last numberedFile
+	for _, file := range f.files {
+		r := file.record
+		if r.format == "" {
+			continue
+		}
+		dialect := slices.Concat(r.removed, r.installed)[0].Dialect
+		if f.format != "" && (r.format != f.format || dialect != f.dialect) {
+			return fmt.Errorf("%s and %s differ in format or dialect; keep a folder for each", last.name, file.name)
+		}
+		if f.format != "" && file.version.compare(last.version) == 0 {
+			return fmt.Errorf("%s and %s have the same version; delete the one that no database has run, then run `sqlreach migrate new`", last.name, file.name)
+		}
+		f.format, f.dialect, last = r.format, dialect, file
+		for _, manifest := range r.removed {
+			delete(f.views, viewKey(manifest.Definition.Name, dialect))
+		}
+		for _, manifest := range r.installed {
+			f.views[viewKey(manifest.Definition.Name, dialect)] = manifest
+		}
+	}
+	return nil
+}
+
+// otherTool returns a file that is not for golang-migrate, and its format.
+func (f folder) otherTool() (name string, tool Format) {
+	for _, file := range f.files {
+		if generated := file.record.format; generated != "" && generated != GolangMigrate {
+			return file.name, generated
+		}
+		if file.tool != "" {
+			return file.name, file.tool
+		}
+	}
+	return "", ""
+}
+
+func (f folder) nextVersion(format Format) (version, error) {
+	if len(f.files) == 0 {
+		return firstVersion(format), nil
+	}
+	last := f.files[len(f.files)-1]
+	highest := last.version
+	if format != Flyway {
+		highest = version(digits.FindString(string(highest)))
+	}
+	next := highest.next()
+	if format == Dbmate && next < highest {
+		return "", fmt.Errorf("dbmate orders files as text, so version %s would run before %s; add a migration with a longer number, such as %s0", next, last.name, highest)
+	}
+	return next, nil
+}
+
+// viewKey is the same for all spellings of a name that the database takes as one.
+func viewKey(name string, dialect sqlgen.Dialect) string {
+	if dialect != sqlgen.SQLite {
+		return naming.Parse(name).String()
+	}
+	return strings.Map(func(r rune) rune {
+		if 'A' <= r && r <= 'Z' {
+			return r - 'A' + 'a'
+		}
+		return r
+	}, catalog.SQLiteName(naming.Parse(name)).Name)
+}

@@ -1,0 +1,156 @@
+package migrations_test
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/sqlreach/sqlreach/migrations"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+func TestEachFormat(t *testing.T) {
+	for _, c := range []struct {
+		format       migrations.Format
+		names, shape string
+	}{
+		{migrations.GolangMigrate, "000001_add_travel.down.sql 000001_add_travel.up.sql", `^-- Generated`},
+		{migrations.Goose, "00001_add_travel.sql", `(?s)^-- \+goose Up\n.*CREATE.*\n-- \+goose Down\n\n-- \+goose StatementBegin\n.*DROP.*StatementEnd\n$`},
+		{migrations.Dbmate, "000001_add_travel.sql", `(?s)^-- migrate:up\n.*CREATE.*\n-- migrate:down\n.*DROP`},
+		{migrations.Flyway, "U1__add_travel.sql V1__add_travel.sql", `^-- Generated`},
+		{migrations.SQL, "000001_add_travel.down.sql 000001_add_travel.up.sql", `(?s)\nBEGIN( IMMEDIATE)?;.*\nCOMMIT;\n$`},
+	} {
+		for _, dialect := range []sqlgen.Dialect{sqlgen.Postgres, sqlgen.SQLite} {
+			t.Run(string(c.format)+"/"+string(dialect), func(t *testing.T) {
+				o := options(filepath.Join(t.TempDir(), "new"), c.format, travel())
+				o.Dialect = dialect
+				first := write(t, o)
+				equal(t, listing(t, o.Dir), c.names)
+				up := read(t, first.Files[0])
+				equal(t, regexp.MustCompile(c.shape).MatchString(up), true)
+				equal(t, strings.Contains(up, "\nCOMMIT;"), c.format == migrations.SQL)
+
+				write(t, migrations.Options{Dir: o.Dir, Definitions: o.Definitions})
+				equal(t, listing(t, o.Dir), c.names)
+
+				o.Dir = t.TempDir()
+				for i, path := range write(t, o).Files {
+					equal(t, read(t, path) == read(t, first.Files[i]), true)
+				}
+			})
+		}
+	}
+}
+
+func TestNumbering(t *testing.T) {
+	for _, c := range []struct {
+		format    migrations.Format
+		own, want string
+	}{
+		{migrations.GolangMigrate, "0009_a.up.sql 0002_b.up.sql README.md", "0010_my_title.up.sql"},
+		{migrations.GolangMigrate, "9_a.up.sql 99_b.up.sql", "100_my_title.up.sql"},
+		{migrations.Goose, "20240102030405_a.sql 20240102030406_b.go", "20240102030407_my_title.sql"},
+		{migrations.Dbmate, "20240102030405_a.sql", "20240102030406_my_title.sql"},
+		{migrations.Flyway, "V1.9__a.sql V1.10__b.sql R__c.sql", "V1.11__my_title.sql"},
+		{migrations.Flyway, "V2_9__a.sql V2__b.sql", "V2_10__my_title.sql"},
+		{migrations.SQL, "007-a.sql", "008_my_title.up.sql"},
+	} {
+		o := options(t.TempDir(), c.format, reach())
+		o.Title = "../My title!"
+		for name := range strings.FieldsSeq(c.own) {
+			put(t, o.Dir, name, "SELECT 1;")
+		}
+		equal(t, write(t, o).Files[0], filepath.Join(o.Dir, c.want))
+	}
+}
+
+func TestChangesAreFound(t *testing.T) {
+	dir := t.TempDir()
+	next := func(want string, definitions ...sqlgen.Definition) {
+		t.Helper()
+		written := write(t, options(dir, "", definitions...))
+		written.Files = nil
+		got, err := json.Marshal(written)
+		must(t, err)
+		equal(t, string(got), `{"files":null,`+want+"}")
+	}
+	spelledOut, retyped := travel(), travel()
+	spelledOut.Src, spelledOut.KeyType, retyped.WeightType = "src", "TEXT", "real"
+	next(`"added":["travel"],"changed":[],"removed":[]`, travel())
+	next(`"added":[],"changed":[],"removed":[]`, spelledOut)
+	next(`"added":["reach"],"changed":["travel"],"removed":[]`, reach(), retyped)
+	next(`"added":[],"changed":[],"removed":["reach","travel"]`)
+	next(`"added":["reach"],"changed":[],"removed":[]`, reach())
+}
+
+func TestInspectedTypesCount(t *testing.T) {
+	o := options(t.TempDir(), "", sqlgen.Definition{Name: "travel", Edges: "links", Weight: "minutes"})
+	o.Dialect = sqlgen.Postgres
+	schema := sqlgen.Schema{Namespace: "staging", Key: "text", Weight: "integer"}
+	o.Inspect = func(context.Context, sqlgen.Definition) (sqlgen.Schema, error) { return schema, nil }
+	equal(t, strings.Contains(read(t, write(t, o).Files[0]), "staging"), false)
+	equal(t, len(write(t, o).Files), 0)
+	schema.Weight = "numeric(8,2)"
+	equal(t, len(write(t, o).Changed), 1)
+	o.Inspect = nil
+	equal(t, len(write(t, o).Files), 0)
+}
+
+func TestIsolationIsSetFirstAndOnce(t *testing.T) {
+	o := options(t.TempDir(), "", travel())
+	o.Dialect = sqlgen.Postgres
+	write(t, o)
+	o.Definitions = []sqlgen.Definition{undirectedTravel(), reach()}
+	for _, path := range write(t, o).Files {
+		code := strings.TrimSpace(regexp.MustCompile(`(?m)^--.*`).ReplaceAllString(read(t, path), ""))
+		equal(t, strings.Index(code, "SET LOCAL transaction_isolation"), 0)
+		equal(t, strings.Count(code, "SET LOCAL transaction_isolation"), 1)
+	}
+}
+
+func TestRecordSurvivesEditorsAndTools(t *testing.T) {
+	d := reach()
+	d.Where = "src <> '+goose ${x}; \\+'"
+	o := options(t.TempDir(), migrations.Goose, d)
+	path := write(t, o).Files[0]
+	text := read(t, path)
+	equal(t, strings.ContainsAny(regexp.MustCompile(`-- sqlreach:install .*`).FindString(text), "+$;'"), false)
+	put(t, o.Dir, filepath.Base(path), "\ufeff"+strings.ReplaceAll(text, "\n", "\r\n"))
+	equal(t, len(write(t, o).Files), 0)
+
+	put(t, o.Dir, filepath.Base(path), strings.Replace(text, `{"format":1`, `{"format":99`, 1))
+	_, err := migrations.New(t.Context(), o)
+	equal(t, errors.Is(err, sqlgen.ErrNewerFormat), true)
+}
+
+func TestRefusalsWriteNothing(t *testing.T) {
+	generated, gooseOwn, dbmateOwn, blocked := t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()
+	write(t, options(generated, migrations.Goose, travel()))
+	put(t, gooseOwn, "1_a.sql", "-- +goose Up\n")
+	put(t, dbmateOwn, "9_a.sql", "-- migrate:up\n")
+	must(t, os.Mkdir(filepath.Join(blocked, "000001_add_reach.up.sql"), 0o700))
+	placeholder := reach()
+	placeholder.Where = "src <> '${x}'"
+	for want, o := range map[string]migrations.Options{
+		"in the goose format":      options(generated, migrations.Flyway, reach()),
+		"for sqlite, not postgres": {Dir: generated, Dialect: sqlgen.Postgres},
+		"--dialect":                {Dir: t.TempDir()},
+		`did you mean "goose"`:     options(t.TempDir(), "gose", reach()),
+		"--format goose":           options(gooseOwn, "", reach()),
+		"orders files as text":     options(dbmateOwn, migrations.Dbmate, reach()),
+		"defined twice":            options(t.TempDir(), "", reach(), reach()),
+		"key-type":                 options(t.TempDir(), "", sqlgen.Definition{Name: "v", Edges: "e"}),
+		`"${"`:                     options(t.TempDir(), migrations.Flyway, placeholder),
+		"no migration was written": options(blocked, "", reach()),
+	} {
+		before := listing(t, o.Dir)
+		_, err := migrations.New(t.Context(), o)
+		refused(t, err, want)
+		equal(t, listing(t, o.Dir), before)
+	}
+}
