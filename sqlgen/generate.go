@@ -15,6 +15,8 @@ type Stage string
 const (
 	// Prepare checks and sets up the transaction.
 	Prepare Stage = "prepare"
+	// Lock keeps writers out of the user's tables.
+	Lock Stage = "lock"
 	// Storage creates tables, their indexes and views.
 	Storage Stage = "storage"
 	// Source creates the index on each of the user's tables and the view that reads it.

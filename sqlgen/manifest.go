@@ -1,6 +1,7 @@
 package sqlgen
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -62,18 +63,10 @@ func ParseManifest(text string) (Manifest, error) {
 // Uninstall returns the statements that remove all that the installation made.
 // Each can run when its object is already gone.
 func (m Manifest) Uninstall() []string {
-	view := naming.Parse(m.Definition.Name)
-	if m.Schema.Namespace != "" {
-		view.Schema = m.Schema.Namespace
-	}
-	order := []string{"function", "view", "table"}
+	view, order := m.view(), []string{"trigger", "view", "index", "table"}
 	var statements []string
-	if m.Dialect == SQLite {
-		view, order = catalog.SQLiteName(view), []string{"trigger", "view", "index", "table"}
-	} else {
-		for _, source := range m.Definition.Sources() {
-			statements = append(statements, dropSourceIndex(view, source.Role))
-		}
+	if m.Dialect == Postgres {
+		statements, order = m.Detach(), []string{"function", "view", "table"}
 	}
 	for _, kind := range order {
 		for _, object := range slices.Backward(m.Objects) {
@@ -87,6 +80,29 @@ func (m Manifest) Uninstall() []string {
 		}
 	}
 	return statements
+}
+
+// Detach returns the statements that undo the Source stage.
+func (m Manifest) Detach() []string {
+	var statements []string
+	for _, source := range m.Definition.Sources() {
+		if m.Dialect == Postgres {
+			statements = append(statements, dropSourceIndex(m.view(), source.Role))
+		}
+		statements = append(statements,
+			"DROP INDEX IF EXISTS "+m.view().Part(string(source.Role)+"_index").SQL()+";",
+			"DROP VIEW IF EXISTS "+m.view().Part(string(source.Role)+"_source").SQL()+";")
+	}
+	return statements
+}
+
+func (m Manifest) view() naming.Name {
+	view := naming.Parse(m.Definition.Name)
+	if m.Dialect == SQLite {
+		return catalog.SQLiteName(view)
+	}
+	view.Schema = cmp.Or(m.Schema.Namespace, view.Schema)
+	return view
 }
 
 // dropSourceIndex finds the user's table through the view that reads it, since it may have moved.

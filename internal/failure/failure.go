@@ -62,3 +62,14 @@ func Classify(err error) error {
 func Refused(err error) bool {
 	return errors.Is(err, ErrCycle) || errors.Is(err, ErrLimit) || errors.Is(err, ErrOverflow) || errors.Is(err, ErrWeight)
 }
+
+type reworded struct {
+	error
+	message string
+}
+
+func (r reworded) Error() string { return r.message }
+func (r reworded) Unwrap() error { return r.error }
+
+// Reword gives an error another message.
+func Reword(err error, message string) error { return reworded{err, message} }

@@ -2,7 +2,7 @@
 {{statement "prepare"}}
 -- An older snapshot would miss rows written before the triggers exist.
 SET LOCAL transaction_isolation = 'read committed';
-{{statement "logic"}}
+{{statement "lock"}}
 -- Writers wait from here on. Readers do not.
 LOCK TABLE {{range $i, $feed := .Tables}}{{if $i}}, {{end}}{{.Table}}{{end}} IN SHARE ROW EXCLUSIVE MODE;
 

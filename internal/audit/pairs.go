@@ -1,0 +1,123 @@
+package audit
+
+import (
+	"context"
+	"fmt"
+	"iter"
+
+	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/oracle"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// hasDistance reports whether the table of pairs has a distance beside the hops.
+func (g *Graph) hasDistance() bool {
+	d := g.View.Definition
+	return d.Kind == sqlgen.Tree || (d.Kind == sqlgen.Distance && d.Weight+d.ReverseWeight != "")
+}
+
+// expected steps through the oracle's pairs in order of source and node.
+type expected struct {
+	next  func() (oracle.Paths, error, bool)
+	paths oracle.Paths
+	at    int
+	// done counts the sources that were started, and ended is set after the last pair.
+	done  int
+	ended bool
+}
+
+func (g *Graph) expect(ctx context.Context, graph *oracle.Graph, sources []oracle.Node) (e *expected, step func() error, stop func()) {
+	e = &expected{}
+	e.next, stop = iter.Pull2(graph.ShortestPaths(ctx, sources))
+	return e, func() (err error) {
+		if e.at++; e.at >= len(e.paths.Reached) {
+			var more bool
+			g.advance(e.done, len(sources))
+			e.paths, err, more = e.next()
+			e.at, e.done, e.ended = 0, e.done+1, !more
+		}
+		return err
+	}, stop
+}
+
+func (e *expected) reach() oracle.Reach { return e.paths.Reached[e.at] }
+
+func (e *expected) before(src, dst oracle.Node) bool {
+	return !e.ended && (e.paths.Source < src || (e.paths.Source == src && e.reach().Node < dst))
+}
+
+// verifyPairs merges the view's rows with the oracle's, so neither is held whole.
+func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Findings) error {
+	arcs, inhabited, err := g.readArcs(ctx, sources[0])
+	if err != nil {
+		return err
+	}
+	isTree, roots := g.View.Definition.Kind == sqlgen.Tree, g.nodes.allNamed()
+	if isTree {
+		if roots, err = g.readRoots(ctx, sources, inhabited); err != nil {
+			return err
+		}
+	}
+	graph, err := g.newGraph(arcs)
+	if err != nil {
+		return err
+	}
+	want, step, stop := g.expect(ctx, graph, roots)
+	defer stop()
+	skipTo := func(src, dst oracle.Node) (err error) {
+		for ; err == nil && want.before(src, dst); err = step() {
+			f.note(Missing, want.paths.Source, want.reach().Node, g.cost(want.reach().Distance, int64(want.reach().Hops)), "")
+		}
+		return err
+	}
+	if err := step(); err != nil {
+		return err
+	}
+
+	var srcID, dstID, hops, distance, parent cell
+	columns, targets, weighted := "src, dst, hops", []any{&srcID, &dstID, &hops}, g.hasDistance()
+	if weighted {
+		columns, targets = columns+", distance", append(targets, &distance)
+	}
+	if isTree {
+		columns, targets = columns+", parent", append(targets, &parent)
+	}
+	err = g.Tx.Each(ctx, "SELECT "+columns+" FROM "+g.View.Object("pair")+" WHERE "+g.holds("src")+" ORDER BY src, dst", func() error {
+		f.Rows++
+		src, dst := g.nodes.find(srcID.integer), g.nodes.find(dstID.integer)
+		if err := skipTo(src, dst); err != nil {
+			return err
+		}
+		if want.ended || want.paths.Source != src || want.reach().Node != dst {
+			f.note(Extra, src, dst, "", g.cost(distance.integer, hops.integer))
+			return nil
+		}
+		if r := want.reach(); !hops.is(int64(r.Hops)) || (weighted && !distance.is(r.Distance)) {
+			f.note(Wrong, src, dst, g.cost(r.Distance, int64(r.Hops)), g.cost(distance.integer, hops.integer))
+		} else if isTree && !g.validParent(graph, want.paths, r, parent) {
+			f.note(Wrong, src, dst, "a parent on a shortest path", "another parent")
+		}
+		return step()
+	}, targets...)
+	if err != nil {
+		return err
+	}
+	return skipTo(oracle.Node(g.nodes.len()), 0)
+}
+
+func (g *Graph) validParent(graph *oracle.Graph, paths oracle.Paths, r oracle.Reach, id cell) bool {
+	parent := g.nodes.find(id.integer)
+	if r.Hops == 0 || parent == oracle.None {
+		return r.Hops == 0 && id.is(0)
+	}
+	weight, joined := graph.Weight(parent, r.Node)
+	up, reached := paths.Find(parent)
+	return joined && reached && up.Distance+weight == r.Distance && up.Hops+1 == r.Hops
+}
+
+func (g *Graph) cost(distance, hops int64) string {
+	if !g.hasDistance() {
+		return fmt.Sprintf("hops %d", hops)
+	}
+	return fmt.Sprintf("distance %s, hops %d", g.scale().Text(distance), hops)
+}

@@ -1,0 +1,151 @@
+package audit
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/oracle"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// row is a row of a user's table. Numbers are decimal text, and "1" where there is no such column.
+type row struct {
+	src, dst                oracle.Node
+	weight, back, aggregate sql.NullString
+}
+
+func (r row) joins() bool { return r.src != oracle.None && r.dst != oracle.None }
+
+// eachRow reads the user's table itself, and none of the SQL that maintains the view.
+// The database only matches keys with ids, since it alone knows their collation.
+func (g *Graph) eachRow(ctx context.Context, source drivers.Source, visit func(row) error) error {
+	orNull := func(column string) string {
+		if column == "" {
+			return "NULL"
+		}
+		return naming.Ident(column)
+	}
+	number := func(column, columnType, otherwise string) string {
+		switch {
+		case column == "":
+			return otherwise
+		case g.View.Definition.Kind == sqlgen.Closure && source.ReverseWeight != "":
+			return "CASE WHEN " + naming.Ident(column) + " >= 0 THEN '1' END"
+		case g.View.Definition.Kind == sqlgen.Closure:
+			return "CASE WHEN " + naming.Ident(column) + " IS NOT NULL THEN '1' END"
+		}
+		return g.Tx.NumberText(naming.Ident(column), columnType)
+	}
+	weightType, condition := g.View.Schema.Weight, g.owned(naming.Ident(source.Tenant))
+	if source.Role == catalog.Values {
+		weightType = g.View.Schema.Value
+	}
+	if source.Where != "" {
+		condition += " AND (" + source.Where + "\n)"
+	}
+	srcSpace, dstSpace := g.space(source.SrcIsRule), g.space(source.DstIsRule)
+	dst, dstJoin := "NULL, NULL", ""
+	if source.Dst != "" {
+		dst, dstJoin = g.lookup(dstSpace, "dst")
+	}
+	src, srcJoin := g.lookup(srcSpace, "src")
+	query := fmt.Sprintf(`SELECT %s, %s, e.weight, e.back, e.aggregate FROM (
+		SELECT %s AS src, %s AS dst, %s AS weight, %s AS back, CAST(%s AS text) AS aggregate FROM %s WHERE %s) AS e%s%s`,
+		src, dst, orNull(source.Src), orNull(source.Dst), number(source.Weight, weightType, "'1'"),
+		number(source.ReverseWeight, g.View.Schema.ReverseWeight, "NULL"), orNull(source.Aggregate), source.Table.SQL(), condition, srcJoin, dstJoin)
+
+	var r row
+	var srcID, dstID cell
+	var srcKey, dstKey sql.NullString
+	return g.Tx.Each(ctx, query, func() error {
+		r.src, r.dst = srcSpace.name(srcID, srcKey), dstSpace.name(dstID, dstKey)
+		return visit(r)
+	}, &srcID, &srcKey, &dstID, &dstKey, &r.weight, &r.back, &r.aggregate)
+}
+
+func (g *Graph) space(rules bool) *keySpace {
+	if rules {
+		return &g.rules
+	}
+	return &g.nodes
+}
+
+// lookup returns the id of one end or else its key, and the join that finds the id.
+func (g *Graph) lookup(space *keySpace, end string) (columns, join string) {
+	return fmt.Sprintf("%[1]s.id, CASE WHEN %[1]s.id IS NULL THEN %[2]s END", end, g.Tx.KeyJSON("e."+end)),
+		fmt.Sprintf(" LEFT JOIN %[1]s AS %[2]s ON %[2]s.key = e.%[2]s AND %[2]s.id <> -1 AND %[3]s", g.View.Object(space.part), end, g.owned(end+".tenant"))
+}
+
+func negative(number string) bool {
+	value, _ := strconv.ParseFloat(number, 64) // Text is not negative, and is refused later.
+	return value < 0
+}
+
+// readArcs returns the arcs as paths follow them, and whether the table has any row.
+func (g *Graph) readArcs(ctx context.Context, source drivers.Source) (arcs []oracle.Arc, inhabited bool, err error) {
+	d := g.View.Definition
+	add := func(src, dst oracle.Node, weight sql.NullString) error {
+		if !weight.Valid || (source.ReverseWeight != "" && negative(weight.String)) {
+			return nil
+		}
+		units, err := g.scale().Units(weight.String)
+		if d.Reverse || d.AtMost {
+			src, dst = dst, src
+		}
+		arcs = append(arcs, oracle.Arc{Src: src, Dst: dst, Weight: units})
+		if d.Undirected {
+			arcs = append(arcs, oracle.Arc{Src: dst, Dst: src, Weight: units})
+		}
+		return err
+	}
+	err = g.eachRow(ctx, source, func(r row) error {
+		if inhabited = true; !r.joins() {
+			return nil
+		}
+		return errors.Join(add(r.src, r.dst, r.weight), add(r.dst, r.src, r.back))
+	})
+	return arcs, inhabited, err
+}
+
+// readRoots returns a tree's roots in order. Fixed ones count only in a tenant that has rows.
+func (g *Graph) readRoots(ctx context.Context, sources []drivers.Source, inhabited bool) ([]oracle.Node, error) {
+	var roots []oracle.Node
+	if len(sources) > 1 {
+		err := g.eachRow(ctx, sources[1], func(r row) error { roots = append(roots, r.src); return nil })
+		if err != nil {
+			return nil, err
+		}
+	}
+	for _, root := range g.View.Definition.Root {
+		if g.View.Tenanted() && !inhabited {
+			break
+		}
+		var id cell
+		err := g.Tx.Row(ctx, "SELECT id FROM "+g.matching(root), &id)
+		if err != nil && !errors.Is(err, sql.ErrNoRows) {
+			return nil, err
+		}
+		roots = append(roots, g.nodes.name(id, sql.NullString{String: strconv.Quote(root), Valid: true}))
+	}
+	slices.Sort(roots)
+	return slices.DeleteFunc(slices.Compact(roots), func(n oracle.Node) bool { return n == oracle.None }), nil
+}
+
+// matching is the end of a query for the node that a user means by some text.
+func (g *Graph) matching(text string) string {
+	return fmt.Sprintf("%s WHERE key IN (%s) AND id <> -1 AND %s ORDER BY key LIMIT 1", g.View.Object("node"), g.Tx.Candidates(text), g.owned("tenant"))
+}
+
+// Node returns, as an SQL literal, the key that a user means by some text. It is empty if there is none.
+func (g *Graph) Node(ctx context.Context, text string) (string, error) {
+	literals, err := g.Tx.Strings(ctx, "SELECT "+g.Tx.KeyLiteral("key")+" FROM "+g.matching(text))
+	return strings.Join(literals, ""), err
+}

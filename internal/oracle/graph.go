@@ -1,0 +1,109 @@
+// Package oracle computes every kind of view from scratch, in memory, with
+// textbook algorithms. It knows nothing of the generated SQL.
+package oracle
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+)
+
+// Limit bounds every weight and result, in scaled units.
+const Limit = int64(1) << 61
+
+// ErrOverflow reports a number beyond Limit.
+var ErrOverflow = errors.New("a number is beyond 2^61 scaled units")
+
+// Node numbers the nodes of a graph from 0.
+type Node = int32
+
+// None stands where there is no node.
+const None Node = -1
+
+// CycleError lists the nodes of a forbidden cycle along its arcs. The last is the first again.
+type CycleError []Node
+
+func (CycleError) Error() string { return "a forbidden cycle" }
+
+// Arc leads from Src to Dst.
+type Arc struct {
+	Src, Dst Node
+	Weight   int64
+}
+
+// Graph keeps the lightest arc between any two nodes.
+type Graph struct {
+	arcs  []Arc
+	first []int
+}
+
+// NewGraph takes ownership of the arcs.
+func NewGraph(nodes int, arcs []Arc) *Graph {
+	slices.SortFunc(arcs, func(a, b Arc) int {
+		if a.Src != b.Src {
+			return int(a.Src - b.Src)
+		}
+		return cmp.Or(int(a.Dst-b.Dst), cmp.Compare(a.Weight, b.Weight))
+	})
+	g := &Graph{slices.CompactFunc(arcs, func(a, b Arc) bool { return a.Src == b.Src && a.Dst == b.Dst }), make([]int, nodes+1)}
+	for _, arc := range g.arcs {
+		g.first[arc.Src+1]++
+	}
+	for i := range nodes {
+		g.first[i+1] += g.first[i]
+	}
+	return g
+}
+
+// Len is the number of nodes.
+func (g *Graph) Len() int { return len(g.first) - 1 }
+
+// From returns the arcs that leave a node.
+func (g *Graph) From(node Node) []Arc { return g.arcs[g.first[node]:g.first[node+1]] }
+
+// Weight returns the weight of the arc between two nodes, if there is one.
+func (g *Graph) Weight(src, dst Node) (int64, bool) {
+	arcs := g.From(src)
+	if i, found := slices.BinarySearchFunc(arcs, dst, func(a Arc, dst Node) int { return int(a.Dst - dst) }); found {
+		return arcs[i].Weight, true
+	}
+	return 0, false
+}
+
+func (g *Graph) reversed() *Graph {
+	arcs := make([]Arc, len(g.arcs))
+	for i, arc := range g.arcs {
+		arcs[i] = Arc{arc.Dst, arc.Src, arc.Weight}
+	}
+	return NewGraph(g.Len(), arcs)
+}
+
+// BottomUp orders the nodes so that each comes after all that it has arcs to, or returns a CycleError.
+func (g *Graph) BottomUp() ([]Node, error) {
+	const unseen, open, closed = 0, 1, 2
+	state, next := make([]uint8, g.Len()), slices.Clone(g.first)
+	var order, stack []Node
+	for start := range Node(g.Len()) {
+		if state[start] == unseen {
+			state[start], stack = open, append(stack, start)
+		}
+		for len(stack) > 0 {
+			node := stack[len(stack)-1]
+			if next[node] == g.first[node+1] {
+				state[node], order, stack = closed, append(order, node), stack[:len(stack)-1]
+				continue
+			}
+			child := g.arcs[next[node]].Dst
+			next[node]++
+			switch state[child] {
+			case open:
+				return nil, CycleError(append(stack[slices.Index(stack, child):], child))
+			case unseen:
+				state[child], stack = open, append(stack, child)
+			}
+		}
+	}
+	return order, nil
+}
+
+func filled[T int32 | int64](length int, value T) []T { return slices.Repeat([]T{value}, length) }

@@ -1,0 +1,130 @@
+package views
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sqlreach/sqlreach/drivers"
+)
+
+// Action is what it takes to make a view match its definition.
+type Action string
+
+// The actions.
+const (
+	ActionCreate  Action = "create"
+	ActionReplace Action = "replace"
+	ActionRepair  Action = "repair"
+	ActionDrop    Action = "drop"
+	// ActionKeep is a drop that Apply left out for want of Prune.
+	ActionKeep Action = "keep"
+)
+
+// Change is a way in which a database differs from a list of definitions.
+type Change struct {
+	Name   string `json:"name"`
+	Action Action `json:"action"`
+	// Reasons holds the options that differ, or the problems to repair.
+	Reasons []string `json:"reasons"`
+
+	definition Definition
+	view       drivers.View
+}
+
+// ApplyOptions sets up Apply.
+type ApplyOptions struct {
+	// Prune drops the views that the definitions lack.
+	Prune bool
+}
+
+// Diff lists what Apply with Prune would do. It changes nothing.
+func (db *DB) Diff(ctx context.Context, definitions []Definition) (changes []Change, err error) {
+	err = db.transact(ctx, drivers.Read, func(tx *drivers.Tx) error {
+		changes, err = diff(ctx, tx, definitions)
+		return err
+	})
+	return changes, err
+}
+
+// Apply makes the database match the definitions, in one transaction.
+func (db *DB) Apply(ctx context.Context, definitions []Definition, options ApplyOptions) (changes []Change, err error) {
+	err = db.transact(ctx, drivers.Write, func(tx *drivers.Tx) error {
+		if changes, err = diff(ctx, tx, definitions); err != nil {
+			return err
+		}
+		for i := range changes {
+			if changes[i].Action == ActionDrop && !options.Prune {
+				changes[i].Action = ActionKeep
+			} else if err := db.carryOut(ctx, tx, changes[i]); err != nil {
+				return fmt.Errorf("nothing was applied: %s %s: %w", changes[i].Action, changes[i].Name, err)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return changes, nil
+}
+
+func (db *DB) carryOut(ctx context.Context, tx *drivers.Tx, change Change) (err error) {
+	v := installed{change.view, tx, db.progress}
+	create := func() (Built, error) { return db.create(ctx, tx, change.definition) }
+	switch change.Action {
+	case ActionCreate:
+		_, err = create()
+	case ActionReplace:
+		_, err = v.replace(ctx, create)
+	case ActionRepair:
+		_, err = v.repair(ctx)
+	case ActionDrop, ActionKeep:
+		err = v.uninstall(ctx)
+	}
+	return err
+}
+
+func diff(ctx context.Context, tx *drivers.Tx, definitions []Definition) ([]Change, error) {
+	unlisted, err := drivers.Views(ctx, tx)
+	if err != nil {
+		return nil, err
+	}
+	changes := []Change{}
+	for _, definition := range definitions {
+		if err := definition.Validate(); err != nil {
+			return nil, fmt.Errorf("view %s: %w", definition.Name, err)
+		}
+		change := Change{Name: definition.Name, Action: ActionCreate, Reasons: []string{}, definition: definition}
+		change.view, err = drivers.Find(ctx, tx, definition.Name)
+		if err == nil {
+			unlisted = slices.DeleteFunc(unlisted, func(other drivers.View) bool { return other.Name == change.view.Name })
+			change.Action, change.Reasons, err = installed{View: change.view, tx: tx}.compare(ctx, definition)
+		}
+		if err != nil && !errors.Is(err, ErrNotFound) {
+			return nil, err
+		} else if change.Action != "" {
+			changes = append(changes, change)
+		}
+	}
+	for _, view := range unlisted {
+		changes = append(changes, Change{Name: view.Label, Action: ActionDrop, Reasons: []string{}, view: view})
+	}
+	return changes, nil
+}
+
+// compare returns no action for a view that matches and is healthy.
+func (v installed) compare(ctx context.Context, definition Definition) (Action, []string, error) {
+	sources, err := drivers.Sources(ctx, v.tx, v.View)
+	if err != nil {
+		return "", nil, err
+	}
+	if options := drivers.Current(v.View, sources).Differences(definition); options != nil {
+		return ActionReplace, options, nil
+	}
+	status, err := v.status(ctx, sources)
+	if err != nil || status.Healthy {
+		return "", nil, err
+	}
+	return ActionRepair, status.Problems, nil
+}

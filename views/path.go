@@ -1,0 +1,104 @@
+package views
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/audit"
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// PathQuery names the ends of a path, as text. Tenant is needed by a view with tenants, and by no other.
+type PathQuery struct {
+	From, To string
+	Tenant   *string
+}
+
+// Step is a node of a path, with the distance from the path's start.
+type Step struct {
+	Node     Key         `json:"node"`
+	Distance json.Number `json:"distance"`
+}
+
+// Path returns one shortest path along the arcs, or ErrNoPath. In a tree it
+// starts at a root or, under reverse, ends at one.
+func (db *DB) Path(ctx context.Context, name string, query PathQuery) ([]Step, error) {
+	var path []Step
+	err := db.with(ctx, drivers.Read, name, func(v installed) (err error) {
+		path, err = v.path(ctx, query)
+		return err
+	})
+	return path, err
+}
+
+func (v installed) path(ctx context.Context, query PathQuery) ([]Step, error) {
+	if !v.hasPairs() {
+		return nil, fmt.Errorf("view %s is a %s, which holds no paths; use a closure, distance or tree", v.Label, v.Definition.Kind)
+	}
+	none := func(why string) error {
+		return failure.As(ErrNoPath, fmt.Errorf("no path from %q to %q%s", query.From, query.To, why))
+	}
+	tenant, err := v.tenant(ctx, query.Tenant)
+	if errors.Is(err, errNoTenant) {
+		return nil, none(": " + err.Error())
+	} else if err != nil {
+		return nil, err
+	}
+	ends := []string{query.From, query.To}
+	for i, text := range ends {
+		if ends[i], err = v.graph(tenant).Node(ctx, text); err != nil {
+			return nil, err
+		} else if ends[i] == "" {
+			return nil, none(fmt.Sprintf(": the graph has no node %q", text))
+		}
+	}
+	var path []Step
+	var node, distance string
+	err = v.tx.Each(ctx, v.tx.Path(v.View, tenant.Literal, ends[0], ends[1]), func() error {
+		path = append(path, Step{Key{node}, json.Number(distance)})
+		return nil
+	}, &node, &distance)
+	switch {
+	case err != nil || len(path) > 0:
+		return path, err
+	case v.Definition.Reverse:
+		return nil, none("; this tree holds the paths that end at a root")
+	case v.Definition.Kind == sqlgen.Tree:
+		return nil, none("; a tree holds the paths that start at a root")
+	default:
+		return nil, none("")
+	}
+}
+
+// Graph is the graph behind a view, by keys as text.
+type Graph struct {
+	Nodes      []string
+	Edges      []Edge
+	Undirected bool
+}
+
+// Edge is a row of the user's table that is an arc. Weight is empty where the view has none.
+type Edge struct{ Src, Dst, Weight string }
+
+// Graph reads the graph that a view is about. In a derivation, each rule is a node between its inputs and its head.
+func (db *DB) Graph(ctx context.Context, name string, tenant *string) (Graph, error) {
+	var graph Graph
+	err := db.snapshot(ctx, name, func(v installed, sources []drivers.Source) error {
+		found, err := v.tenant(ctx, tenant)
+		if err != nil {
+			return err
+		}
+		var edges []audit.Edge
+		graph.Nodes, edges, err = v.graph(found).Edges(ctx, sources)
+		for _, edge := range edges {
+			graph.Edges = append(graph.Edges, Edge(edge))
+		}
+		graph.Undirected = v.Definition.Undirected
+		return err
+	})
+	return graph, err
+}

@@ -1,0 +1,153 @@
+package views
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/audit"
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// Refreshed is the outcome of a refresh.
+type Refreshed struct {
+	Name string `json:"name"`
+	// Applied counts the pending notes that were taken.
+	Applied int64 `json:"applied"`
+	// Rebuilt is set when starting afresh was cheaper than applying them.
+	Rebuilt bool `json:"rebuilt"`
+}
+
+// Rebuild computes a view afresh. Readers see the old rows until it is done.
+func (db *DB) Rebuild(ctx context.Context, name string) (Built, error) {
+	var built Built
+	err := db.with(ctx, drivers.Write, name, func(v installed) (err error) {
+		built, err = v.rebuild(ctx, nil)
+		return err
+	})
+	return built, err
+}
+
+// Refresh applies a view's pending changes as one batch. If they cannot be
+// applied, the view and the changes stay as they are. Each tenant has its own
+// transaction, so one that fails does not hold up the others.
+func (db *DB) Refresh(ctx context.Context, name string) (Refreshed, error) {
+	var result Refreshed
+	var view drivers.View
+	var tenants []audit.Tenant
+	err := db.with(ctx, drivers.Read, name, func(v installed) (err error) {
+		view, result.Name = v.View, v.Label
+		if v.Definition.Mode == sqlgen.Immediate {
+			tenants = []audit.Tenant{{}}
+			return nil
+		}
+		if idle, err := v.tx.Strings(ctx, "SELECT 'busy' FROM "+v.Object("log")+" LIMIT 1"); err != nil || idle == nil {
+			return err
+		}
+		tenants, err = audit.Tenants(ctx, v.tx, v.View, "SELECT tenant FROM "+v.Object("log"))
+		return err
+	})
+	failures := []error{err}
+	for _, tenant := range tenants {
+		var step Refreshed
+		err := db.transact(ctx, drivers.Write, func(tx *drivers.Tx) (err error) {
+			step, err = installed{view, tx, db.progress}.refresh(ctx, tenant)
+			return err
+		})
+		if err == nil {
+			result.Applied, result.Rebuilt = result.Applied+step.Applied, step.Rebuilt
+		} else if failures = append(failures, tenant.Blame(withoutWrite(err))); !failure.Refused(err) {
+			break
+		}
+	}
+	return result, errors.Join(failures...)
+}
+
+func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Refreshed, err error) {
+	notes, only := v.Object("log"), (*audit.Tenant)(nil)
+	if tenant.Literal != "" {
+		notes, only = notes+" WHERE tenant = "+tenant.Literal, &tenant
+	}
+	if result.Applied, err = v.tx.Count(ctx, "SELECT count(*) FROM "+notes); err != nil {
+		return result, err
+	}
+	if result.Rebuilt, err = v.rebuildIsCheaper(ctx, result.Applied); err != nil {
+		return result, err
+	} else if result.Rebuilt {
+		_, err = v.rebuild(ctx, nil)
+		return result, err
+	}
+	return result, v.namingCycles(ctx, only, func() error { return v.call(ctx, "refresh", tenant.Literal) }, nil)
+}
+
+// rebuildIsCheaper applies to all pairs only: a rebuild would move the parents of a tree.
+func (v installed) rebuildIsCheaper(ctx context.Context, notes int64) (bool, error) {
+	const fewNotes, arcsPerChange = 64, 32
+	if notes <= fewNotes || v.Tenanted() || !v.hasPairs() || v.Definition.Kind == sqlgen.Tree {
+		return false, nil
+	}
+	changes, err := v.tx.Count(ctx, "SELECT count(*) FROM (SELECT DISTINCT src, dst FROM "+v.Object("log")+") AS noted")
+	if err != nil {
+		return false, err
+	}
+	arcs, err := v.count(ctx, "arc")
+	return changes > fewNotes && changes*arcsPerChange > arcs, err
+}
+
+// WatchOptions sets up Watch.
+type WatchOptions struct {
+	// Views are the views to refresh. None means all that are deferred, as they come and go.
+	Views []string
+	// Interval is the pause between rounds. Zero means a second.
+	Interval time.Duration
+	// Report, if set, is told of each refresh that applied changes or failed.
+	Report func(Refreshed, error)
+}
+
+// Watch refreshes until the context ends, and then returns nil. It outlasts
+// failed refreshes and lost connections. Only a named view that does not exist
+// at the start is an error.
+func (db *DB) Watch(ctx context.Context, options WatchOptions) error {
+	if options.Interval <= 0 {
+		options.Interval = time.Second
+	}
+	report := func(result Refreshed, err error) {
+		if options.Report != nil && (result.Applied > 0 || (err != nil && ctx.Err() == nil)) {
+			options.Report(result, err)
+		}
+	}
+	for first := true; ; first = false {
+		names, err := options.Views, error(nil)
+		if len(names) == 0 {
+			names, err = db.deferredViews(ctx)
+			report(Refreshed{}, err)
+		}
+		for _, name := range names {
+			result, err := db.Refresh(ctx, name)
+			if first && (errors.Is(err, ErrNotFound) || errors.Is(err, ErrNewerFormat)) {
+				return err
+			}
+			report(result, err)
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(options.Interval):
+		}
+	}
+}
+
+func (db *DB) deferredViews(ctx context.Context) (names []string, err error) {
+	err = db.transact(ctx, drivers.Read, func(tx *drivers.Tx) error {
+		all, err := drivers.Views(ctx, tx)
+		for _, view := range all {
+			if view.Definition.Mode == sqlgen.Deferred {
+				names = append(names, view.Label)
+			}
+		}
+		return err
+	})
+	return names, err
+}

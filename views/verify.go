@@ -1,0 +1,79 @@
+package views
+
+import (
+	"context"
+
+	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/audit"
+	"github.com/sqlreach/sqlreach/internal/failure"
+)
+
+// Verification is the outcome of comparing a view with a computation from scratch.
+type Verification struct {
+	Name string `json:"name"`
+	// Exact is set when no row differs and there are no Faults.
+	Exact   bool  `json:"exact"`
+	Rows    int64 `json:"rows"`
+	Missing int64 `json:"missing"`
+	Extra   int64 `json:"extra"`
+	Wrong   int64 `json:"wrong"`
+	// Pending counts the notes that a refresh has yet to apply.
+	Pending int64 `json:"pending"`
+	// Differences lists the first hundred rows that differ.
+	Differences []Difference `json:"differences"`
+	// Faults names what in the user's rows admits no view at all, such as a negative cycle.
+	Faults []string `json:"faults"`
+}
+
+// Difference is a row of a view that is missing, extra or wrong. It has Src and Dst, or else Node.
+type Difference struct {
+	Problem string `json:"problem"`
+	Tenant  Key    `json:"tenant,omitzero"`
+	Src     Key    `json:"src,omitzero"`
+	Dst     Key    `json:"dst,omitzero"`
+	Node    Key    `json:"node,omitzero"`
+	Want    string `json:"want,omitempty"`
+	Got     string `json:"got,omitempty"`
+}
+
+// Verify recomputes a view in this process from the user's tables, and compares
+// the two on one snapshot. A difference is part of the result, not an error.
+func (db *DB) Verify(ctx context.Context, name string) (Verification, error) {
+	result := Verification{Differences: []Difference{}, Faults: []string{}}
+	var found audit.Findings
+	err := db.snapshot(ctx, name, func(v installed, sources []drivers.Source) (err error) {
+		result.Name = v.Label
+		for _, source := range sources {
+			if source.Attached {
+				continue
+			} else if _, err := v.tx.Table(ctx, v.tx, source.Table); err != nil {
+				return err
+			}
+		}
+		if result.Pending, err = v.count(ctx, "log"); err != nil {
+			return err
+		}
+		tenants, err := audit.AllTenants(ctx, v.tx, v.View, sources)
+		if err != nil {
+			return err
+		}
+		return v.eachGraph(tenants, func(g *audit.Graph) error {
+			err := g.Verify(ctx, sources, &found)
+			if !failure.Refused(err) {
+				return err
+			}
+			result.Faults = append(result.Faults, err.Error())
+			return nil
+		})
+	})
+	result.Rows, result.Missing, result.Extra, result.Wrong = found.Rows, found.Missing, found.Extra, found.Wrong
+	for _, d := range found.Differences {
+		difference := Difference{Problem: string(d.Problem), Tenant: Key{d.Tenant}, Src: Key{d.Src}, Dst: Key{d.Dst}, Want: d.Want, Got: d.Got}
+		if d.Src == "" {
+			difference.Node, difference.Dst = difference.Dst, Key{}
+		}
+		result.Differences = append(result.Differences, difference)
+	}
+	result.Exact = err == nil && len(result.Differences)+len(result.Faults) == 0
+	return result, err
+}
