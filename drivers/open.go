@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"regexp"
 	"strings"
 )
@@ -14,21 +16,23 @@ var (
 	mayHoldSecret = regexp.MustCompile(`(?i)(^|[\s?&])(password|host|dbname)\s*=|^[^@]*:[^@]*@`)
 )
 
-// Open connects to a postgres:// URL or to a SQLite file that exists.
+// CreateFile makes an empty SQLite file if the location names one that is missing.
+func CreateFile(location string) (created bool, err error) {
+	if location == "" || urlScheme.MatchString(location) || mayHoldSecret.MatchString(location) {
+		return false, nil
+	}
+	file, err := os.OpenFile(location, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	if errors.Is(err, fs.ErrExist) {
+		return false, nil
+	} else if err != nil {
+		return false, fmt.Errorf("creating the database: %w", err)
+	}
+	return true, file.Close()
+}
+
+// Open connects to a postgres:// URL or to a SQLite file that exists. It puts
+// the location in an error only if that is plainly a path.
 func Open(ctx context.Context, location string) (*sql.DB, Driver, error) {
-	return open(ctx, location, false)
-}
-
-// OpenOrCreate is Open, but makes a SQLite file that is missing.
-func OpenOrCreate(ctx context.Context, location string) (*sql.DB, Driver, error) {
-	return open(ctx, location, true)
-}
-
-// IsFile reports whether a location names a SQLite file.
-func IsFile(location string) bool { return !urlScheme.MatchString(location) }
-
-// open never puts a location in an error unless it is plainly a path.
-func open(ctx context.Context, location string, create bool) (*sql.DB, Driver, error) {
 	const advice = "give a postgres://user@host/database URL or the path of a SQLite file"
 	scheme := urlScheme.FindStringSubmatch(location)
 	switch {
@@ -42,7 +46,7 @@ func open(ctx context.Context, location string, create bool) (*sql.DB, Driver, e
 	case mayHoldSecret.MatchString(location):
 		return nil, nil, errors.New("the database looks like a connection string but is not a URL; " + advice)
 	default:
-		db, err := openSQLite(ctx, location, create)
+		db, err := openSQLite(ctx, location)
 		return db, SQLite{}, err
 	}
 }

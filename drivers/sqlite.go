@@ -23,10 +23,10 @@ type SQLite struct{}
 
 var uriEscapes = strings.NewReplacer("%", "%25", "?", "%3F", "#", "%23")
 
-func openSQLite(ctx context.Context, path string, create bool) (*sql.DB, error) {
+func openSQLite(ctx context.Context, path string) (*sql.DB, error) {
 	info, err := os.Stat(path)
 	switch {
-	case errors.Is(err, fs.ErrNotExist) && !create:
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, failure.As(failure.ErrNotFound, fmt.Errorf("there is no database file %s; check the path, or make one with sqlreach import", path))
 	case err == nil && info.IsDir():
 		return nil, fmt.Errorf("%s is a folder; name a SQLite file", path)
@@ -35,11 +35,7 @@ func openSQLite(ctx context.Context, path string, create bool) (*sql.DB, error) 
 	if err != nil {
 		return nil, err
 	}
-	mode := "rw"
-	if create {
-		mode = "rwc"
-	}
-	db, err := sql.Open("sqlite3", "file:"+uriEscapes.Replace(filepath.ToSlash(absolute))+"?mode="+mode+"&_busy_timeout=10000&_cache_size=-65536&_sync=FULL")
+	db, err := sql.Open("sqlite3", "file:"+uriEscapes.Replace(filepath.ToSlash(absolute))+"?mode=rw&_busy_timeout=10000&_cache_size=-65536&_sync=FULL")
 	if err != nil {
 		return nil, err
 	}

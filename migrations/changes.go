@@ -3,11 +3,13 @@ package migrations
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -67,7 +69,10 @@ func generate(ctx context.Context, o Options, definition sqlgen.Definition) (sql
 		return sqlgen.Generate(definition, o.Dialect, nil)
 	}
 	schema, err := o.Inspect(ctx, definition)
-	if err != nil {
+	// The table may come from a migration that has not run yet.
+	if errors.Is(err, failure.ErrNotFound) && definition.KeyType != "" {
+		return sqlgen.Generate(definition, o.Dialect, nil)
+	} else if err != nil {
 		return sqlgen.Script{}, err
 	}
 	schema = schema.Portable()
@@ -122,7 +127,10 @@ func (c changes) migration(format Format, dialect sqlgen.Dialect) (migration, er
 		restored = append(restored, script)
 	}
 	header, err := r.header()
-	return migration{dialect: dialect, header: header, up: replace(c.outgoing, c.incoming), down: replace(r.installed, restored)}, err
+	return migration{
+		dialect: dialect, header: header, installed: r.installed, restored: c.outgoing,
+		up: replace(c.outgoing, c.incoming), down: replace(r.installed, restored),
+	}, err
 }
 
 // replace returns the statements of one transaction that removes some views and installs others.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlreach/sqlreach/internal/plainsql"
 	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -45,6 +46,8 @@ type migration struct {
 	// header holds the comment lines that later runs read back.
 	header   string
 	up, down []string
+	// installed and restored are the views that up and down install.
+	installed, restored []sqlgen.Manifest
 }
 
 type outputFile struct{ name, text string }
@@ -70,8 +73,8 @@ func (f Format) files(m migration, version, title string) ([]outputFile, error) 
 		return []outputFile{{"V" + stem, m.header + paragraphs(m.up)}, {"U" + stem, downHeader + paragraphs(m.down)}}, nil
 	case SQL:
 		return []outputFile{
-			{stem + ".up.sql", m.header + "\n" + PlainScript(m.dialect, m.up)},
-			{stem + ".down.sql", downHeader + "\n" + PlainScript(m.dialect, m.down)},
+			{stem + ".up.sql", m.header + "\n" + plainsql.Script(m.dialect, m.up, m.installed)},
+			{stem + ".down.sql", downHeader + "\n" + plainsql.Script(m.dialect, m.down, m.restored)},
 		}, nil
 	default:
 		return []outputFile{{stem + ".up.sql", m.header + paragraphs(m.up)}, {stem + ".down.sql", downHeader + paragraphs(m.down)}}, nil

@@ -24,11 +24,13 @@ type DB struct {
 	progress func(Progress)
 }
 
-// Progress says how far a long computation on a view has come.
+// Progress says how far long work on the named view or table has come.
 type Progress struct {
-	View        string
+	Name        string
 	Done, Total int
 }
+
+func ignore(Progress) {}
 
 // Open connects to a postgres:// URL or to a SQLite file that exists.
 func Open(ctx context.Context, location string) (*DB, error) {
@@ -36,12 +38,12 @@ func Open(ctx context.Context, location string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &DB{pool: pool, driver: driver}, nil
+	return &DB{pool: pool, driver: driver, progress: ignore}, nil
 }
 
 // FromPool works on the caller's pgx pool, which Close leaves open.
 func FromPool(pool *pgxpool.Pool) *DB {
-	return &DB{pool: drivers.FromPool(pool), driver: drivers.Postgres{}}
+	return &DB{pool: drivers.FromPool(pool), driver: drivers.Postgres{}, progress: ignore}
 }
 
 // FromDB works on the caller's PostgreSQL or SQLite handle, which Close leaves open.
@@ -50,7 +52,7 @@ func FromDB(ctx context.Context, pool *sql.DB) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &DB{pool: pool, driver: driver, borrowed: true}, nil
+	return &DB{pool: pool, driver: driver, borrowed: true, progress: ignore}, nil
 }
 
 // Close releases what the DB opened itself.
@@ -64,7 +66,7 @@ func (db *DB) Close() error {
 // Dialect says which database this is.
 func (db *DB) Dialect() sqlgen.Dialect { return db.driver.Dialect() }
 
-// WithProgress returns a DB on the same connections that reports on builds and verifications.
+// WithProgress returns a DB on the same connections that reports on builds, verifications and imports.
 func (db *DB) WithProgress(report func(Progress)) *DB {
 	reporting := *db
 	reporting.progress = report

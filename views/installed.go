@@ -37,11 +37,7 @@ func (v installed) graph(tenant audit.Tenant) *audit.Graph {
 
 // eachGraph reports progress by tenant if there are several, and else by source.
 func (v installed) eachGraph(tenants []audit.Tenant, work func(*audit.Graph) error) error {
-	report := func(done, total int) {
-		if v.progress != nil {
-			v.progress(Progress{v.Label, done, total})
-		}
-	}
+	report := func(done, total int) { v.progress(Progress{v.Label, done, total}) }
 	for i, tenant := range tenants {
 		graph := v.graph(tenant)
 		if len(tenants) == 1 {

@@ -73,10 +73,11 @@ func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Ref
 	if result.Applied, err = v.tx.Count(ctx, "SELECT count(*) FROM "+notes); err != nil {
 		return result, err
 	}
-	if result.Rebuilt, err = v.rebuildIsCheaper(ctx, result.Applied); err != nil {
-		return result, err
-	} else if result.Rebuilt {
+	if result.Rebuilt, err = v.rebuildIsCheaper(ctx, result.Applied); err == nil && result.Rebuilt {
 		_, err = v.rebuild(ctx, nil)
+	}
+	// An immediate view is postponed until its refresh is called.
+	if err != nil || (result.Rebuilt && v.Definition.Mode == sqlgen.Deferred) {
 		return result, err
 	}
 	return result, v.namingCycles(ctx, only, func() error { return v.call(ctx, "refresh", tenant.Literal) }, nil)

@@ -2,9 +2,11 @@
 {{statement "prepare"}}
 -- An older snapshot would miss rows written before the triggers exist.
 SET LOCAL transaction_isolation = 'read committed';
+{{statement "prepare"}}
+SET LOCAL client_min_messages = warning;
 {{statement "lock"}}
 -- Writers wait from here on. Readers do not.
-LOCK TABLE {{range $i, $feed := .Tables}}{{if $i}}, {{end}}{{.Table}}{{end}} IN SHARE ROW EXCLUSIVE MODE;
+DO {{.Dollar}} BEGIN LOCK TABLE {{range $i, $feed := .Tables}}{{if $i}}, {{end}}{{.Table}}{{end}} IN SHARE ROW EXCLUSIVE MODE; END {{.Dollar}};
 
 {{template "tables" .}}
 {{range .Tables}}{{template "source-index" .}}{{end}}

@@ -37,7 +37,7 @@ BEGIN
   {{- range .Cleared}}
   DELETE FROM {{object .}};
   {{- end}}
-  UPDATE {{object "run"}} SET size = 0;
+  UPDATE {{object "run"}} SET size = 0, filled = 1;
   INSERT INTO {{object "log"}} ({{.NoteColumns}})
   {{include "all-notes" .}};
   INSERT INTO {{object "batch"}} {{if .Tenant}}SELECT DISTINCT coalesce(NEW.how, {{.Rebuild}}), tenant FROM {{object "log"}}{{else}}VALUES (coalesce(NEW.how, {{.Rebuild}}), NULL){{end}};

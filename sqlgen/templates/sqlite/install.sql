@@ -41,8 +41,6 @@ SELECT (k = 'A') = {{.NoCase}} AND (k = 'a ') = {{.RTrim}}
   {{- end}}
 FROM (SELECT e.{{.Column}} AS k FROM {{.Table}} AS e WHERE 0 UNION ALL SELECT 'a')
 {{- end}};
-{{statement "prepare"}}
-DROP TABLE {{object "check"}};
 {{end}}
 
 {{define "route-view"}}

@@ -21,14 +21,16 @@ CREATE TABLE {{create "table" .Name}} (id INTEGER PRIMARY KEY, {{if $.Tenant}}te
 
 {{statement "storage"}}
 -- The variables of the triggers, in one row.
-CREATE TABLE {{create "table" "run"}} (id INTEGER PRIMARY KEY, top INTEGER
+CREATE TABLE {{create "table" "run"}} (id INTEGER PRIMARY KEY, top INTEGER, filled INTEGER
   {{- range .Tables}}, {{.Name}}_schema TEXT, {{.Name}}_rows INTEGER, {{.Name}}_counted INTEGER{{end}}
   {{- range .Variables}},
   {{.}} INTEGER DEFAULT 0
   {{- end}});
 {{statement "storage"}}
 INSERT INTO {{object "run"}} (id{{range .Tables}}{{if .Blind}}, {{.Name}}_rows{{end}}{{end}})
-VALUES (1{{range .Tables}}{{if .Blind}}, (SELECT count(*) FROM {{.Table}}){{end}}{{end}});
+SELECT 1{{range .Tables}}{{if .Blind}}, (SELECT count(*) FROM {{.Table}}){{end}}{{end}}{{if .Declared}} FROM {{object "check"}} LIMIT 1;
+{{statement "storage"}}
+DROP TABLE {{object "check"}}{{end}};
 {{statement "storage"}}
 -- Rows to drive loops with.
 CREATE TABLE {{create "table" "numbers"}} (n INTEGER PRIMARY KEY);

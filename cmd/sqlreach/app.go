@@ -1,0 +1,95 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sqlreach/sqlreach/views"
+)
+
+// app holds the streams and the flags that every command shares.
+type app struct {
+	in       io.Reader
+	out, log *printer
+	bar      bar
+
+	db, file string
+	json     bool
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "sqlreach",
+		Short: "Keep recursive graph views exact inside PostgreSQL and SQLite",
+		Long: `sqlreach keeps recursive graph views exact inside PostgreSQL and SQLite: who can
+reach what, how far, by which path. It installs plain tables and triggers, so the
+database maintains a view in every writer's own transaction.
+
+Exit status: 0 fine, 1 a check found a difference or there is no path, 2 any error.`,
+		Example: `  sqlreach demo
+  sqlreach import tube.csv --db city.db --table links
+  sqlreach create travel --db city.db --edges links --weight weight --undirected
+  sqlreach verify travel --db city.db`,
+		Version: version(), SilenceUsage: true, SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w%s", err, flagHint(cmd, err))
+	})
+	flags := root.PersistentFlags()
+	flags.StringVar(&a.db, "db", "", "a postgres:// URL or the path of a SQLite file (default $SQLREACH_DB)")
+	flags.StringVarP(&a.file, "file", "f", "sqlreach.yaml", "the definitions file")
+	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
+	root.AddCommand(
+		a.demoCommand(), a.importCommand(), a.createCommand(), a.dropCommand(), a.repairCommand(), a.sqlCommand(),
+		a.verifyCommand(), a.statusCommand(), a.refreshCommand(), a.applyCommand(), a.diffCommand(), a.migrateCommand(),
+		a.pathCommand(), a.explainCommand(), a.drawCommand(), a.versionCommand())
+	return root
+}
+
+// location is not the flag's default, because --help would print a password.
+func (a *app) location() string { return cmp.Or(a.db, os.Getenv("SQLREACH_DB")) }
+
+var errNoDatabase = errors.New("no database is named; give --db, or set SQLREACH_DB, to a postgres:// URL or the path of a SQLite file")
+
+// connected turns work on a database into a command's RunE.
+func (a *app) connected(work func(ctx context.Context, db *views.DB, arguments []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, arguments []string) error {
+		if a.location() == "" {
+			return errNoDatabase
+		}
+		db, err := views.Open(cmd.Context(), a.location())
+		if err != nil {
+			return err
+		}
+		return errors.Join(work(cmd.Context(), a.withProgress(db), arguments), db.Close())
+	}
+}
+
+// named returns the view that was named, or else all of them.
+func (a *app) named(ctx context.Context, db *views.DB, arguments []string) ([]string, error) {
+	if len(arguments) > 0 {
+		return arguments, nil
+	}
+	names, err := db.Names(ctx)
+	if err == nil && len(names) == 0 {
+		a.log.line("The database has no sqlreach views. sqlreach create makes one.")
+	}
+	return names, err
+}
+
+// takes checks the number of arguments against the command's own usage line.
+func takes(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, arguments []string) error {
+		if len(arguments) < least || len(arguments) > most {
+			return fmt.Errorf("wrong number of arguments; usage: %s", strings.TrimSuffix(cmd.UseLine(), " [flags]"))
+		}
+		return nil
+	}
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/sqlreach/sqlreach/internal/config"
+	"github.com/sqlreach/sqlreach/internal/spelling"
+	"github.com/sqlreach/sqlreach/views"
+)
+
+// addOptions makes a flag of every field that has help, so that flags, YAML keys and Go fields cannot drift apart.
+func addOptions[T any](flags *pflag.FlagSet, options *T) {
+	flags.SortFlags = false
+	for field, value := range reflect.ValueOf(options).Elem().Fields() {
+		name, help := cmp.Or(field.Tag.Get("flag"), field.Tag.Get("yaml")), field.Tag.Get("help")
+		if help == "" {
+			continue
+		}
+		switch target := value.Addr().Interface().(type) {
+		case *bool:
+			flags.BoolVar(target, name, false, help)
+		case *int:
+			flags.IntVar(target, name, 0, help)
+		case *int64:
+			flags.Int64Var(target, name, 0, help)
+		case **int:
+			flags.Var(optionalInt{target}, name, help)
+		case *[]string:
+			// A key may hold a comma; a list of columns is written with them.
+			if name == "root" {
+				flags.StringArrayVar(target, name, nil, help)
+			} else {
+				flags.StringSliceVar(target, name, nil, help)
+			}
+		default:
+			flags.Var(text{value}, name, help)
+		}
+	}
+}
+
+// text sets a field of any string type.
+type text struct{ field reflect.Value }
+
+func (t text) String() string { return t.field.String() }
+func (text) Type() string     { return "string" }
+func (t text) Set(value string) error {
+	t.field.SetString(value)
+	return nil
+}
+
+// optionalInt tells 0 from a flag that was not given.
+type optionalInt struct{ target **int }
+
+func (optionalInt) String() string { return "" }
+func (optionalInt) Type() string   { return "int" }
+func (o optionalInt) Set(value string) error {
+	number, err := strconv.Atoi(value)
+	if *o.target = &number; err != nil {
+		return errors.New("it must be a whole number")
+	}
+	return nil
+}
+
+func flagHint(cmd *cobra.Command, err error) string {
+	if unknown, found := strings.CutPrefix(err.Error(), "unknown flag: "); found {
+		var names []string
+		cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
+		if hint := spelling.Hint(unknown, names); hint != "" {
+			return hint
+		}
+	}
+	return fmt.Sprintf("; see %s --help", cmd.CommandPath())
+}
+
+// optional returns a flag's value, or nil if it was not given.
+func optional(cmd *cobra.Command, name string) *string {
+	if flag := cmd.Flag(name); flag.Changed {
+		return new(flag.Value.String())
+	}
+	return nil
+}
+
+// definition returns the view that the flags declare or, with none of them, the one in the definitions file.
+func (a *app) definition(cmd *cobra.Command, name string, flags views.Definition) (views.Definition, error) {
+	_, missing := os.Stat(a.file)
+	if !reflect.ValueOf(flags).IsZero() || (missing != nil && !cmd.Flag("file").Changed) {
+		flags.Name = name
+		return flags, nil
+	}
+	definitions, err := config.Load(a.file)
+	if err != nil {
+		return flags, err
+	}
+	var names []string
+	for _, definition := range definitions {
+		if names = append(names, definition.Name); definition.Name == name {
+			return definition, nil
+		}
+	}
+	return flags, fmt.Errorf("no --edges is given, and %s has no view %q%s", a.file, name, spelling.Hint(name, names))
+}

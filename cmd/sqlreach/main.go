@@ -1,0 +1,51 @@
+// Command sqlreach keeps recursive graph views exact inside PostgreSQL and SQLite.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+)
+
+const (
+	exitDifference = 1
+	exitError      = 2
+)
+
+// errDifference ends a command whose check found a difference, which it has already reported.
+var errDifference = errors.New("a check found a difference")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal rolls back; a second one kills.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, arguments []string, in io.Reader, out, errOut io.Writer) int {
+	a := &app{in: in, out: &printer{w: out}, log: &printer{w: errOut}}
+	root := a.rootCommand()
+	root.SetArgs(arguments)
+	root.SetOut(out)
+	root.SetErr(errOut)
+	err := root.ExecuteContext(ctx)
+	a.bar.clear()
+	if err == nil && a.out.err != nil {
+		err = fmt.Errorf("writing the result: %w", a.out.err)
+	}
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errDifference):
+		return exitDifference
+	case ctx.Err() != nil && errors.Is(err, context.Canceled):
+		a.log.line("sqlreach: interrupted; the open transaction was rolled back")
+	default:
+		a.log.line("sqlreach: %v", err)
+	}
+	return exitError
+}

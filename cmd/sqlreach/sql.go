@@ -1,0 +1,105 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sqlreach/sqlreach/internal/plainsql"
+	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views"
+)
+
+type printedSQL struct {
+	Dialect    sqlgen.Dialect `json:"dialect"`
+	Statements []string       `json:"statements"`
+}
+
+func (a *app) sqlCommand() *cobra.Command {
+	var options views.Definition
+	var dialect string
+	var down bool
+	cmd := &cobra.Command{
+		Use: "sql NAME [options] --dialect D", Args: takes(1, 1),
+		Short: "Print the SQL that installs or removes a view",
+		Long: `Print the SQL that installs and fills a view, as one transaction. With --db the
+column types are read from there; without, from the type options. With no options
+the view is read from the definitions file, or else from the database.`,
+		Example: `  sqlreach sql travel --db city.db --edges links --weight minutes
+  sqlreach sql ancestry --dialect postgres --edges category --src parent_id --dst id --key-type bigint
+  sqlreach sql travel --db city.db --down`,
+	}
+	cmd.RunE = func(cmd *cobra.Command, arguments []string) error {
+		definition, err := a.definition(cmd, arguments[0], options)
+		if err != nil {
+			return err
+		}
+		var script sqlgen.Script
+		if a.wantsDatabase(dialect, definition) {
+			err = a.connected(func(ctx context.Context, db *views.DB, _ []string) (err error) {
+				script, err = inspectedScript(ctx, db, definition, dialect)
+				return err
+			})(cmd, nil)
+		} else {
+			script, err = sqlgen.Generate(definition, dialectOf(dialect), nil)
+		}
+		if err != nil {
+			return err
+		}
+		result, installs := printedSQL{script.Manifest.Dialect, script.SQL()}, []sqlgen.Manifest{script.Manifest}
+		if down {
+			result.Statements, installs = script.Manifest.Uninstall(), nil
+		}
+		return report(a, result, func(p printedSQL) { a.out.line("%s", plainsql.Script(p.Dialect, p.Statements, installs)) })
+	}
+	cmd.Flags().StringVar(&dialect, "dialect", "", "postgres or sqlite (default: that of --db)")
+	cmd.Flags().BoolVar(&down, "down", false, "print the SQL that removes the view")
+	addOptions(cmd.Flags(), &options)
+	return cmd
+}
+
+// wantsDatabase passes over SQLREACH_DB, which is often set for other work, when the dialect and types are given.
+func (a *app) wantsDatabase(dialect string, definitions ...views.Definition) bool {
+	untyped := slices.ContainsFunc(definitions, func(d views.Definition) bool { return d.KeyType == "" })
+	return a.db != "" || (a.location() != "" && (dialect == "" || untyped))
+}
+
+// dialectOf also takes the names that other tools use.
+func dialectOf(name string) sqlgen.Dialect {
+	switch name {
+	case "postgresql":
+		return sqlgen.Postgres
+	case "sqlite3":
+		return sqlgen.SQLite
+	default:
+		return sqlgen.Dialect(name)
+	}
+}
+
+func checkDialect(db *views.DB, dialect string) error {
+	if dialect != "" && dialectOf(dialect) != db.Dialect() {
+		return fmt.Errorf("--dialect is %s and the database is %s; leave one of them out", dialect, db.Dialect())
+	}
+	return nil
+}
+
+func inspectedScript(ctx context.Context, db *views.DB, definition views.Definition, dialect string) (sqlgen.Script, error) {
+	if err := checkDialect(db, dialect); err != nil {
+		return sqlgen.Script{}, err
+	}
+	if reflect.DeepEqual(definition, views.Definition{Name: definition.Name}) {
+		status, err := db.Status(ctx, definition.Name)
+		if err != nil {
+			return sqlgen.Script{}, fmt.Errorf("no --edges is given, and %w", err)
+		}
+		definition = status.Definition
+	}
+	schema, err := db.Inspect(ctx, definition)
+	if err != nil {
+		return sqlgen.Script{}, err
+	}
+	return sqlgen.Generate(definition, db.Dialect(), &schema)
+}

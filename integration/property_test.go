@@ -1,0 +1,344 @@
+package integration
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5/stdlib"
+
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views"
+)
+
+const statementsPerScenario = 50
+
+// TestRandomWrites compares the whole view with the reference after every statement.
+func TestRandomWrites(t *testing.T) {
+	for name, open := range map[string]func(testing.TB) *testdb.DB{"sqlite": testdb.SQLite, "postgres": testdb.Postgres} {
+		for i := range uint64(*statements / statementsPerScenario) {
+			t.Run(fmt.Sprintf("%s/seed=%d", name, *firstSeed+i), func(t *testing.T) {
+				t.Parallel()
+				newTrial(t, newScenario(open(t), *firstSeed+i)).play(statementsPerScenario)
+			})
+		}
+	}
+}
+
+// trial plays a scenario and remembers what the view last held.
+type trial struct {
+	*scenario
+	t       *testing.T
+	history []string
+	// rewrites is set when a trigger of the user's makes more of a statement than it says.
+	rewrites bool
+	shown    map[pair]shownRow
+}
+
+type shownRow struct {
+	cost
+	parent string
+}
+
+func newTrial(t *testing.T, s *scenario) *trial {
+	tr := &trial{scenario: s, t: t}
+	t.Cleanup(func() {
+		if t.Failed() {
+			t.Logf("%+v\nkeys %s, weights %s, after:\n%.1500s", s.Definition, s.keyType(), s.weightType(), strings.Join(tr.history[max(0, len(tr.history)-3):], ";\n"))
+		}
+	})
+	s.createTables()
+	for _, table := range []string{"e", "side"} {
+		if s.hub || !s.oneIn(4) {
+			tr.seed(table)
+		}
+	}
+	tr.install()
+	if tr.rewrites = !s.distributed && s.oneIn(6); tr.rewrites {
+		s.addUserTrigger()
+	}
+	tr.compare(false)
+	return tr
+}
+
+// seed fills a table before the view exists, with as many rows as leave it a view.
+func (tr *trial) seed(table string) {
+	for rows := tr.ids * 2 / 3; rows > 0; rows = rows * 3 / 4 {
+		if table == "side" && tr.Kind != sqlgen.Rollup {
+			rows /= 3
+		}
+		tr.db.Exec("INSERT INTO " + table + " VALUES " + tr.rows(max(rows, 1)) + " ON CONFLICT DO NOTHING")
+		if _, ok := tr.answer(tr.readWorld()); ok {
+			return
+		}
+		tr.db.Exec("DELETE FROM " + table)
+	}
+}
+
+// install goes through the library, or runs a script that was written with or without the database.
+func (tr *trial) install() {
+	var schema *sqlgen.Schema
+	switch tr.IntN(3) {
+	case 0:
+		tr.db.Create(tr.Definition)
+		return
+	case 1:
+		inspected, err := tr.db.Views.Inspect(tr.t.Context(), tr.Definition)
+		must(tr.t, err)
+		schema = &inspected
+	default:
+		tr.KeyType, tr.RuleType, tr.WeightType, tr.TenantType, tr.Citus = tr.keyType(), tr.keyType(), tr.weightType(), "integer", tr.distributed
+	}
+	script, err := sqlgen.Generate(tr.Definition, tr.db.Views.Dialect(), schema)
+	must(tr.t, err)
+	tr.db.Exec(slices.Concat([]string{"BEGIN"}, script.SQL(), []string{"COMMIT"})...)
+}
+
+func (tr *trial) play(statements int) {
+	for i := range statements {
+		w := tr.anyWrite()
+		w.single = w.single && !tr.rewrites
+		tr.history = append(tr.history, w.sql)
+		if tr.Mode == sqlgen.Deferred {
+			tr.playDeferred(w)
+		} else {
+			tr.playImmediate(w)
+		}
+		if _, ok := tr.answer(tr.readWorld()); ok && (i%12 == 11 || i == statements-1) {
+			tr.db.Refresh("v")
+			tr.db.Exact("v")
+			tr.compare(false)
+			tr.checkPath()
+		}
+	}
+}
+
+// try returns only a refusal by the view. The table's own constraints may refuse a write too.
+func (s *scenario) try(statement string) error {
+	var err error
+	if command, rows, isCopy := strings.Cut(statement, "'NULL')\n"); isCopy {
+		err = copyRows(s.db, command+"'NULL')", rows)
+	} else {
+		err = s.db.Try(statement)
+	}
+	if err == nil || strings.Contains(err.Error(), "SQLSTATE 23") || strings.Contains(err.Error(), "constraint failed: e.") ||
+		strings.Contains(err.Error(), "constraint failed: side.") || strings.Contains(err.Error(), "FOREIGN KEY") {
+		return nil
+	}
+	return err
+}
+
+func copyRows(db *testdb.DB, command, rows string) error {
+	return views.Classify(db.Client.Raw(func(raw any) error {
+		_, err := raw.(*stdlib.Conn).Conn().PgConn().CopyFrom(context.Background(), strings.NewReader(rows+"\n"), command)
+		return err
+	}))
+}
+
+func (tr *trial) call(entry string) string {
+	return tr.db.Either("SELECT v__"+entry+"()", "INSERT INTO v__"+entry+" DEFAULT VALUES")
+}
+
+func (tr *trial) playImmediate(w write) {
+	switch {
+	case tr.oneIn(15):
+		tr.db.Exec("BEGIN", "SAVEPOINT s")
+		_ = tr.try(tr.anyWrite().sql) // Whatever it did is undone.
+		tr.db.Exec("ROLLBACK TO s")
+		_ = tr.try(w.sql)
+		tr.db.Exec("COMMIT")
+		tr.compare(false)
+	case tr.oneIn(15) && !tr.distributed:
+		tr.db.Exec("BEGIN", tr.call("defer"))
+		if errors.Join(tr.try(w.sql), tr.try(tr.anyWrite().sql), tr.try(tr.anyWrite().sql), tr.db.Try(tr.call("refresh"))) != nil {
+			tr.db.Exec("ROLLBACK")
+		} else {
+			tr.db.Exec("COMMIT")
+		}
+		tr.compare(false)
+	default:
+		// SQLite judges row by row, so only a single row is sure to show just its end state.
+		whole := (tr.db.Postgres && !tr.distributed && !strings.HasPrefix(w.sql, "TRUNCATE")) || (w.single && !tr.distributed)
+		if err := tr.try(w.sql); err != nil {
+			tr.checkRefusal(w, err, whole)
+		}
+		tr.compare(whole)
+	}
+}
+
+// checkRefusal makes the write again with maintenance postponed, to see that it had to fail.
+func (tr *trial) checkRefusal(w write, err error, whole bool) {
+	if !failure.Refused(err) {
+		tr.t.Fatal(err)
+	}
+	if tr.db.Postgres && errors.Is(err, views.ErrCycle) {
+		tr.checkNamedCycle(err)
+	}
+	if !whole {
+		return
+	}
+	tr.db.Exec("BEGIN", tr.call("defer"))
+	must(tr.t, tr.try(w.sql))
+	if tr.db.Try("SELECT 1") == nil {
+		if _, ok := tr.answer(tr.readWorld()); ok {
+			tr.t.Fatalf("refused without cause: %v", err)
+		}
+	}
+	tr.db.Exec("ROLLBACK")
+}
+
+func (tr *trial) checkNamedCycle(err error) {
+	message, _, _ := strings.Cut(strings.Split(err.Error(), "\n")[0], " (SQLSTATE")
+	nodes := strings.Split(message[strings.LastIndex(message, ": ")+2:], " -> ")
+	if last := nodes[len(nodes)-1]; len(nodes) < 2 || (last != nodes[0] && last != "...") {
+		tr.t.Fatalf("no cycle is named: %v", err)
+	}
+}
+
+func (tr *trial) playDeferred(w write) {
+	must(tr.t, tr.try(w.sql))
+	if !tr.oneIn(3) {
+		return
+	}
+	_, ok := tr.answer(tr.readWorld())
+	var err error
+	if tr.oneIn(8) {
+		_, err = tr.db.Views.Rebuild(tr.t.Context(), "v")
+	} else {
+		_, err = tr.db.Views.Refresh(tr.t.Context(), "v")
+	}
+	if ok {
+		must(tr.t, err)
+		tr.compare(false)
+		return
+	}
+	if !failure.Refused(err) {
+		tr.t.Fatalf("refresh gave %v, want a refusal", err)
+	} else if errors.Is(err, views.ErrCycle) && !errors.Is(err, views.ErrWeight) {
+		tr.checkNamedCycle(err)
+	}
+	if tr.Tenant == "" && !maps.Equal(tr.shown, tr.readView()) {
+		tr.t.Fatal("a failed refresh changed the view")
+	}
+	for modulus := 5; !ok; modulus-- {
+		tr.db.Exec(fmt.Sprintf("DELETE FROM e WHERE id %% %d = 0 OR weight < 0 OR src = dst", modulus))
+		_, ok = tr.answer(tr.readWorld())
+	}
+}
+
+func (tr *trial) readView() map[pair]shownRow {
+	key := func(column string) string { return "lower(CAST(" + column + " AS text))" }
+	columns := map[sqlgen.Kind]string{
+		sqlgen.Closure:    key("src") + ", " + key("dst") + ", hops, hops, NULL",
+		sqlgen.Distance:   key("src") + ", " + key("dst") + ", distance, hops, NULL",
+		sqlgen.Tree:       key("src") + ", " + key("dst") + ", distance, hops, " + key("parent"),
+		sqlgen.Schedule:   key("node") + ", '', value, 0, NULL",
+		sqlgen.Rollup:     key("node") + ", '', total, 0, NULL",
+		sqlgen.Derivation: key("node") + ", '', cost, 0, NULL",
+	}[tr.Kind]
+	rows, table := map[pair]shownRow{}, tr.db.Table("SELECT "+tr.tenantColumn()+", "+columns+" FROM v")
+	for _, row := range table {
+		rows[pair{vertex{row[0], row[1]}, row[2]}] = shownRow{cost{thousandths(row[3]), thousandths(row[4]) / 1000}, row[5]}
+	}
+	if len(rows) != len(table) {
+		tr.t.Fatal("the view repeats a key")
+	}
+	return rows
+}
+
+// compare checks the view. After one whole change, it also checks that what could stay put did.
+func (tr *trial) compare(oneChange bool) {
+	tr.t.Helper()
+	w, before := tr.readWorld(), tr.shown
+	want, ok := tr.answer(w)
+	if tr.shown = tr.readView(); !ok || len(want) != len(tr.shown) {
+		tr.t.Fatalf("the view has %d rows, want %d; the tables admit a view: %v", len(tr.shown), len(want), ok)
+	}
+	for key, cost := range want {
+		got, present := tr.shown[key]
+		near := math.Abs(got.distance-cost.distance) <= 1e-5+1e-11*math.Abs(cost.distance)
+		if !present || got.hops != cost.hops || (!near && tr.Solution != sqlgen.Stable) {
+			tr.t.Fatalf("row %v is %v (present: %v), want %v", key, got, present, cost)
+		}
+	}
+	if tr.Kind == sqlgen.Tree {
+		tr.checkParents(w, before, oneChange)
+	} else if tr.Solution == sqlgen.Stable {
+		if !satisfies(w, tr.shown) {
+			tr.t.Fatal("the schedule breaks a constraint")
+		}
+		for key, row := range tr.shown {
+			if was, known := before[key]; known && oneChange && was != row && satisfies(w, before) {
+				tr.t.Fatalf("%v moved from %v to %v with no need", key, was, row)
+			}
+		}
+	}
+}
+
+func satisfies(w world, values map[pair]shownRow) bool {
+	value := func(tenant, key string) float64 { return values[pair{vertex: vertex{tenant, key}}].distance }
+	return !slices.ContainsFunc(w.arcs, func(a link) bool { return value(a.tenant, a.dst)+a.weight < value(a.tenant, a.src) })
+}
+
+func (tr *trial) checkParents(w world, before map[pair]shownRow, oneChange bool) {
+	into := map[vertex][]link{}
+	for _, arc := range w.arcs {
+		into[vertex{arc.tenant, arc.dst}] = append(into[vertex{arc.tenant, arc.dst}], arc)
+	}
+	for key, row := range tr.shown {
+		valid := func(parent string) bool {
+			up, reached := tr.shown[pair{key.vertex, parent}]
+			return (row.hops == 0 && parent == "-") || (reached && slices.ContainsFunc(into[vertex{key.tenant, key.dst}],
+				func(a link) bool { return a.src == parent && up.plus(a.weight) == row.cost }))
+		}
+		if !valid(row.parent) {
+			tr.t.Fatalf("row %v has the parent %s, which is on no shortest path", key, row.parent)
+		}
+		if was, known := before[key]; known && oneChange && was.parent != row.parent && valid(was.parent) {
+			tr.t.Fatalf("row %v left its valid parent %s for %s", key, was.parent, row.parent)
+		}
+	}
+}
+
+// checkPath expects a real path of the stated distance and hops for a few of the view's rows.
+func (tr *trial) checkPath() {
+	keys := slices.SortedFunc(maps.Keys(tr.shown), func(a, b pair) int { return strings.Compare(a.tenant+a.key+"/"+a.dst, b.tenant+b.key+"/"+b.dst) })
+	if len(keys) == 0 || keys[0].dst == "" {
+		return
+	}
+	arcs := tr.readWorld().arcs
+	for range 3 {
+		key := pick(tr.scenario, keys...)
+		query := views.PathQuery{From: key.key, To: key.dst}
+		if tr.Reverse {
+			query.From, query.To = query.To, query.From
+		}
+		if tr.Tenant != "" {
+			query.Tenant = &key.tenant
+		}
+		path, err := tr.db.Views.Path(tr.t.Context(), "v", query)
+		must(tr.t, err)
+		name := func(i int) string { return strings.ToLower(path[i].Node.String()) }
+		last := len(path) - 1
+		if name(0) != query.From || name(last) != query.To || path[0].Distance.String()[0] != '0' ||
+			(cost{thousandths(path[last].Distance.String()), float64(last)}) != tr.shown[key].cost {
+			tr.t.Fatalf("path %v does not fit row %v %v", path, key, tr.shown[key])
+		}
+		for i := range last {
+			step := link{tenant: key.tenant, src: name(i), dst: name(i + 1), weight: thousandths(path[i+1].Distance.String()) - thousandths(path[i].Distance.String())}
+			if tr.Reverse {
+				step.src, step.dst = step.dst, step.src
+			}
+			if !slices.Contains(arcs, step) {
+				tr.t.Fatalf("path %v takes a step that is no arc: %v", path, step)
+			}
+		}
+	}
+}

@@ -1,0 +1,80 @@
+package views
+
+import (
+	"context"
+	"io"
+	"slices"
+
+	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/audit"
+	"github.com/sqlreach/sqlreach/internal/edgelist"
+	"github.com/sqlreach/sqlreach/internal/loader"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// ImportOptions settle what a file leaves open. Each field is the flag of
+// sqlreach import with the same name, and a zero field means detect.
+type ImportOptions = edgelist.Options
+
+// Imported describes a finished import.
+type Imported struct {
+	Table   string   `json:"table"`
+	Created bool     `json:"created"`
+	Columns []string `json:"columns"`
+	Rows    int64    `json:"rows"`
+}
+
+// Import loads an edge list into a table, which it creates if need be. It loads
+// all rows or none, and the table's immediate views catch up once, at the end.
+func (db *DB) Import(ctx context.Context, table string, r io.Reader, options ImportOptions) (Imported, error) {
+	list, err := edgelist.Scan(ctx, r, options)
+	if err != nil {
+		return Imported{}, err
+	}
+	defer func() { _ = list.Close() }() // It only removes a temporary file.
+	result := Imported{Table: table, Rows: list.Rows}
+	err = db.transact(ctx, drivers.Write, func(tx *drivers.Tx) error {
+		target, err := loader.Prepare(ctx, tx, naming.Parse(table), list)
+		if err != nil {
+			return err
+		}
+		result.Created, result.Columns = target.Created, target.Columns
+		watching, err := db.immediateViewsOn(ctx, tx, target.Table)
+		for _, v := range watching {
+			if err := v.call(ctx, "defer", ""); err != nil {
+				return err
+			}
+		}
+		if err == nil {
+			err = target.Load(ctx, func(done int) { db.progress(Progress{table, done, int(list.Rows)}) })
+		}
+		for _, v := range watching {
+			if err == nil {
+				_, err = v.refresh(ctx, audit.Tenant{})
+			}
+		}
+		return err
+	})
+	return result, err
+}
+
+// immediateViewsOn passes over views that the role may not inspect. Their triggers maintain them as usual.
+func (db *DB) immediateViewsOn(ctx context.Context, tx *drivers.Tx, table naming.Name) ([]installed, error) {
+	var all []drivers.View
+	if tx.Attempt(ctx, func() (err error) { all, err = drivers.Views(ctx, tx); return err }) != nil {
+		return nil, ctx.Err()
+	}
+	var watching []installed
+	for _, view := range all {
+		sources, err := drivers.Sources(ctx, tx, view)
+		if err != nil {
+			return nil, err
+		}
+		reads := slices.ContainsFunc(sources, func(s drivers.Source) bool { return s.Attached && s.Table == table })
+		if reads && view.Definition.Mode == sqlgen.Immediate && !view.Schema.Distributed {
+			watching = append(watching, installed{view, tx, db.progress})
+		}
+	}
+	return watching, nil
+}
