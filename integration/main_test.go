@@ -18,6 +18,8 @@ var (
 	statements   = flag.Int("statements", 5000, "random statements per database")
 	transactions = flag.Int("transactions", 300, "commits by the concurrent writers")
 	kills        = flag.Int("kills", 3, "kills of each sort")
+	depth        = flag.Int("depth", 5000, "the length of the deep chain")
+	transfer     = flag.String("transfer", "block_writes", "how Citus moves a shard: block_writes or force_logical")
 	update       = flag.Bool("update", false, "write the dumps of the current format, if there are none")
 )
 

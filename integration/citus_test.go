@@ -1,0 +1,108 @@
+package integration
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views"
+)
+
+const citusTenants = 50
+
+func TestCitusRandomWrites(t *testing.T) {
+	cluster := testdb.Citus(t)
+	for i := range uint64(2 * len(shapes)) {
+		t.Run(fmt.Sprintf("seed=%d", *firstSeed+i), func(t *testing.T) {
+			s := newScenario(cluster.Schema(t), *firstSeed+i)
+			s.distributed, s.Tenant, s.tenants, s.nodes, s.ids = true, "tenant", citusTenants, 5, 8*citusTenants
+			s.partitioned, s.cascades, s.uniqueTags, s.hub, s.keys = false, false, false, false, pick(s, keyStyles[:4]...)
+			if s.Root != nil {
+				s.Root = []string{s.keys.text(s, 2)}
+			}
+			if s.Mode = sqlgen.Immediate; i%2 == 1 {
+				s.Mode = sqlgen.Deferred
+			}
+			newTrial(t, s).play(statementsPerScenario)
+			_, err := s.db.Views.Repair(t.Context(), "v")
+			must(t, err)
+			s.db.Exact("v")
+			must(t, s.db.Views.Drop(t.Context(), "v"))
+			s.db.Want("SELECT count(*) FROM pg_class WHERE relname LIKE 'v\\_\\_%' AND relnamespace = current_schema()::regnamespace", "0")
+			s.db.Exec("DELETE FROM e")
+		})
+	}
+}
+
+func TestCitusRefusesOtherLayouts(t *testing.T) {
+	db := testdb.Citus(t).Schema(t)
+	db.Exec(loadTables, "CREATE TABLE copied (LIKE e)", "SELECT create_distributed_table('e', 'tenant')", "SELECT create_reference_table('copied')")
+	for message, definition := range map[string]views.Definition{
+		"one graph cannot span workers": closure,
+		"no distribution column":        {Name: "v", Edges: "copied", Tenant: "tenant"},
+		"not colocated":                 {Name: "v", Kind: sqlgen.Tree, Edges: "e", Tenant: "tenant", Roots: "side.src"},
+	} {
+		_, err := db.Views.Create(t.Context(), definition)
+		wantError(t, err, message)
+	}
+}
+
+func distributedLoad(t *testing.T, cluster testdb.Cluster) *testdb.DB {
+	db := cluster.Schema(t)
+	db.Exec(loadTables, "SELECT create_distributed_table('e', 'tenant')")
+	db.Create(with(distance, tenanted))
+	db.Create(with(with(views.Definition{Name: "later", Edges: "e"}, tenanted), deferred))
+	return db
+}
+
+func TestCitusShardMove(t *testing.T) {
+	db := distributedLoad(t, testdb.Citus(t))
+	mover, moves := db.Session(), 0
+	underLoad(t, db, 3**transactions, citusTenants, func(context.Context) error {
+		moves++
+		return mover.Try(fmt.Sprintf(`
+			SELECT citus_move_shard_placement(p.shardid, p.nodename, p.nodeport, n.nodename, n.nodeport, '%s')
+			FROM pg_dist_shard_placement AS p JOIN pg_dist_node AS n ON n.groupid > 0 AND (n.nodename, n.nodeport) <> (p.nodename, p.nodeport)
+			WHERE p.shardid = get_shard_id_for_distribution_column('e', %d) LIMIT 1`, *transfer, moves))
+	})
+	t.Logf("%d moves", moves)
+	db.Refresh("later")
+	db.Exact("v")
+	db.Exact("later")
+}
+
+func TestCitusWorkerKilled(t *testing.T) {
+	cluster := testdb.Citus(t)
+	if cluster.Workers == nil {
+		t.Skip("only a worker that the test started can be killed: set SQLREACH_TEST_CITUS=local")
+	}
+	db, random := distributedLoad(t, cluster), rand.New(rand.NewPCG(*firstSeed, 0))
+	for round := range *kills {
+		writer, failed := db.Session(), make(chan error)
+		go func() {
+			for {
+				if err := retrying(writer, "READ COMMITTED", randomLoad(random, citusTenants), randomLoad(random, citusTenants)); err != nil {
+					failed <- err
+					return
+				}
+			}
+		}()
+		time.Sleep(time.Second)
+		worker := cluster.Workers[round%2]
+		worker.Kill()
+		if err := <-failed; strings.Contains(err.Error(), "sqlreach") {
+			t.Fatal(err)
+		}
+		must(t, worker.Start())
+		db = db.Session()
+		db.Exec("SELECT recover_prepared_transactions()")
+		db.Refresh("later")
+		db.Exact("v")
+		db.Exact("later")
+	}
+}

@@ -1,0 +1,146 @@
+package integration
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/views"
+)
+
+// buildCLI compiles the command into a temporary folder.
+func buildCLI(t *testing.T, environment ...string) string {
+	program := filepath.Join(t.TempDir(), "sqlreach")
+	build := exec.Command("go", "build", "-o", program, "../cmd/sqlreach")
+	build.Env = append(os.Environ(), environment...)
+	if output, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	return program
+}
+
+func ringOf(db *testdb.DB, nodes string) {
+	db.Exec(edgeTable, "INSERT INTO e SELECT i, i % "+nodes+" + 1, 1 + i % 7 FROM "+series("1", nodes))
+}
+
+// interrupt times a command once, then kills it at random moments of that time. It expects an exact view or none.
+func interrupt(t *testing.T, location string, start func(*testdb.DB) *exec.Cmd, kill func(*exec.Cmd)) {
+	random, cut := rand.New(rand.NewPCG(*firstSeed, 0)), 0
+	var whole time.Duration
+	for round := 0; cut < *kills; round++ {
+		t.Run("", func(t *testing.T) {
+			cmd := start(testdb.Connect(t, location))
+			began := time.Now()
+			must(t, cmd.Start())
+			if round == 0 {
+				must(t, cmd.Wait())
+				whole = time.Since(began)
+				return
+			}
+			time.Sleep(whole/10 + time.Duration(random.Int64N(int64(whole*8/10))))
+			if kill(cmd); cmd.Wait() != nil {
+				cut++
+			} else {
+				whole = whole * 9 / 10
+			}
+			db := testdb.Connect(t, location)
+			// This waits until the server has given up the killed client's transaction.
+			db.Exec(db.Either("BEGIN; LOCK TABLE e; COMMIT", "SELECT 1"))
+			if _, err := db.Views.Status(t.Context(), "v"); errors.Is(err, views.ErrNotFound) {
+				if left := db.Schema(); strings.Contains(left, "v__") {
+					t.Fatalf("half a view is left: %s", left)
+				}
+				return
+			}
+			db.Refresh("v")
+			db.Exact("v")
+		})
+		if t.Failed() {
+			return
+		}
+	}
+}
+
+func TestKills(t *testing.T) {
+	t.Parallel()
+	program := buildCLI(t)
+	fresh := func(db *testdb.DB, definition *views.Definition) {
+		if err := db.Views.Drop(context.Background(), "v"); !errors.Is(err, views.ErrNotFound) {
+			must(db.T, err)
+		}
+		if definition != nil {
+			db.Create(*definition)
+		}
+	}
+	const write = "UPDATE e SET weight = weight + 1 WHERE src % 30 = 1;"
+	for name, start := range map[string]func(*testdb.DB) *exec.Cmd{
+		"create": func(db *testdb.DB) *exec.Cmd {
+			fresh(db, nil)
+			return exec.Command(program, "create", "v", "--edges", "e", "--weight", "weight", "--db", db.Location)
+		},
+		"maintenance": func(db *testdb.DB) *exec.Cmd {
+			fresh(db, &distance)
+			return db.ShellCommand(write)
+		},
+		"refresh": func(db *testdb.DB) *exec.Cmd {
+			fresh(db, new(with(distance, deferred)))
+			db.Exec(write)
+			return exec.Command(program, "refresh", "--db", db.Location)
+		},
+	} {
+		t.Run(name+"/client", func(t *testing.T) {
+			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+				ringOf(db, "120")
+				interrupt(t, db.Location, start, func(cmd *exec.Cmd) { _ = cmd.Process.Kill() })
+			})
+		})
+		t.Run(name+"/server", func(t *testing.T) {
+			server := testdb.OwnServer(t)
+			ringOf(testdb.Connect(t, server.URL("postgres")), "120")
+			interrupt(t, server.URL("postgres"), start, func(*exec.Cmd) { server.Kill(); must(t, server.Start()) })
+		})
+	}
+}
+
+func TestWatchOutlivesALostConnectionAndStopsCleanly(t *testing.T) {
+	t.Parallel()
+	server := testdb.OwnServer(t)
+	chainOfThree(testdb.Connect(t, server.URL("postgres")), with(closure, deferred))
+	watch := exec.Command(buildCLI(t), "refresh", "--watch", "--interval", "20ms", "--db", server.URL("postgres"))
+	must(t, watch.Start())
+	t.Cleanup(func() { _ = watch.Process.Kill() })
+	for _, step := range [][2]string{{"DELETE FROM e WHERE src = 1", "23"}, {"INSERT INTO e VALUES (3, 4)", "23 24 34"}} {
+		db := testdb.Connect(t, server.URL("postgres"))
+		db.Exec(step[0])
+		eventually(t, "the view is refreshed", func() bool { return db.Text(pairs) == step[1] })
+		server.Kill()
+		must(t, server.Start())
+	}
+	must(t, watch.Process.Signal(syscall.SIGTERM))
+	must(t, watch.Wait())
+}
+
+func TestCancellingACreateRollsBack(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		ringOf(db, "300")
+		before := db.Schema()
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		_, err := db.Views.WithProgress(func(p views.Progress) {
+			if p.Done > p.Total/2 {
+				cancel()
+			}
+		}).Create(ctx, distance)
+		if !errors.Is(err, context.Canceled) || db.Schema() != before {
+			t.Fatalf("got %v, want a cancellation that leaves nothing behind", err)
+		}
+	})
+}

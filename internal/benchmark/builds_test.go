@@ -1,0 +1,129 @@
+package benchmark
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views"
+)
+
+func (db bench) buildBySQL(edges []edge, definition views.Definition) time.Duration {
+	db.load("e", edges)
+	schema, err := db.Views.Inspect(db.b.Context(), definition)
+	must(db.b, err)
+	script, err := sqlgen.Generate(definition, db.Views.Dialect(), &schema)
+	must(db.b, err)
+	defer db.Exact("v")
+	return timed(func() { db.Exec(slices.Concat([]string{"BEGIN"}, script.SQL(), []string{"COMMIT"})...) })
+}
+
+// bytes is the size of the whole database.
+func (db bench) bytes() float64 {
+	size, err := strconv.ParseFloat(db.Text(db.Either("SELECT pg_database_size(current_database())",
+		"SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size")), 64)
+	must(db.b, err)
+	return size
+}
+
+// bytesPerRow creates a view and records the room that it takes.
+func (db bench) bytesPerRow(shape string, definition views.Definition) time.Duration {
+	before := db.bytes()
+	elapsed := timed(func() { db.Create(definition) })
+	db.tidy()
+	rows, err := strconv.ParseFloat(db.Text("SELECT count(*) FROM v"), 64)
+	must(db.b, err)
+	db.fact(building, "Bytes per row, all tables and indexes: "+shape, fmt.Sprintf("%.0f", (db.bytes()-before)/rows))
+	return elapsed
+}
+
+func BenchmarkMillionNodes(b *testing.B) {
+	onBoth(b, func(db bench) {
+		db.load("e", tenWayTree(1_000_000))
+		created := db.bytesPerRow("closure of a ten-way tree", closure)
+		db.Exact("v")
+		db.atMost(building, "Closure of a tree of 1,000,000: `create` / recursive query", 1.25, created, db.recursiveQuery())
+	})
+}
+
+func BenchmarkLookup(b *testing.B) {
+	onBoth(b, func(db bench) {
+		db.load("e", grid(32, 0))
+		db.bytesPerRow("distances in a grid", undirected)
+		db.plainTable("distance bigint, hops bigint")
+		db.Exec("INSERT INTO plain SELECT * FROM v")
+		db.tidy()
+		random := seeded()
+		lookUp := func(table string) func(int) time.Duration {
+			query := db.prepare("SELECT distance FROM " + table + " WHERE src = $1 AND dst = $2").prepared
+			return func(int) time.Duration {
+				var distance int
+				return timed(func() { must(db.b, query.QueryRow(random.IntN(1024), random.IntN(1024)).Scan(&distance)) })
+			}
+		}
+		ours, plain := alternate(20_000, lookUp("v"), lookUp("plain"))
+		db.atMost(building, "Point look-up in the view / in a plain table", 1.5, ours.mean(), plain.mean())
+	})
+}
+
+var highWater = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
+
+// peakMemory runs the CLI's create and verify, and records the most memory that either held.
+func (db bench) peakMemory(workload string, limit int, options ...string) {
+	program := filepath.Join(db.b.TempDir(), "sqlreach")
+	must(db.b, exec.Command("go", "build", "-o", program, "../../cmd/sqlreach").Run())
+	peak, text := 0, ""
+	for _, arguments := range [][]string{append([]string{"create", "v"}, options...), {"verify", "v"}} {
+		cmd, done := exec.Command(program, append(arguments, "--db", db.Location)...), make(chan error)
+		cmd.Stderr = os.Stderr
+		start := time.Now()
+		must(db.b, cmd.Start())
+		go func() { done <- cmd.Wait() }()
+		// A child's own account of its peak starts from that of this process, so ask the kernel as it runs.
+		for running := true; running; {
+			select {
+			case err := <-done:
+				must(db.b, err)
+				running = false
+			case <-time.After(20 * time.Millisecond):
+				status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid)) // It may just have ended.
+				if m := highWater.FindSubmatch(status); m != nil {
+					kilobytes, _ := strconv.Atoi(string(m[1]))
+					peak = max(peak, kilobytes/1024)
+				}
+			}
+		}
+		text += fmt.Sprintf(", `%s` %s", arguments[0], shown(time.Since(start)))
+	}
+	if peak == 0 {
+		db.b.Skip("memory is measured on Linux only")
+	}
+	db.record(figure{section: building, workload: workload, target: fmt.Sprintf("under %d MB", limit), text: fmt.Sprintf("%d MB (%s)", peak, text[2:])}, peak < limit)
+}
+
+func BenchmarkMemory(b *testing.B) {
+	b.Run("flights", func(b *testing.B) {
+		onBoth(b, func(db bench) {
+			file, err := os.Open(testdb.Data(db.b, "openflights_routes.csv"))
+			must(db.b, err)
+			_, err = db.Views.Import(db.b.Context(), "e", file, views.ImportOptions{})
+			must(db.b, err)
+			must(db.b, file.Close())
+			db.peakMemory("CLI memory: all of OpenFlights, 10 million rows", 512, "--edges", "e", "--weight", "weight")
+		})
+	})
+	b.Run("grid", func(b *testing.B) {
+		onBoth(b, func(db bench) {
+			db.load("e", grid(1000, 0))
+			db.peakMemory("CLI memory: `tree` of a 1,000 x 1,000 grid", 1024, "--edges", "e", "--weight", "weight", "--undirected", "--kind", "tree", "--root", "0")
+		})
+	})
+}

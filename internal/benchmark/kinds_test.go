@@ -1,0 +1,161 @@
+package benchmark
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/sqlreach/sqlreach/internal/oracle"
+	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views"
+)
+
+func BenchmarkTree(b *testing.B) {
+	onBoth(b, func(db bench) {
+		edges := grid(300, 0)
+		db.load("e", edges)
+		db.bytesPerRow("`tree` of a grid", rootedAt0)
+		all := db.anyEdit(edges)
+		db.faster(others, "`tree` of a 300 x 300 grid: mean edit / own rebuild", 25, all.mean(), db.rebuild())
+		routing := db
+		if !db.Postgres {
+			routing = onPostgres(db.b)
+			routing.load("e", edges)
+		}
+		db.faster(others, "`tree` of a 300 x 300 grid: median edit / `pgr_drivingDistance`", 100, all.median(),
+			routing.pgRouting("SELECT 0, node, agg_cost FROM pgr_drivingDistance("+routingEdges+", 0, 1e15, false)"))
+	})
+}
+
+// BenchmarkHub moves node 1, whose neighbours are all nearer to the root by another way.
+func BenchmarkHub(b *testing.B) {
+	onBoth(b, func(db bench) {
+		small := db.sibling()
+		move := func(db bench, degree int) func(int) time.Duration {
+			edges := []edge{{0, 1, 10}}
+			for i := range degree {
+				edges = append(edges, edge{0, 2 + i, 5}, edge{1, 2 + i, 100})
+			}
+			db.build(edges, rootedAt0)
+			reweigh := db.prepare("UPDATE e SET weight = $1 WHERE src = 0 AND dst = 1")
+			return func(i int) time.Duration { return reweigh.alone(20 + i%2*10) }
+		}
+		inLarge, inSmall := alternate(200, move(db, 100_000), move(small, 10_000))
+		db.Exact("v")
+		db.atMost(others, "Moving a hub of degree 100,000 / of degree 10,000", 2, inLarge.mean(), inSmall.mean())
+	})
+}
+
+// projects is a forest of layered acyclic graphs of 100 nodes, with arcs from the lower node to the higher.
+func projects(nodes int) []edge {
+	random := seeded()
+	var edges []edge
+	for node := range nodes {
+		if at := node % 100; at >= 10 {
+			layer, first := node-at%10-10, random.IntN(10)
+			edges = append(edges, edge{layer + first, node, 1 + random.IntN(3)}, edge{layer + (first+1+random.IntN(9))%10, node, 1 + random.IntN(3)})
+		}
+	}
+	return edges
+}
+
+func BenchmarkKinds(b *testing.B) {
+	for _, c := range []struct {
+		name       string
+		definition views.Definition
+		tables     []string
+	}{
+		{"earliest", views.Definition{Kind: sqlgen.Schedule, Edges: "e", Weight: "weight"}, nil},
+		{"stable", views.Definition{Kind: sqlgen.Schedule, Edges: "e", Weight: "weight", Solution: sqlgen.Stable}, nil},
+		{"rollup", views.Definition{Kind: sqlgen.Rollup, Edges: "e", Weight: "weight", Nodes: "item"},
+			[]string{"CREATE TABLE item (id integer PRIMARY KEY, value integer)", "INSERT INTO item SELECT src, src % 7 FROM e UNION SELECT dst, dst % 7 FROM e"}},
+		// The edits are to e, which here lists the inputs of each node's own rule. Every node can also be bought.
+		{"derivation", views.Definition{Kind: sqlgen.Derivation, Rules: "rule", Inputs: "e", InputNode: "src", InputRule: "dst"},
+			[]string{"CREATE TABLE rule (id integer PRIMARY KEY, head integer, cost integer)",
+				"INSERT INTO rule SELECT dst, dst, 1 + dst % 5 FROM e UNION SELECT -1 - src, src, 1 + src % 100 * (src % 7) FROM e"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			onBoth(b, func(db bench) {
+				small := db.sibling()
+				for nodes, db := range map[int]bench{100_000: db, 10_000: small} {
+					db.load("e", projects(nodes))
+					db.Exec(c.tables...)
+					c.definition.Name = "v"
+					db.Create(c.definition)
+					db.tidy()
+				}
+				inLarge, inSmall := sameEdits(db, small, projects(10_000))
+				db.faster(others, "`"+c.name+"`, 100,000 nodes: median edit / own rebuild", 100, db.anyEdit(projects(100_000)).median(), db.rebuild())
+				db.atMost(others, "`"+c.name+"`: the same edits at 100,000 nodes / at 10,000", 1.5, inLarge, inSmall)
+			})
+		})
+	}
+}
+
+// BenchmarkStable follows Zhou and Müller: a random feasible system, and one
+// constraint tightened to a random length that the present values violate.
+func BenchmarkStable(b *testing.B) {
+	const variables, constraints = 1000, 10_000
+	onBoth(b, func(db bench) {
+		random, edges := seeded(), randomGraph(variables, constraints, 10_000, false)
+		potential := make([]int, variables)
+		for i := range potential {
+			potential[i] = random.IntN(10_000)
+		}
+		for i, e := range edges {
+			edges[i].weight += potential[e.dst] - potential[e.src]
+		}
+		db.build(edges, views.Definition{Name: "v", Kind: sqlgen.Schedule, Edges: "e", Weight: "weight", AtMost: true, Solution: sqlgen.Stable})
+		before := db.values()
+		spread := slices.Max(before) - slices.Min(before)
+		var ours, oneWay, cases int
+		for cases < 3**edits {
+			e := edges[random.IntN(len(edges))]
+			tightest := -spread - 1
+			e.weight = tightest + random.IntN(before[e.dst]-before[e.src]-tightest)
+			db.Exec("BEGIN")
+			if db.Try(fmt.Sprintf("UPDATE e SET weight = %d WHERE src = %d AND dst = %d", e.weight, e.src, e.dst)) == nil {
+				for i, value := range db.values() {
+					if value != before[i] {
+						ours++
+					}
+				}
+				oneWay, cases = oneWay+db.movedOneWay(edges, before, e), cases+1
+			}
+			db.Exec("ROLLBACK")
+		}
+		db.Exact("v")
+		ratio := float64(oneWay) / float64(ours)
+		db.record(figure{section: others, workload: "`stable`: values moved by a violated constraint / by a repair in one direction", target: "4x fewer",
+			text: fmt.Sprintf("%sx fewer (%.1f / %.1f)", rounded(ratio), float64(ours)/float64(cases), float64(oneWay)/float64(cases))}, ratio >= 4)
+	})
+}
+
+func (db bench) values() []int {
+	var values []int
+	for _, row := range db.Table("SELECT value FROM v ORDER BY node") {
+		value, err := strconv.Atoi(row[0])
+		must(db.b, err)
+		values = append(values, value)
+	}
+	return values
+}
+
+// movedOneWay counts the values that must fall if only the new constraint's dst and what follows it may move.
+func (db bench) movedOneWay(edges []edge, values []int, added edge) (moved int) {
+	arcs := make([]oracle.Arc, len(edges))
+	for i, e := range edges {
+		arcs[i] = oracle.Arc{Src: oracle.Node(e.src), Dst: oracle.Node(e.dst), Weight: int64(values[e.src] + e.weight - values[e.dst])}
+	}
+	for paths, err := range oracle.NewGraph(len(values), arcs).ShortestPaths(db.b.Context(), []oracle.Node{oracle.Node(added.dst)}) {
+		must(db.b, err)
+		for _, r := range paths.Reached {
+			if int(r.Distance) < values[added.dst]-values[added.src]-added.weight {
+				moved++
+			}
+		}
+	}
+	return moved
+}
