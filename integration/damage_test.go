@@ -88,7 +88,6 @@ func (d damage) run(t *testing.T, db *testdb.DB, definition views.Definition) {
 }
 
 func TestDamageInPostgres(t *testing.T) {
-	const partitioned = "CREATE TABLE whole (LIKE e) PARTITION BY LIST (weight); ALTER TABLE whole ATTACH PARTITION e DEFAULT;"
 	for _, d := range []damage{
 		{"new column", "ALTER TABLE e ADD note text DEFAULT 'x'; ALTER TABLE e ALTER note TYPE varchar(5); VACUUM FULL e;", ""},
 		{"renamed table", "ALTER TABLE e RENAME TO links;", ""},
@@ -103,6 +102,7 @@ func TestDamageInPostgres(t *testing.T) {
 		{"dropped index", "DROP INDEX v__arc_index;", "index"},
 		{"dropped private table", "DROP TABLE v__arc;", "missing"},
 		{"emptied private table", "TRUNCATE v__pair;", "changed its tables"},
+		{"new parent", "CREATE TABLE whole (LIKE e) PARTITION BY LIST (weight); ALTER TABLE whole ATTACH PARTITION e DEFAULT;", "missing from whole"},
 		{"new child", "CREATE TABLE child () INHERITS (e); INSERT INTO child VALUES (7, 8, 1);", "missing from child"},
 		{"rebuilt table", "CREATE TABLE f AS TABLE e; DROP TABLE e CASCADE; ALTER TABLE f RENAME TO e;", "rebuilt"},
 		{"swapped table", "CREATE TABLE f AS TABLE e; ALTER TABLE e RENAME TO old; ALTER TABLE f RENAME TO e;", "rebuilt"},
@@ -112,7 +112,7 @@ func TestDamageInPostgres(t *testing.T) {
 	}
 	db := testdb.Postgres(t)
 	chainOfThree(db, distance)
-	for _, refused := range []string{"DROP TABLE e", "ALTER TABLE e DROP weight", "ALTER TABLE e ALTER weight TYPE bigint USING weight * 2", partitioned} {
+	for _, refused := range []string{"DROP TABLE e", "ALTER TABLE e DROP weight", "ALTER TABLE e ALTER weight TYPE bigint USING weight * 2"} {
 		db.Refuses(nil, refused)
 	}
 }

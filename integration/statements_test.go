@@ -119,6 +119,9 @@ func TestWritingToTheViewIsRefused(t *testing.T) {
 			if definition.Name, definition.Edges = "v", "e"; shape.Kind == "derivation" {
 				definition = views.Definition{Name: "v", Kind: shape.Kind, Rules: "e", RuleID: "src", RuleHead: "dst", RuleCost: "weight", Inputs: "inputs"}
 			}
+			if shape.Kind == "tree" {
+				definition.Root = []string{"1"}
+			}
 			before := db.Schema()
 			db.Create(definition)
 			db.Refuses(nil, "DELETE FROM v")

@@ -180,11 +180,12 @@ func (f *feed) Indexed() string {
 }
 
 // Origins lists the user's columns under fixed names, from which repair learns of a rename.
+// Unqualified, SQLite would let a column be dropped and read its name as a string.
 func (f *feed) Origins() string {
 	var columns []string
 	for i, column := range f.source.Columns() {
 		if *column != "" {
-			columns = append(columns, fmt.Sprintf("%s AS origin_%d", naming.Ident(*column), i))
+			columns = append(columns, fmt.Sprintf("%s.%s AS origin_%d", naming.Ident(f.source.Table.Name), naming.Ident(*column), i))
 		}
 	}
 	return strings.Join(columns, ", ")

@@ -62,9 +62,13 @@ func (g *Graph) fill(ctx context.Context) error {
 	}
 	want, step, stop := g.expect(ctx, graph, sources)
 	defer stop()
+	// A negative cycle shows in the first step. After a failed load, its nodes could not be looked up.
+	if err := step(); err != nil {
+		return err
+	}
 	return g.Tx.Load(ctx, g.Tx, g.View.Name.Part("pair"), columns, func() ([]driver.Value, error) {
-		if err := step(); err != nil || want.ended {
-			return nil, err
+		if want.ended {
+			return nil, nil
 		}
 		r, parent := want.reach(), int64(0)
 		if r.Parent != oracle.None {
@@ -73,7 +77,7 @@ func (g *Graph) fill(ctx context.Context) error {
 		for i, number := range []int64{g.nodes.ids[want.paths.Source], g.nodes.ids[r.Node], int64(r.Hops), r.Distance, parent}[:width] {
 			row[i] = number
 		}
-		return row[:len(columns)], nil
+		return row[:len(columns)], step()
 	})
 }
 

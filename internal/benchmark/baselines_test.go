@@ -85,7 +85,9 @@ func (db bench) newFloor(edges []edge) floor {
 	db.Exec("INSERT INTO plain SELECT * FROM v", "CREATE TABLE change (action text, src integer, dst integer, distance bigint, hops bigint)")
 	db.tidy()
 	return floor{db, db.editor("bare"),
-		db.prepare("UPDATE plain SET distance = c.distance, hops = c.hops FROM change AS c WHERE c.action = 'update' AND plain.src = c.src AND plain.dst = c.dst"),
+		db.prepare(db.Either(
+			"UPDATE plain SET distance = c.distance, hops = c.hops FROM change AS c WHERE c.action = 'update' AND plain.src = c.src AND plain.dst = c.dst",
+			"INSERT INTO plain SELECT src, dst, distance, hops FROM change WHERE action = 'update' ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops")),
 		db.prepare("DELETE FROM plain WHERE (src, dst) IN (SELECT src, dst FROM change WHERE action = 'delete')"),
 		db.prepare("INSERT INTO plain SELECT src, dst, distance, hops FROM change WHERE action = 'insert'")}
 }

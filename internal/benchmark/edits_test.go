@@ -178,12 +178,9 @@ func BenchmarkPrepare(b *testing.B) {
 	db := onSQLite(b)
 	db.build(grid(4, 0), directed)
 	var all times
-	for range 200 {
-		all = append(all, timed(func() {
-			prepared, err := db.Client.PrepareContext(b.Context(), "DELETE FROM e WHERE src = $1 AND dst = $2")
-			must(b, err)
-			must(b, prepared.Close())
-		}))
+	for i := range 200 {
+		// The driver prepares on first use, so run a write that matches no row.
+		all = append(all, timed(func() { db.Exec(fmt.Sprint("DELETE FROM e WHERE src = -1 - ", i)) }))
 	}
 	db.fact(editing, "Preparing a write to a table with a distance view", shown(all.median()))
 }

@@ -196,6 +196,9 @@ func (c *Postgres) join(kind string, r *Relation, index *Index, alias, on string
 	if !r.Stored() {
 		return kind + " " + c.scan(r, nil, alias) + " ON " + on
 	}
+	if index != nil && r.rivalsKey(*index) {
+		return fmt.Sprintf("%s LATERAL (SELECT * FROM %s WHERE %s OFFSET 0) AS %s ON true", kind, c.scan(r, index, alias), on, alias)
+	}
 	return fmt.Sprintf("%s LATERAL (SELECT * FROM %s AS %s WHERE %s OFFSET 0) AS %[3]s ON true",
 		kind, c.target.Object(r.Name), alias, c.filter(r, index, on))
 }
@@ -225,7 +228,11 @@ func (c *Postgres) scan(r *Relation, index *Index, alias string) string {
 		return "unnest(" + each(r.Columns(), r.Name+"_%s", ", ") + ") AS " + alias + " (" + Names(r.Columns()) + ")"
 	}
 	if filter := c.filter(r, index, ""); filter != "" {
-		return "(SELECT * FROM " + c.target.Object(r.Name) + " WHERE " + filter + ") AS " + alias
+		columns := "*"
+		if index != nil && r.rivalsKey(*index) {
+			columns = each(r.Key[:1], "%[1]s + 0 AS %[1]s, ", "") + Names(r.Columns()[1:])
+		}
+		return "(SELECT " + columns + " FROM " + c.target.Object(r.Name) + " WHERE " + filter + ") AS " + alias
 	}
 	return c.target.Object(r.Name) + " AS " + alias
 }

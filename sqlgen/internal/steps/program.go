@@ -7,7 +7,11 @@
 // variables (:size), so no text of a user's is ever parsed here.
 package steps
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
 // Program is a parsed algorithm with the relations and variables it declares.
 type Program struct {
@@ -67,7 +71,22 @@ func (r *Relation) Predicate(index Index) string {
 	if index.Where != "" {
 		return index.Where
 	}
-	return r.Key[0].Name + " <> -1"
+	return fmt.Sprintf("%s <> -%d", r.Key[0].Name, 1+slices.Index(r.Indexes, index))
+}
+
+// rivalsKey reports whether the primary key could serve the index's queries, though badly.
+func (r *Relation) rivalsKey(index Index) bool {
+	return index.Where == "" && slices.Contains(list(index.Columns), r.Key[0].Name)
+}
+
+// PostgresColumns lists an index's columns. Where the primary key would be its
+// rival, it holds an expression instead, which only its own queries use.
+func (r *Relation) PostgresColumns(index Index) string {
+	columns := list(index.Columns)
+	if r.rivalsKey(index) {
+		columns[slices.Index(columns, r.Key[0].Name)] = "(" + r.Key[0].Name + " + 0)"
+	}
+	return strings.Join(columns, ", ")
 }
 
 // Target is what a compiler needs to know about the view it compiles for.

@@ -111,6 +111,10 @@ func (c *SQLite) arguments() string {
 func (c *SQLite) write(s step, sql string) string {
 	r, table := s.relation, c.target.Object(s.relation.Name)
 	if s.verb == remove {
+		if strings.Contains(sql, "UNION") {
+			// SQLite scans the table for a compound query on the right of IN.
+			sql = "SELECT * FROM " + subquery(sql)
+		}
 		return "DELETE FROM " + table + " WHERE (" + Names(r.Key) + ") IN " + subquery(sql) + ";"
 	}
 	text := "INSERT INTO " + table + "\n"
@@ -145,11 +149,11 @@ func (c *SQLite) tally(s step) string {
 }
 
 // join says CROSS JOIN, which SQLite never reorders.
-func (c *SQLite) join(kind string, r *Relation, _ *Index, alias, on string) string {
+func (c *SQLite) join(kind string, r *Relation, index *Index, alias, on string) string {
 	if kind == "JOIN" {
 		kind = "CROSS JOIN"
 	}
-	return kind + " " + c.target.Object(r.Name) + " AS " + alias + " ON " + on
+	return kind + " " + c.scan(r, index, alias) + " ON " + on
 }
 
 func (c *SQLite) member(r *Relation, tuple []string, negated bool) string {
@@ -171,6 +175,9 @@ func (c *SQLite) count(r *Relation) string {
 func (c *SQLite) scan(r *Relation, index *Index, alias string) string {
 	if index != nil && index.Where != "" {
 		return "(SELECT * FROM " + c.target.Object(r.Name) + " WHERE " + index.Where + ") AS " + alias
+	}
+	if index != nil && r.rivalsKey(*index) {
+		return c.target.Object(r.Name) + " AS " + alias + " INDEXED BY " + c.target.Object(index.Name)
 	}
 	return c.target.Object(r.Name) + " AS " + alias
 }

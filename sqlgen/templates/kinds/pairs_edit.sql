@@ -64,6 +64,16 @@ END IF;
 
 -- Sources: the nodes whose way to b is through the arc, and through no other.
 FILL @sources
+{{- if .Undirected}}
+-- Costs are symmetric, and the rows of one src lie together.
+SELECT to_a.dst, {{cost "to_a" "+:w"}}, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM @pair AS to_a
+LEFT JOIN @pair AS to_b ON to_b.src = :b AND to_b.dst = to_a.dst
+WHERE to_a.src = :a
+  AND CASE WHEN ({{cost "to_a" "+:w"}}) >= ({{cost "to_b"}} + :removing) THEN false ELSE :removing = 0 OR NOT EXISTS (
+    SELECT 1 FROM @into_b AS e
+    JOIN @pair AS other ON other.src = e.node AND other.dst = to_a.dst
+    WHERE {{if .Weighted}}e.weight <= to_b.distance + :spare AND {{end}}({{cost "other" "+e.weight"}}) = ({{cost "to_b"}})) END;
+{{- else}}
 SELECT to_a.src, {{cost "to_a" "+:w"}}, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM @pair_to AS to_a
 LEFT JOIN @pair AS to_b ON to_b.src = to_a.src AND to_b.dst = :b
 WHERE to_a.dst = :a
@@ -71,6 +81,7 @@ WHERE to_a.dst = :a
     SELECT 1 FROM @into_b AS e
     JOIN @pair AS other ON other.src = to_a.src AND other.dst = e.node
     WHERE {{if .Weighted}}e.weight <= to_b.distance + :spare AND {{end}}({{cost "other" "+e.weight"}}) = ({{cost "to_b"}})) END;
+{{- end}}
 
 -- Targets: likewise the nodes that a reaches through the arc.
 FILL @targets

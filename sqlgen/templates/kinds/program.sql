@@ -10,6 +10,7 @@ TABLE @{{.Name}} (src, dst) ({{.Declared}});
 SCRATCH @{{.Name}}_change (src, dst) (state, was{{if $.Real}} REAL{{end}}, {{.Declared}});
 {{end}}
 
+{{if .Batch}}LET afresh = CASE WHEN :how IN ({{.Rebuild}}, {{.Stage}}) THEN 1 ELSE 0 END;{{end}}
 {{range .Feeds}}{{if .Faults}}
 IF EXISTS (SELECT 1 FROM @{{.Name}}_change AS c WHERE c.state > 1) THEN
   {{- $name := .Name}}{{range .Faults}}
@@ -48,7 +49,17 @@ END IF;
 {{end}}
 
 {{/* Brings the private copy of every feed up to date in one step. */}}
-{{define "write-changes"}}{{range .Feeds}}
+{{define "write-changes"}}{{if .Batch}}
+IF :afresh = 1 THEN
+  {{- range .Feeds}}
+  INSERT @{{.Name}} SELECT c.src, c.dst, {{.Columns "c."}} FROM @{{.Name}}_change AS c WHERE c.state = 1;
+  {{- end}}
+ELSE
+  {{include "put-changes" .}}
+END IF;
+{{else}}{{include "put-changes" .}}{{end}}{{end}}
+
+{{define "put-changes"}}{{range .Feeds}}
 DELETE @{{.Name}} SELECT c.src, c.dst FROM @{{.Name}}_change AS c WHERE c.state = 0;
 PUT @{{.Name}} SELECT c.src, c.dst, {{.Columns "c."}} FROM @{{.Name}}_change AS c WHERE c.state = 1;
 {{end}}{{end}}

@@ -30,7 +30,14 @@ IF ANY @root_change THEN
 END IF;
 {{end}}
 {{include "hub-changes" .}}
+{{if .Batch}}
+IF :how <> {{.Stage}} THEN
+  {{include "tree-search" .}}
+END IF;
+{{else}}{{include "tree-search" .}}{{end}}
+{{end}}
 
+{{define "tree-search"}}
 -- An orphan has lost the arc from its parent. It takes another parent at the
 -- same cost if it can. If not it is marked as lost, and orphans its children.
 LET round = -{{.Limit}};
@@ -76,7 +83,7 @@ JOIN @pair_to AS p ON p.dst = c.src
 WHERE {{template "lowered"}} AND p.distance < {{.Lost}}
 UNION ALL
 {{if .Schedule}}SELECT 0, n.node, 0, 0, 0 FROM @born AS n
-{{- else}}SELECT c.src, c.src, 0, 0, 0 FROM @root_change AS c WHERE c.state = 1{{if .Batch}} AND :how <> {{.Stage}}{{end}}{{end}};
+{{- else}}SELECT c.src, c.src, 0, 0, 0 FROM @root_change AS c WHERE c.state = 1{{end}};
 {{include "relax" .}}
 
 IF ANY @moved THEN

@@ -18,9 +18,11 @@ SCRATCH @spoke () (src, hub, inward, node, weight);
 -- A node with more than {{.HubDegree}} arcs in one direction becomes a hub.
 FILL LEAST @promoted
 SELECT n.node FROM (
-  SELECT c.src AS node FROM @arc_change AS c WHERE c.was IS NULL AND c.weight IS NOT NULL
-  UNION
-  SELECT c.dst FROM @arc_change AS c WHERE c.was IS NULL AND c.weight IS NOT NULL
+  {{- range $i, $side := .Sides}}{{if $i}}
+  UNION{{end}}
+  SELECT c.{{.Fixed}} AS node FROM @arc_change AS c WHERE c.was IS NULL AND c.weight IS NOT NULL
+  {{- if $.Batch}} GROUP BY c.{{.Fixed}} HAVING :afresh = 0 OR count(*) > {{$.HubDegree}}{{end}}
+  {{- end}}
 ) AS n
 WHERE (n.node) NOT IN @hub
   AND coalesce((SELECT 1 FROM @arc AS e WHERE e.src = n.node LIMIT 1 OFFSET {{.HubDegree}}),
