@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -15,17 +13,6 @@ import (
 	"github.com/sqlreach/sqlreach/internal/testdb"
 	"github.com/sqlreach/sqlreach/views"
 )
-
-// buildCLI compiles the command into a temporary folder.
-func buildCLI(t *testing.T, environment ...string) string {
-	program := filepath.Join(t.TempDir(), "sqlreach")
-	build := exec.Command("go", "build", "-o", program, "../cmd/sqlreach")
-	build.Env = append(os.Environ(), environment...)
-	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
-	return program
-}
 
 func ringOf(db *testdb.DB, nodes string) {
 	db.Exec(edgeTable, "INSERT INTO e SELECT i, i % "+nodes+" + 1, 1 + i % 7 FROM "+series("1", nodes))

@@ -108,6 +108,7 @@ func (s *Server) command(name string, arguments ...string) *exec.Cmd {
 		name = path
 	}
 	cmd := exec.Command(name, arguments...)
+	cmd.Env = append(os.Environ(), "HOME="+s.dir)
 	cmd.Dir, cmd.SysProcAttr = s.dir, &syscall.SysProcAttr{Credential: s.owner}
 	return cmd
 }
