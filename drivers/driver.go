@@ -36,6 +36,8 @@ type Catalog interface {
 	Grants(ctx context.Context, tx *Tx, view View) ([]string, error)
 
 	manifests(ctx context.Context, tx *Tx) ([]manifestView, error)
+	// enter sets a transaction up for work on a view.
+	enter(ctx context.Context, tx *Tx, view View) error
 	trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (trace, error)
 	complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table, schema *catalog.Schema) error
 }

@@ -12,20 +12,20 @@ import (
 )
 
 var (
-	urlScheme     = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9+:-]*)://`)
-	mayHoldSecret = regexp.MustCompile(`(?i)(^|[\s?&])(password|host|dbname)\s*=|^[^@]*:[^@]*@`)
+	urlScheme        = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9+:-]*)://`)
+	connectionString = regexp.MustCompile(`(?i)(^|[\s?&])(password|host|dbname)\s*=|^[^@]*:[^@]*@|^(sqlite3?|file|postgres(ql)?):|^[\w.-]+:\d+(/\w*)?$`)
 )
 
 // CreateFile makes an empty SQLite file if the location names one that is missing.
 func CreateFile(location string) (created bool, err error) {
-	if location == "" || urlScheme.MatchString(location) || mayHoldSecret.MatchString(location) {
+	if location == "" || urlScheme.MatchString(location) || connectionString.MatchString(location) {
 		return false, nil
 	}
 	file, err := os.OpenFile(location, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 	if errors.Is(err, fs.ErrExist) {
 		return false, nil
 	} else if err != nil {
-		return false, fmt.Errorf("creating the database: %w", err)
+		return false, fmt.Errorf("creating the database: %w; check that its folder exists and is writable", err)
 	}
 	return true, file.Close()
 }
@@ -43,7 +43,7 @@ func Open(ctx context.Context, location string) (*sql.DB, Driver, error) {
 		return db, Postgres{}, err
 	case scheme != nil:
 		return nil, nil, fmt.Errorf("the URL scheme %q is not supported; %s", scheme[1], advice)
-	case mayHoldSecret.MatchString(location):
+	case connectionString.MatchString(location):
 		return nil, nil, errors.New("the database looks like a connection string but is not a URL; " + advice)
 	default:
 		db, err := openSQLite(ctx, location)

@@ -64,6 +64,12 @@ func withDetail(err error) error {
 	return err
 }
 
+// IsBadValue reports whether PostgreSQL refused some text as a value of a column's type.
+func IsBadValue(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && strings.HasPrefix(pgErr.Code, "22")
+}
+
 // Dialect implements Driver.
 func (Postgres) Dialect() sqlgen.Dialect { return sqlgen.Postgres }
 

@@ -119,7 +119,10 @@ func (Postgres) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 func (Postgres) trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (trace, error) {
 	var t trace
 	err := tx.Row(ctx, `
-		SELECT n.nspname, c.relname, pg_get_viewdef(r.ev_class), coalesce(pg_get_expr(i.indpred, i.indrelid), '')
+		SELECT n.nspname, c.relname, pg_get_viewdef(r.ev_class), coalesce(pg_get_expr(i.indpred, i.indrelid), ''), i.indpred IS NOT NULL AND EXISTS (
+			SELECT FROM pg_depend AS u JOIN pg_attribute AS a ON (a.attrelid, a.attnum) = (u.refobjid, u.refobjsubid)
+			WHERE u.objid = i.indexrelid AND u.classid = x.tableoid AND a.attnum <> ALL (i.indkey)
+				AND strpos(lower(`+naming.PostgresLiteral(view.Definition.Where)+`), lower(replace(a.attname, '"', '""'))) = 0)
 		FROM pg_rewrite AS r
 		JOIN pg_depend AS d ON d.objid = r.oid AND d.classid = r.tableoid
 		JOIN pg_index AS i ON i.indrelid = d.refobjid
@@ -127,11 +130,24 @@ func (Postgres) trace(ctx context.Context, tx *Tx, view View, role catalog.Role)
 		JOIN pg_class AS c ON c.oid = i.indrelid
 		JOIN pg_namespace AS n ON n.oid = c.relnamespace
 		WHERE r.ev_class = `+regclass(view.Name.Part(string(role)+"_source")),
-		&t.table.Schema, &t.table.Name, &t.reader, &t.predicate)
+		&t.table.Schema, &t.table.Name, &t.reader, &t.predicate, &t.rewritten)
 	if errors.Is(err, sql.ErrNoRows) {
 		return t, nil
 	}
 	return t, err
+}
+
+func (Postgres) enter(ctx context.Context, tx *Tx, view View) error {
+	// Keys of a type such as citext are compared by operators in the type's own schema.
+	statements := []string{`
+		SELECT set_config('search_path', concat_ws(', ', nullif(current_setting('search_path'), ''), string_agg(t.typnamespace::regnamespace::text, ', ')), true)
+		FROM pg_attribute AS a JOIN pg_type AS t ON t.oid = a.atttypid
+		WHERE a.attrelid = ` + regclass(view.Name.Part("log")) + ` AND NOT pg_type_is_visible(t.oid)`}
+	if view.Schema.Distributed {
+		// One connection per worker gives each worker one snapshot, and lets DDL follow.
+		statements = append(statements, "SET LOCAL citus.multi_shard_modify_mode = sequential")
+	}
+	return tx.Exec(ctx, statements...)
 }
 
 // Bytes implements Catalog.

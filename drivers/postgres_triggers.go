@@ -27,7 +27,11 @@ func (Postgres) Triggers(ctx context.Context, tx *Tx, view View, source Source) 
 	var problems []string
 	for _, m := range family {
 		for _, wanted := range wantedTriggers(view, lone, m.below) {
-			name := view.Name.Part(string(source.Role) + "_" + wanted.event).Name
+			part := string(source.Role) + "_" + wanted.event
+			name := view.Name.Part(part).Name
+			if view.Schema.Distributed {
+				name = view.Name.CitusTrigger(part)
+			}
 			switch firing := m.firing[name]; {
 			case firing == "":
 				problems = append(problems, fmt.Sprintf("trigger %s is missing from %s", name, m.name))
@@ -38,14 +42,23 @@ func (Postgres) Triggers(ctx context.Context, tx *Tx, view View, source Source) 
 			}
 		}
 	}
-	if !slices.Equal(source.Keys(), source.Stored.Keys()) {
+	renamed := source.Source
+	renamed.Table.Schema = source.Stored.Table.Schema
+	if view.Schema.Distributed && renamed != source.Stored {
+		problems = append(problems, fmt.Sprintf("%s or one of its columns was renamed, and the workers read it by its old name", source.Table))
+	} else if !slices.Equal(source.Keys(), source.Stored.Keys()) {
 		problems = append(problems, fmt.Sprintf("a key column of %s was renamed, and the triggers read it by its old name", source.Table))
 	}
-	var hidden bool
+	var hidden, moved bool
 	err = tx.Row(ctx, `
-		SELECT t.relrowsecurity AND NOT (r.rolsuper OR r.rolbypassrls) AND (t.relforcerowsecurity OR NOT pg_has_role(r.oid, t.relowner, 'USAGE'))
+		SELECT t.relrowsecurity AND NOT (r.rolsuper OR r.rolbypassrls) AND (t.relforcerowsecurity OR NOT pg_has_role(r.oid, t.relowner, 'USAGE')),
+			EXISTS (SELECT FROM pg_proc WHERE oid = to_regproc(`+naming.PostgresLiteral(view.Object("rebuild"))+`)
+				AND strpos(array_to_string(proconfig, ' '), 'search_path=pg_catalog, ' || pronamespace::regnamespace || ',') = 0)
 		FROM pg_class AS t, pg_class AS v JOIN pg_roles AS r ON r.oid = v.relowner
-		WHERE t.oid = `+regclass(source.Table)+` AND v.oid = `+regclass(view.Name.Part("sqlreach")), &hidden)
+		WHERE t.oid = `+regclass(source.Table)+` AND v.oid = `+regclass(view.Name.Part("sqlreach")), &hidden, &moved)
+	if moved {
+		problems = append(problems, "the view's schema was renamed, and its functions use the old name")
+	}
 	if hidden {
 		problems = append(problems, fmt.Sprintf("row-level security on %s applies to the view's owner, so writes fail; give the owner BYPASSRLS", source.Table))
 	}

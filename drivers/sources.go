@@ -1,6 +1,7 @@
 package drivers
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"regexp"
@@ -18,6 +19,8 @@ type Source struct {
 	catalog.Source
 	// Stored has the names from the time of installation.
 	Stored catalog.Source
+	// Condition is Where as the database understood it, whatever the search path is now.
+	Condition string
 	// Attached is set when the view's index and its reader are on this table.
 	Attached bool
 }
@@ -26,6 +29,8 @@ type Source struct {
 type trace struct {
 	table             naming.Name
 	reader, predicate string
+	// rewritten is set when a column of the predicate has been renamed.
+	rewritten bool
 }
 
 var origin = regexp.MustCompile(`("(?:[^"]|"")+"|[^\s.,"]+) AS origin_(\d)`)
@@ -34,7 +39,7 @@ var origin = regexp.MustCompile(`("(?:[^"]|"")+"|[^\s.,"]+) AS origin_(\d)`)
 func Sources(ctx context.Context, tx *Tx, view View) ([]Source, error) {
 	var sources []Source
 	for _, stored := range view.Definition.Sources() {
-		source := Source{Source: stored, Stored: stored}
+		source := Source{Source: stored, Stored: stored, Condition: stored.Where}
 		traced, err := tx.trace(ctx, tx, view, stored.Role)
 		if err != nil {
 			return nil, err
@@ -48,26 +53,22 @@ func Sources(ctx context.Context, tx *Tx, view View) ([]Source, error) {
 			source.Attached = err != nil || named.Name == traced.table
 		}
 		if source.Attached {
-			source.follow(ctx, tx, traced)
+			source.follow(traced)
 		}
 		sources = append(sources, source)
 	}
 	return sources, nil
 }
 
-func (s *Source) follow(ctx context.Context, tx *Tx, traced trace) {
-	s.Table = traced.table
+func (s *Source) follow(traced trace) {
+	s.Table, s.Condition = traced.table, cmp.Or(traced.predicate, s.Where)
 	columns := s.Columns()
 	for _, m := range origin.FindAllStringSubmatch(traced.reader, -1) {
 		if i, _ := strconv.Atoi(m[2]); i < len(columns) && *columns[i] != "" {
 			*columns[i] = naming.Parse(m[1]).Name
 		}
 	}
-	if s.Where == "" {
-		return
-	}
-	probe := func() error { return tx.Exec(ctx, "SELECT 1 FROM "+s.Table.SQL()+" WHERE ("+s.Where+"\n) LIMIT 0") }
-	if tx.Attempt(ctx, probe) != nil {
+	if traced.rewritten {
 		s.Where = traced.predicate
 	}
 }

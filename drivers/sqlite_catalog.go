@@ -82,7 +82,7 @@ func (SQLite) trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (
 		return t, nil
 	}
 	if m := indexPredicate.FindStringSubmatch(index); m != nil {
-		t.predicate = m[1]
+		t.predicate, t.rewritten = m[1], m[1] != view.Definition.Where
 	}
 	// Under legacy_alter_table a rename moves the index and leaves the reader behind.
 	if err == nil && !strings.Contains(strings.ToLower(t.reader), strings.ToLower("FROM "+t.table.SQL())) {
@@ -90,6 +90,8 @@ func (SQLite) trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (
 	}
 	return t, err
 }
+
+func (SQLite) enter(context.Context, *Tx, View) error { return nil }
 
 // Triggers implements Catalog.
 func (SQLite) Triggers(ctx context.Context, tx *Tx, view View, source Source) ([]string, error) {

@@ -3,8 +3,8 @@ package drivers
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
@@ -62,6 +62,8 @@ func (k uniqueKey) holdsPair(table Table, source catalog.Source) bool {
 	return true
 }
 
+var constant = regexp.MustCompile(`^(|[-+]?[\d.]+|[xX]?'([^']|'')*')$`)
+
 func uniqueKeys(ctx context.Context, tx *Tx, table Table) ([]uniqueKey, error) {
 	var keys []uniqueKey
 	var key uniqueKey
@@ -81,7 +83,7 @@ func uniqueKeys(ctx context.Context, tx *Tx, table Table) ([]uniqueKey, error) {
 			}
 			last := &keys[len(keys)-1]
 			// A default that is not a constant cannot be worked out again by a trigger.
-			last.opaque = last.opaque || opaque || strings.Contains(column.Default, "(")
+			last.opaque = last.opaque || opaque || !constant.MatchString(column.Default)
 			last.columns = append(last.columns, column)
 			return nil
 		}, &key.name, &key.sql, &key.identity, &opaque, &column.Name, &column.Collation, &column.Default)

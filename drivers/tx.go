@@ -77,6 +77,10 @@ func describe(ctx context.Context, err error) error {
 		return fmt.Errorf("%w: %w", ctx.Err(), err)
 	case strings.Contains(err.Error(), "database is locked"):
 		return fmt.Errorf("%w: another program has a transaction open on the file; try again when it ends", err)
+	case strings.Contains(err.Error(), "readonly database"):
+		return fmt.Errorf("%w: the file and its folder must be writable; check their permissions", err)
+	case strings.Contains(err.Error(), "file is not a database"):
+		return fmt.Errorf("%w; name a SQLite file, which sqlreach import can make from an edge list", err)
 	default:
 		return withDetail(err)
 	}

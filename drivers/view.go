@@ -59,10 +59,10 @@ func (m manifestView) read(ctx context.Context, tx *Tx) (View, error) {
 	}
 	manifest.Schema.Namespace = m.name.Schema
 	view := NewView(manifest)
-	if !m.visible {
+	if !m.visible || naming.Parse(view.Label).Schema != "" {
 		view.Label = view.Name.String()
 	}
-	return view, nil
+	return view, tx.enter(ctx, tx, view)
 }
 
 // Views lists the installed views.

@@ -145,12 +145,22 @@ func TestDamageInSQLite(t *testing.T) {
 func TestWhereFollowsARenamedColumn(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, with(closure, func(d *views.Definition) { d.Where = "weight = 1" }))
-		db.Exec("ALTER TABLE e RENAME weight TO live", "UPDATE e SET live = 0 WHERE src = 1")
+		db.Exec("ALTER TABLE e RENAME weight TO live", "ALTER TABLE e ADD weight integer", "UPDATE e SET live = 0 WHERE src = 1")
 		db.Exact("v")
 		_, err := db.Views.Repair(t.Context(), "v")
 		must(t, err)
 		db.Want(pairs, "23")
 	})
+}
+
+func TestARenamedSchemaIsReported(t *testing.T) {
+	db := testdb.Postgres(t)
+	chainOfThree(db, distance)
+	db.Exec("ALTER SCHEMA public RENAME TO moved")
+	db = testdb.Connect(t, testdb.WithSetting(t, db.Location, "search_path", "moved"))
+	wantNoticed(t, db, "schema was renamed")
+	db.Exec("DELETE FROM e WHERE src = 1")
+	db.Want(pairs, "23")
 }
 
 func TestPartitionsComeAndGo(t *testing.T) {

@@ -61,6 +61,13 @@ func TestADeletionCanOverflow(t *testing.T) {
 		db.Exec("INSERT INTO e VALUES (1, 3, 1)", "INSERT INTO e VALUES (1, 2, 2305843009213693952), (2, 3, 2305843009213693952)")
 		db.Refuses(views.ErrOverflow, "DELETE FROM e WHERE weight = 1")
 		db.Exact("v")
+		if db.Postgres {
+			// Only the end state counts.
+			db.Exec("UPDATE e SET weight = CASE weight WHEN 1 THEN NULL ELSE 2 END")
+			db.Want(from1To3, "4")
+			db.Exec("DELETE FROM e", "INSERT INTO e VALUES (1, 2, 2305843009213693952), (2, 3, 2305843009213693952), (1, 3, 1)")
+			db.Exact("v")
+		}
 	})
 }
 

@@ -2,6 +2,7 @@ package integration
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -51,7 +52,8 @@ func newTrial(t *testing.T, s *scenario) *trial {
 	tr := &trial{scenario: s, t: t}
 	t.Cleanup(func() {
 		if t.Failed() {
-			t.Logf("%+v\nkeys %s, weights %s, after:\n%.1500s", s.Definition, s.keyType(), s.weightType(), strings.Join(tr.history[max(0, len(tr.history)-3):], ";\n"))
+			definition, _ := json.Marshal(s.Definition) // It has nothing that JSON cannot hold.
+			t.Logf("%s, keys %s, weights %s, after:\n%.1500s", definition, s.keyType(), s.weightType(), strings.Join(tr.history[max(0, len(tr.history)-3):], ";\n"))
 		}
 	})
 	s.createTables()

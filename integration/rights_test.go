@@ -2,7 +2,6 @@ package integration
 
 import (
 	"crypto/rand"
-	"net/url"
 	"strings"
 	"testing"
 
@@ -15,12 +14,7 @@ func newRole(t *testing.T, db *testdb.DB) (string, *testdb.DB) {
 	role := "role_" + strings.ToLower(rand.Text())
 	db.Exec("CREATE ROLE " + role)
 	t.Cleanup(func() { db.Exec("DROP OWNED BY "+role+" CASCADE", "DROP ROLE "+role) })
-	location, err := url.Parse(db.Location)
-	must(t, err)
-	query := location.Query()
-	query.Set("role", role)
-	location.RawQuery = query.Encode()
-	return role, testdb.Connect(t, location.String())
+	return role, testdb.Connect(t, testdb.WithSetting(t, db.Location, "role", role))
 }
 
 func TestAWriterNeedsAndGainsNothing(t *testing.T) {

@@ -71,10 +71,11 @@ func TestSeveralViewsOnOneTable(t *testing.T) {
 
 func TestKeysKeepTheirTypeAndCollation(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-		keyType := db.Either("citext", "TEXT COLLATE NOCASE")
-		db.Exec(db.Either("CREATE EXTENSION citext", "SELECT 1"), "CREATE TABLE e (src "+keyType+", dst "+keyType+")", "INSERT INTO e VALUES ('a', 'B')")
+		keyType := db.Either("elsewhere.citext", "TEXT COLLATE NOCASE")
+		db.Exec(db.Either("CREATE SCHEMA elsewhere; CREATE EXTENSION citext SCHEMA elsewhere", "SELECT 1"), "CREATE TABLE e (src "+keyType+", dst "+keyType+")", "INSERT INTO e VALUES ('a', 'B')")
 		db.Create(closure)
 		db.Exec("INSERT INTO e VALUES ('b', '007')", "UPDATE e SET src = 'A' WHERE src = 'a'")
+		db.Exec(db.Either("SET search_path = public, elsewhere", "SELECT 1"))
 		db.Want("SELECT dst, hops FROM v WHERE src = 'A' AND hops = 2", "007,2")
 		_, err := db.Views.Path(t.Context(), "v", views.PathQuery{From: "A", To: "b"})
 		must(t, err)

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )
 
@@ -43,6 +44,18 @@ func TestOneStatementOfSeveralKinds(t *testing.T) {
 	db.Want(pairs, "12 13 23")
 }
 
+func TestNotesWithinATransaction(t *testing.T) {
+	db := testdb.Postgres(t)
+	db.Exec("CREATE TABLE e (src integer, dst integer) PARTITION BY LIST (src)", "CREATE TABLE rest PARTITION OF e DEFAULT", "INSERT INTO e VALUES (1, 2), (2, 3), (1, 3)")
+	definition := with(closure, acyclic)
+	db.Create(definition)
+	db.Exec("BEGIN", "SET CONSTRAINTS ALL IMMEDIATE", "UPDATE e SET src = dst, dst = src")
+	db.Want(pairs, "21 31 32")
+	script, err := sqlgen.Generate(definition, sqlgen.Postgres, nil)
+	must(t, err)
+	db.Exec(append(script.Manifest.Uninstall(), "COMMIT")...)
+}
+
 func TestReplaceAndIgnore(t *testing.T) {
 	for _, recursive := range []string{"off", "on"} {
 		db := testdb.SQLite(t)
@@ -80,13 +93,16 @@ func TestReplaceThroughKeysThatTheTriggersCannotLookUp(t *testing.T) {
 	for name, steps := range map[string][2]string{
 		"added later":   {"SELECT 1", "CREATE UNIQUE INDEX later ON e (tag)"},
 		"an expression": {"CREATE UNIQUE INDEX folded ON e (lower(tag))", "SELECT 1"},
-		"partial":       {"CREATE UNIQUE INDEX some ON e (tag) WHERE src < 5", "SELECT 1"},
+		"moved into the way": {"CREATE UNIQUE INDEX known ON e (tag)", "UPDATE e SET tag = 'y';" +
+			"CREATE TRIGGER mine BEFORE INSERT ON e BEGIN UPDATE e SET tag = NEW.tag; END"},
+		"a word as default": {"ALTER TABLE e ADD state TEXT NOT NULL DEFAULT active; CREATE UNIQUE INDEX known ON e (state)", "SELECT 1"},
+		"partial":           {"CREATE UNIQUE INDEX some ON e (tag) WHERE src < 5", "SELECT 1"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			db := testdb.SQLite(t)
 			db.Exec("CREATE TABLE e (src INTEGER, dst INTEGER, tag TEXT)", steps[0])
 			db.Create(closure)
-			db.Exec("INSERT INTO e VALUES (1, 2, 'a')", steps[1], "REPLACE INTO e VALUES (3, 4, 'a')")
+			db.Exec("INSERT INTO e (src, dst, tag) VALUES (1, 2, 'a')", steps[1], "REPLACE INTO e (src, dst, tag) VALUES (3, 4, 'a')")
 			db.Want(pairs, "34")
 			db.Exact("v")
 		})

@@ -13,6 +13,7 @@ import (
 	"github.com/pressly/goose/v3"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/plainsql"
 	"github.com/sqlreach/sqlreach/internal/testdb"
 	"github.com/sqlreach/sqlreach/migrations"
 	"github.com/sqlreach/sqlreach/sqlgen"
@@ -117,6 +118,22 @@ func TestAFailedMigrationChangesNothing(t *testing.T) {
 		must(t, err)
 		if db.ShellCommand(string(script)).Run() == nil || db.Schema() != before {
 			t.Fatal("a failed installation went unreported or changed the schema")
+		}
+	})
+}
+
+func TestARemovingScriptSparesWhatItDoesNotDescribe(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		chainOfThree(db, with(distance, rootedAt("1")))
+		db.Exec("CREATE VIEW mine AS SELECT 1 AS one")
+		before := db.Schema()
+		for _, name := range []string{"mine", "v"} {
+			script, err := sqlgen.Generate(views.Definition{Name: name, Edges: "e", KeyType: "integer"}, db.Views.Dialect(), nil)
+			must(t, err)
+			down := plainsql.Script(db.Views.Dialect(), script.Manifest.Uninstall(), []sqlgen.Manifest{script.Manifest}, nil)
+			if db.ShellCommand(down).Run() == nil || db.Schema() != before {
+				t.Fatalf("the script for %s went through", name)
+			}
 		}
 	})
 }

@@ -36,6 +36,8 @@ type numberedFile struct {
 	record  record
 	// tool is set when the name or the markers show that the file is not for golang-migrate.
 	tool Format
+	// undirected is set when the name says neither up nor down, so that golang-migrate passes it over.
+	undirected bool
 }
 
 func readFolder(dir string) (folder, error) {
@@ -70,8 +72,9 @@ func (file *numberedFile) read(path string) error {
 		return err
 	}
 	text := strings.TrimPrefix(string(content), "\ufeff")
+	file.undirected = strings.HasSuffix(file.name, ".sql") && !strings.HasSuffix(file.name, ".up.sql") && !strings.HasSuffix(file.name, ".down.sql")
 	for _, tool := range []Format{Goose, Dbmate} {
-		if markers[tool].MatchString(text) && !strings.HasSuffix(file.name, ".up.sql") && !strings.HasSuffix(file.name, ".down.sql") {
+		if markers[tool].MatchString(text) && file.undirected {
 			file.tool = tool
 		}
 	}

@@ -46,7 +46,7 @@ type migration struct {
 	// header holds the comment lines that later runs read back.
 	header   string
 	up, down []string
-	// installed and restored are the views that up and down install.
+	// installed and restored are the views that up and down install. Each removes the other's.
 	installed, restored []sqlgen.Manifest
 }
 
@@ -73,8 +73,8 @@ func (f Format) files(m migration, version, title string) ([]outputFile, error) 
 		return []outputFile{{"V" + stem, m.header + paragraphs(m.up)}, {"U" + stem, downHeader + paragraphs(m.down)}}, nil
 	case SQL:
 		return []outputFile{
-			{stem + ".up.sql", m.header + "\n" + plainsql.Script(m.dialect, m.up, m.installed)},
-			{stem + ".down.sql", downHeader + "\n" + plainsql.Script(m.dialect, m.down, m.restored)},
+			{stem + ".up.sql", m.header + "\n" + plainsql.Script(m.dialect, m.up, m.restored, m.installed)},
+			{stem + ".down.sql", downHeader + "\n" + plainsql.Script(m.dialect, m.down, m.installed, m.restored)},
 		}, nil
 	default:
 		return []outputFile{{stem + ".up.sql", m.header + paragraphs(m.up)}, {stem + ".down.sql", downHeader + paragraphs(m.down)}}, nil

@@ -23,7 +23,7 @@ func TestEachFormat(t *testing.T) {
 		{migrations.Goose, "00001_add_travel.sql", `(?s)^-- \+goose Up\n.*CREATE.*\n-- \+goose Down\n\n-- \+goose StatementBegin\n.*DROP.*StatementEnd\n$`},
 		{migrations.Dbmate, "000001_add_travel.sql", `(?s)^-- migrate:up\n.*CREATE.*\n-- migrate:down\n.*DROP`},
 		{migrations.Flyway, "U1__add_travel.sql V1__add_travel.sql", `^-- Generated`},
-		{migrations.SQL, "000001_add_travel.down.sql 000001_add_travel.up.sql", `(?s)\n(BEGIN|SAVEPOINT sqlreach);.*\n(COMMIT|RELEASE sqlreach);\n$`},
+		{migrations.SQL, "000001_add_travel.down.sql 000001_add_travel.up.sql", `(?s)\n(BEGIN ISOLATION LEVEL READ COMMITTED|SAVEPOINT sqlreach);.*\n(COMMIT|RELEASE sqlreach);\n$`},
 	} {
 		for _, dialect := range []sqlgen.Dialect{sqlgen.Postgres, sqlgen.SQLite} {
 			t.Run(string(c.format)+"/"+string(dialect), func(t *testing.T) {

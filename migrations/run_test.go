@@ -129,7 +129,7 @@ func TestPlainScriptCommitsAllOrNothing(t *testing.T) {
 	c := newCity(t)
 	script, err := sqlgen.Generate(travel(), sqlgen.SQLite, nil)
 	must(t, err)
-	plain := plainsql.Script(sqlgen.SQLite, script.SQL(), []sqlgen.Manifest{script.Manifest})
+	plain := plainsql.Script(sqlgen.SQLite, script.SQL(), nil, []sqlgen.Manifest{script.Manifest})
 	// The first fails as it is prepared, the second as it runs.
 	for _, obstacle := range []string{"CREATE TABLE travel (x)", "DROP TABLE travel; INSERT INTO links VALUES ('b', 'a', -9)"} {
 		c.exec(t, obstacle)

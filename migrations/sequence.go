@@ -3,6 +3,7 @@ package migrations
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/golang-migrate/migrate/v4/database"
 	"github.com/golang-migrate/migrate/v4/source"
@@ -23,6 +24,9 @@ func newSequence(dir string, f folder) (sequence, error) {
 		return s, fmt.Errorf("%s is a %s migration, and only golang-migrate's can run here; run the folder with %[2]s", name, tool)
 	}
 	for _, file := range f.files {
+		if file.undirected {
+			return s, fmt.Errorf("golang-migrate would pass over %s; rename it %s.up.sql", file.name, strings.TrimSuffix(file.name, ".sql"))
+		}
 		if parsed, err := source.Parse(file.name); err == nil {
 			s.files, s.versions = append(s.files, parsed), append(s.versions, int(parsed.Version))
 		}

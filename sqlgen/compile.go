@@ -50,7 +50,7 @@ func (r *renderer) compile() error {
 	p.Stored = withStorage(whole, steps.Table, steps.Result)
 	p.Scratch = withStorage(whole, steps.Scratch)
 	p.Result = withStorage(whole, steps.Result)[0].Name
-	target := steps.Target{Object: p.object, Refuse: p.refuse, Tenant: p.Tenant, Distributed: p.Distributed}
+	target := steps.Target{Object: p.object, Refuse: p.refuse, Tenant: p.Tenant}
 	if p.Postgres {
 		return r.compilePostgres(steps.NewPostgres(whole, target))
 	}

@@ -155,13 +155,13 @@ func (d Definition) WithDefaults() Definition {
 // Differences lists the options in which two definitions differ. It leaves out
 // those that only describe the tables, which a database can say for itself.
 func (d Definition) Differences(other Definition) []string {
-	comparable := func(d Definition) reflect.Value {
+	essential := func(d Definition) reflect.Value {
 		d = d.WithDefaults()
 		d.Root = slices.Compact(slices.Sorted(slices.Values(d.Root)))
 		d.Name, d.KeyType, d.WeightType, d.ValueType, d.TenantType, d.RuleType, d.Citus = "", "", "", "", "", "", false
 		return reflect.ValueOf(d)
 	}
-	a, b := comparable(d), comparable(other)
+	a, b := essential(d), essential(other)
 	var options []string
 	for i := range a.NumField() {
 		if !reflect.DeepEqual(a.Field(i).Interface(), b.Field(i).Interface()) {

@@ -179,13 +179,16 @@ func (f *feed) Indexed() string {
 	return strings.Join(columns, ", ")
 }
 
+// TableAlias is the name by which a query refers to the table.
+func (f *feed) TableAlias() string { return naming.Ident(f.source.Table.Name) }
+
 // Origins lists the user's columns under fixed names, from which repair learns of a rename.
 // Unqualified, SQLite would let a column be dropped and read its name as a string.
 func (f *feed) Origins() string {
 	var columns []string
 	for i, column := range f.source.Columns() {
 		if *column != "" {
-			columns = append(columns, fmt.Sprintf("%s.%s AS origin_%d", naming.Ident(f.source.Table.Name), naming.Ident(*column), i))
+			columns = append(columns, fmt.Sprintf("%s.%s AS origin_%d", f.TableAlias(), naming.Ident(*column), i))
 		}
 	}
 	return strings.Join(columns, ", ")

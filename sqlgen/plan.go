@@ -3,6 +3,7 @@ package sqlgen
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
@@ -136,6 +137,16 @@ func (p *plan) Setting(purpose string) string { return p.literal(p.view.Setting(
 
 // PathEnd names the parameter of the path function that is the source, or the other one.
 func (p *plan) PathEnd(source bool) string { return pick(source != p.Reverse, "_from", "_to") }
+
+// InnerDollar quotes SQL inside a function's body.
+func (p *plan) InnerDollar() string { return strings.TrimSuffix(p.Dollar, "$") + "_shard$" }
+
+type trigger struct{ Part, Name, When, Table, Level, Function string }
+
+// Trigger describes a trigger on a distributed table.
+func (p *plan) Trigger(part, when, table, level, function string) trigger {
+	return trigger{part, naming.Ident(p.view.CitusTrigger(part)), when, table, level, function}
+}
 
 // side is an end of a pair that a step extends, while the other stays fixed.
 type side struct {

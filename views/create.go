@@ -108,6 +108,9 @@ func (v installed) run(ctx context.Context, script sqlgen.Script, stages ...sqlg
 			if statement.Stage == sqlgen.Source && v.Definition.Where != "" && ctx.Err() == nil {
 				return fmt.Errorf("where must be a condition on the row's own columns that only a write can change: %w", err)
 			}
+			if v.Definition.Root != nil && drivers.IsBadValue(err) {
+				return fmt.Errorf("a root is not of the keys' type; give a key that the table could hold: %w", err)
+			}
 			return err
 		}
 	}
@@ -129,7 +132,7 @@ func (v installed) rebuild(ctx context.Context, filled func() error) (Built, err
 		return func() error { return v.call(ctx, "rebuild", strconv.Itoa(int(m))) }
 	}
 	steps := []func() error{func() error { return v.namingCycles(ctx, nil, manner(catalog.Rebuild), nil) }, filled}
-	if v.hasPairs() {
+	if v.hasPairs() && !v.Schema.Distributed {
 		steps = []func() error{
 			func() error { return v.namingCycles(ctx, nil, manner(catalog.Stage), nil) },
 			func() error { return v.fill(ctx) }, filled, manner(catalog.Adopt),
@@ -149,7 +152,7 @@ func (v installed) rebuild(ctx context.Context, filled func() error) (Built, err
 
 func (v installed) fill(ctx context.Context) error {
 	staged := "SELECT tenant FROM " + v.Object("graph")
-	if v.Sharded() && !v.Schema.Distributed {
+	if v.Sharded() {
 		// A tenant that appeared since the staging has its rows already.
 		staged += " WHERE starts_with(writer, pg_current_xact_id()::text || ' ')"
 	}

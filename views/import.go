@@ -15,7 +15,17 @@ import (
 
 // ImportOptions settle what a file leaves open. Each field is the flag of
 // sqlreach import with the same name, and a zero field means detect.
-type ImportOptions = edgelist.Options
+type ImportOptions struct {
+	Delimiter string   `flag:"delimiter" help:"what separates fields: comma, semicolon, tab, space or one character (default: detect)"`
+	Encoding  string   `flag:"encoding" help:"the file's encoding, such as utf-8, utf-16le or windows-1250 (default: detect)"`
+	Header    string   `flag:"header" help:"yes or no: whether the first row names the columns (default: detect)"`
+	Decimal   string   `flag:"decimal" help:"the decimal mark: point or comma (default: detect)"`
+	Comments  string   `flag:"comments" help:"yes or no: whether lines that start with # or % are comments (default: detect)"`
+	Null      string   `flag:"null" help:"the text that stands for no value, such as NULL, besides an empty field"`
+	Columns   []string `flag:"columns" help:"names for the columns, in order; they replace those of a header"`
+	Text      []string `flag:"text" help:"columns to keep as text, exactly as written"`
+	Skip      int      `flag:"skip" help:"the number of lines to pass over, above the header"`
+}
 
 // Imported describes a finished import.
 type Imported struct {
@@ -28,7 +38,7 @@ type Imported struct {
 // Import loads an edge list into a table, which it creates if need be. It loads
 // all rows or none, and the table's immediate views catch up once, at the end.
 func (db *DB) Import(ctx context.Context, table string, r io.Reader, options ImportOptions) (Imported, error) {
-	list, err := edgelist.Scan(ctx, r, options)
+	list, err := edgelist.Scan(ctx, r, edgelist.Options(options))
 	if err != nil {
 		return Imported{}, err
 	}

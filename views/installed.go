@@ -57,14 +57,14 @@ func (v installed) eachGraph(tenants []audit.Tenant, work func(*audit.Graph) err
 func (v installed) tenant(ctx context.Context, text *string) (audit.Tenant, error) {
 	switch {
 	case text == nil && v.Tenanted():
-		return audit.Tenant{}, fmt.Errorf("view %s has one graph per %s; name the tenant", v.Label, v.Definition.Tenant)
+		return audit.Tenant{}, fmt.Errorf("view %s has one graph per %s; name the tenant with --tenant", v.Label, v.Definition.Tenant)
 	case text == nil:
 		return audit.Tenant{}, nil
 	case !v.Tenanted():
 		return audit.Tenant{}, fmt.Errorf("view %s has no tenants; leave the tenant out", v.Label)
 	}
 	tenants, err := audit.Tenants(ctx, v.tx, v.View, "SELECT tenant FROM "+v.Object("graph")+" WHERE tenant IN ("+v.tx.Candidates(*text)+")")
-	if err != nil {
+	if err != nil && !drivers.IsBadValue(err) {
 		return audit.Tenant{}, err
 	} else if len(tenants) == 0 {
 		return audit.Tenant{}, failure.As(errNoTenant, fmt.Errorf("view %s has no rows for tenant %q", v.Label, *text))

@@ -50,7 +50,7 @@ func (v installed) path(ctx context.Context, query PathQuery) ([]Step, error) {
 	}
 	ends := []string{query.From, query.To}
 	for i, text := range ends {
-		if ends[i], err = v.graph(tenant).Node(ctx, text); err != nil {
+		if ends[i], err = v.graph(tenant).Node(ctx, text); err != nil && !drivers.IsBadValue(err) {
 			return nil, err
 		} else if ends[i] == "" {
 			return nil, none(fmt.Sprintf(": the graph has no node %q", text))

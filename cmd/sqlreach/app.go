@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -82,14 +81,4 @@ func (a *app) named(ctx context.Context, db *views.DB, arguments []string) ([]st
 		a.log.line("The database has no sqlreach views. sqlreach create makes one.")
 	}
 	return names, err
-}
-
-// takes checks the number of arguments against the command's own usage line.
-func takes(least, most int) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, arguments []string) error {
-		if len(arguments) < least || len(arguments) > most {
-			return fmt.Errorf("wrong number of arguments; usage: %s", strings.TrimSuffix(cmd.UseLine(), " [flags]"))
-		}
-		return nil
-	}
 }

@@ -35,7 +35,7 @@ func (a *app) demoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "demo", Args: takes(0, 0),
 		Short: "Build a view over a small network, edit it by plain SQL and verify it",
-		Long:  "Build a view over a small network, edit it by plain SQL and verify it. It uses a\ntemporary SQLite file, or keeps a new one that --db names.",
+		Long:  "Build a view over a small network, edit it by plain SQL and verify it. It uses a\ntemporary SQLite file. With --db it leaves its table links and its view travel there.",
 		Example: `  sqlreach demo
   sqlreach demo --db town.db`,
 		RunE: func(cmd *cobra.Command, _ []string) error {

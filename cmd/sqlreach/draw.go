@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -31,12 +32,14 @@ func (a *app) drawCommand() *cobra.Command {
   sqlreach draw travel --db city.db --from Angel --to Oval --format mermaid`,
 	}
 	cmd.RunE = a.connected(func(ctx context.Context, db *views.DB, arguments []string) error {
+		if err := result.chooseFormat(a.location()); err != nil {
+			return err
+		}
 		graph, err := chosenGraph(ctx, cmd, db, arguments[0], depth)
 		if err != nil {
 			return a.noPath(err)
 		}
 		var text bytes.Buffer
-		result.Format = cmp.Or(result.Format, draw.FormatOf(result.File), "svg")
 		if err := draw.Write(&text, graph, result.Format); err != nil {
 			return err
 		}
@@ -55,11 +58,25 @@ func (a *app) drawCommand() *cobra.Command {
 	flags.String("to", "", "the end of that path")
 	flags.IntVar(&depth, "depth", 1, "how many arcs to go from --around, or from the path")
 	flags.String("tenant", "", tenantHelp)
-	cmd.MarkFlagsRequiredTogether("from", "to")
 	return cmd
 }
 
+func (p *picture) chooseFormat(database string) error {
+	target, missing := os.Stat(p.File)
+	if source, err := os.Stat(database); err == nil && missing == nil && os.SameFile(source, target) {
+		return fmt.Errorf("%s is the database; name another file with --output", p.File)
+	}
+	if p.Format = cmp.Or(p.Format, draw.FormatOf(p.File)); p.Format == "" && p.File != "" {
+		return fmt.Errorf("the name %s shows no format that can be drawn; end it in .svg, .dot or .mmd, or give --format", p.File)
+	}
+	p.Format = cmp.Or(p.Format, "svg")
+	return nil
+}
+
 func chosenGraph(ctx context.Context, cmd *cobra.Command, db *views.DB, name string, depth int) (draw.Graph, error) {
+	if cmd.Flag("from").Changed != cmd.Flag("to").Changed {
+		return draw.Graph{}, errors.New("a path needs both --from and --to")
+	}
 	tenant := optional(cmd, "tenant")
 	whole, err := db.Graph(ctx, name, tenant)
 	graph := draw.Graph{Nodes: whole.Nodes, Undirected: whole.Undirected}

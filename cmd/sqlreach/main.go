@@ -29,9 +29,10 @@ func main() {
 func run(ctx context.Context, arguments []string, in io.Reader, out, errOut io.Writer) int {
 	a := &app{in: in, out: &printer{w: out}, log: &printer{w: errOut}}
 	root := a.rootCommand()
-	root.SetArgs(arguments)
+	root.SetArgs(shieldNegatives(arguments))
 	root.SetOut(out)
 	root.SetErr(errOut)
+	addCompletion(root)
 	err := root.ExecuteContext(ctx)
 	a.bar.clear()
 	if err == nil && a.out.err != nil {

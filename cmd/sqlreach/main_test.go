@@ -63,7 +63,7 @@ func TestEveryCommandAndFlagIsDocumented(t *testing.T) {
 	}
 	var visit func(*cobra.Command)
 	visit = func(cmd *cobra.Command) {
-		if !strings.Contains(cmd.Example, cmd.CommandPath()) || !strings.Contains(manual.String(), "`"+cmd.Name()) {
+		if !strings.Contains(cmd.Example, cmd.CommandPath()) || !strings.Contains(manual.String(), strings.TrimPrefix(cmd.CommandPath(), "sqlreach ")) {
 			t.Errorf("%s lacks an example or a place in the docs", cmd.CommandPath())
 		}
 		cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {

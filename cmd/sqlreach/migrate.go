@@ -19,7 +19,7 @@ func (a *app) migrateCommand() *cobra.Command {
 		Short: "Write migration files from the definitions file, and run them",
 		Example: `  sqlreach migrate new --dir migrations --db city.db
   sqlreach migrate up --dir migrations --db city.db`,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		RunE: showHelp,
 	}
 	cmd.AddCommand(a.migrateNewCommand(),
 		a.runnerCommand("up", "", "Apply every pending migration", takes(0, 0),

@@ -17,7 +17,8 @@ func (a *app) pathCommand() *cobra.Command {
 		Use: "path NAME FROM TO", Args: takes(3, 3),
 		Short: "Print one shortest path with its running distance; exit 1 if there is none",
 		Example: `  sqlreach path travel Angel Oval --db city.db
-  sqlreach path membership 7 42 --tenant acme --json`,
+  sqlreach path membership 7 42 --tenant acme --json
+  sqlreach path travel --db city.db -- -north -south`,
 	}
 	cmd.RunE = a.connected(func(ctx context.Context, db *views.DB, arguments []string) error {
 		path, err := db.Path(ctx, arguments[0], views.PathQuery{From: arguments[1], To: arguments[2], Tenant: optional(cmd, "tenant")})

@@ -20,7 +20,9 @@ func (a *app) refreshCommand() *cobra.Command {
   sqlreach refresh --watch --interval 5s
   sqlreach refresh travel --full`,
 		RunE: a.connected(func(ctx context.Context, db *views.DB, arguments []string) error {
-			if watch {
+			if watch && full {
+				return errors.New("--full recomputes once and --watch keeps applying changes; choose one")
+			} else if watch {
 				return a.watch(ctx, db, views.WatchOptions{Views: arguments, Interval: interval})
 			}
 			names, err := a.named(ctx, db, arguments)
@@ -36,7 +38,6 @@ func (a *app) refreshCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&full, "full", false, "recompute the whole view")
 	cmd.Flags().BoolVar(&watch, "watch", false, "keep applying changes until stopped")
 	cmd.Flags().DurationVar(&interval, "interval", time.Second, "the pause between the rounds of --watch")
-	cmd.MarkFlagsMutuallyExclusive("full", "watch")
 	return cmd
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -40,7 +41,7 @@ the view is read from the definitions file, or else from the database.`,
 		var script sqlgen.Script
 		if a.wantsDatabase(dialect, definition) {
 			err = a.connected(func(ctx context.Context, db *views.DB, _ []string) (err error) {
-				script, err = inspectedScript(ctx, db, definition, dialect)
+				script, err = inspectedScript(ctx, db, definition, dialect, down)
 				return err
 			})(cmd, nil)
 		} else {
@@ -49,11 +50,14 @@ the view is read from the definitions file, or else from the database.`,
 		if err != nil {
 			return err
 		}
-		result, installs := printedSQL{script.Manifest.Dialect, script.SQL()}, []sqlgen.Manifest{script.Manifest}
+		result := printedSQL{script.Manifest.Dialect, script.SQL()}
+		removes, installs := []sqlgen.Manifest(nil), []sqlgen.Manifest{script.Manifest}
 		if down {
-			result.Statements, installs = script.Manifest.Uninstall(), nil
+			result.Statements, removes, installs = script.Manifest.Uninstall(), installs, nil
 		}
-		return report(a, result, func(p printedSQL) { a.out.line("%s", plainsql.Script(p.Dialect, p.Statements, installs)) })
+		return report(a, result, func(p printedSQL) {
+			a.out.line("%s", strings.TrimSpace(plainsql.Script(p.Dialect, p.Statements, removes, installs)))
+		})
 	}
 	cmd.Flags().StringVar(&dialect, "dialect", "", "postgres or sqlite (default: that of --db)")
 	cmd.Flags().BoolVar(&down, "down", false, "print the SQL that removes the view")
@@ -86,16 +90,17 @@ func checkDialect(db *views.DB, dialect string) error {
 	return nil
 }
 
-func inspectedScript(ctx context.Context, db *views.DB, definition views.Definition, dialect string) (sqlgen.Script, error) {
+func inspectedScript(ctx context.Context, db *views.DB, definition views.Definition, dialect string, down bool) (sqlgen.Script, error) {
 	if err := checkDialect(db, dialect); err != nil {
 		return sqlgen.Script{}, err
 	}
-	if reflect.DeepEqual(definition, views.Definition{Name: definition.Name}) {
-		status, err := db.Status(ctx, definition.Name)
-		if err != nil {
+	// What is installed is what has to be removed, whatever the options say.
+	if bare := reflect.DeepEqual(definition, views.Definition{Name: definition.Name}); bare || down {
+		if status, err := db.Status(ctx, definition.Name); err == nil {
+			definition = status.Definition
+		} else if bare {
 			return sqlgen.Script{}, fmt.Errorf("no --edges is given, and %w", err)
 		}
-		definition = status.Definition
 	}
 	schema, err := db.Inspect(ctx, definition)
 	if err != nil {

@@ -49,7 +49,7 @@ func (g *Graph) eachRow(ctx context.Context, source drivers.Source, visit func(r
 		weightType = g.View.Schema.Value
 	}
 	if source.Where != "" {
-		condition += " AND (" + source.Where + "\n)"
+		condition += " AND (" + source.Condition + "\n)"
 	}
 	srcSpace, dstSpace := g.space(source.SrcIsRule), g.space(source.DstIsRule)
 	dst, dstJoin := "NULL, NULL", ""

@@ -34,14 +34,14 @@ func readDocument(r io.Reader) (*yaml.Node, error) {
 	}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var first, second yaml.Node
-	if err := decoder.Decode(&first); err == io.EOF || err == nil && isNull(first.Content[0]) {
+	if err := decoder.Decode(&first); errors.Is(err, io.EOF) || err == nil && isNull(first.Content[0]) {
 		return nil, errorAt(1, `the file is empty; write "version: 1" and a "views:" list`)
 	} else if err != nil {
 		return nil, syntaxError(err)
 	}
 	if err := decoder.Decode(&second); err == nil {
 		return nil, errorAt(second.Line, `a second YAML document starts here; remove the "---" and keep all views in one list`)
-	} else if err != io.EOF {
+	} else if !errors.Is(err, io.EOF) {
 		return nil, syntaxError(err)
 	}
 	return first.Content[0], nil

@@ -7,17 +7,17 @@ import (
 	"unicode/utf8"
 )
 
-// Options settle what a file leaves open. Each field is the import flag of the
-// same name, and a zero field means detect.
+// Options has the fields of views.ImportOptions, which describes them.
 type Options struct {
-	Delimiter string   `flag:"delimiter" help:"what separates fields: comma, semicolon, tab, space or one character (default: detect)"`
-	Encoding  string   `flag:"encoding" help:"the file's encoding, such as utf-8, utf-16le or windows-1250 (default: detect)"`
-	Header    string   `flag:"header" help:"yes or no: whether the first row names the columns (default: detect)"`
-	Decimal   string   `flag:"decimal" help:"the decimal mark: point or comma (default: detect)"`
-	Comments  string   `flag:"comments" help:"yes or no: whether lines that start with # or % are comments (default: detect)"`
-	Columns   []string `flag:"columns" help:"names for the columns, in order; they replace those of a header"`
-	Text      []string `flag:"text" help:"columns to keep as text, exactly as written"`
-	Skip      int      `flag:"skip" help:"the number of lines to pass over, above the header"`
+	Delimiter string
+	Encoding  string
+	Header    string
+	Decimal   string
+	Comments  string
+	Null      string
+	Columns   []string
+	Text      []string
+	Skip      int
 }
 
 type answer int
@@ -33,12 +33,13 @@ type settings struct {
 	delimiter        delimiter
 	header, comments answer
 	decimal          decimalMark
-	columns          []string
+	columns, text    []string
+	null             string
 	skip             int64
 }
 
 func (o Options) parse() (settings, error) {
-	s := settings{columns: cleanNames(o.Columns), skip: int64(o.Skip)}
+	s := settings{columns: cleanNames(o.Columns), text: cleanNames(o.Text), null: o.Null, skip: int64(o.Skip)}
 	var err error
 	if s.header, err = parseAnswer("header", o.Header); err != nil {
 		return s, err

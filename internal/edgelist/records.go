@@ -143,7 +143,7 @@ func (r *recordReader) unquote(text string) (field, rest string, err error) {
 			return content.String(), after, nil
 		default:
 			content.WriteByte('\n')
-			if text, err = r.nextLine(); err == io.EOF {
+			if text, err = r.nextLine(); errors.Is(err, io.EOF) {
 				return "", "", &rowError{opened, "a quote opens and is never closed; close or remove it"}
 			} else if err != nil {
 				return "", "", err

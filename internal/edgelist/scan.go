@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/sqlreach/sqlreach/internal/textfile"
 )
@@ -61,7 +62,7 @@ func (l *List) readRows(text io.Reader, found layout, profiles []profile) error 
 	for {
 		r, err := records.next()
 		switch {
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			return l.spool.flush()
 		case err != nil:
 		case r.remark != "":
@@ -80,6 +81,12 @@ func (l *List) addRow(r record, found layout, profiles []profile) error {
 		return err
 	}
 	for i := range profiles {
+		switch field := r.fields[i]; {
+		case field == found.settings.null:
+			r.fields[i] = ""
+		case (field == "NULL" || field == `\N`) && !slices.Contains(found.settings.text, profiles[i].name):
+			return fmt.Errorf("line %d: %s may be a value or mean that there is none; give --null '%[2]s' if it is none, or --text %s to keep it", r.line, field, profiles[i].name)
+		}
 		profiles[i].add(cell{r.line, r.fields[i]})
 	}
 	l.Rows++

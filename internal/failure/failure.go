@@ -36,7 +36,8 @@ func Refusal(view string, class error, cause string) error {
 
 var (
 	raised    = regexp.MustCompile(`sqlreach view ".*?": (cycle|limit|overflow|weight|retry): `)
-	transient = regexp.MustCompile(`SQLSTATE (40001|40P01)|database (table )?is locked`)
+	// Citus passes on a worker's serialization failure at commit without its code.
+	transient = regexp.MustCompile(`SQLSTATE (40001|40P01)|could not commit transaction for shard|database (table )?is locked`)
 )
 
 // Classify gives a class to an error that a database raised. It goes by the

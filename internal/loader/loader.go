@@ -131,7 +131,10 @@ func (t *Target) refusedLine(ctx context.Context) int64 {
 		}) != nil
 	}
 	var batch []edgelist.Row
-	for row := range t.all {
+	for row, err := range t.all {
+		if err != nil {
+			return 0
+		}
 		if batch = append(batch, row); len(batch) == batchSize {
 			if fails(batch...) {
 				break

@@ -103,6 +103,10 @@ func (n Name) Part(part string) Name {
 	return Name{Schema: n.Schema, Name: stem + "__" + part}
 }
 
+// CitusTrigger names a trigger on a distributed table. Triggers fire in order
+// of name, and ours must follow the one by which Citus truncates the shards.
+func (n Name) CitusTrigger(part string) string { return "~" + n.Part(part).Name }
+
 // Setting names one of the view's transaction-local PostgreSQL settings.
 func (n Name) Setting(purpose string) string { return "sqlreach." + purpose + "_" + n.hash() }
 

@@ -3,7 +3,6 @@ package testdb
 import (
 	"crypto/rand"
 	"fmt"
-	"net/url"
 	"os"
 	"strings"
 	"testing"
@@ -50,11 +49,5 @@ func (c Cluster) Schema(t testing.TB) *DB {
 	name := "sqlreach_" + strings.ToLower(rand.Text())
 	Connect(t, c.url).Exec("CREATE SCHEMA " + name)
 	t.Cleanup(func() { Connect(t, c.url).Exec("DROP SCHEMA " + name + " CASCADE") })
-	location, err := url.Parse(c.url)
-	Must(t, err)
-	query := location.Query()
-	query.Set("search_path", name)
-	query.Set("citus.shard_count", "4")
-	location.RawQuery = query.Encode()
-	return Connect(t, location.String())
+	return Connect(t, WithSetting(t, WithSetting(t, c.url, "search_path", name), "citus.shard_count", "4"))
 }

@@ -123,3 +123,14 @@ func Must(t testing.TB, err error) {
 		t.Fatal(err)
 	}
 }
+
+// WithSetting returns a PostgreSQL URL whose sessions start with a setting.
+func WithSetting(t testing.TB, location, name, value string) string {
+	t.Helper()
+	parsed, err := url.Parse(location)
+	Must(t, err)
+	query := parsed.Query()
+	query.Set(name, value)
+	parsed.RawQuery = query.Encode()
+	return parsed.String()
+}

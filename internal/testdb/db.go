@@ -64,7 +64,7 @@ func (db *DB) Exec(statements ...string) {
 	db.T.Helper()
 	for _, statement := range statements {
 		if err := db.Try(statement); err != nil {
-			db.T.Fatalf("%.500s: %v", statement, err)
+			db.T.Fatalf("%v\nin: %.500s", err, statement)
 		}
 	}
 }

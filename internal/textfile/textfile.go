@@ -49,7 +49,7 @@ func NewReader(r io.Reader, encoding string) (io.Reader, error) {
 
 func peek(in *bufio.Reader) ([]byte, error) {
 	head, err := in.Peek(in.Size())
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return head, err
@@ -84,7 +84,7 @@ func (r *reader) Read(p []byte) (int, error) {
 
 func (r *reader) advance() error {
 	c, err := r.runes.next()
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return err
 	}
 	if err != nil {

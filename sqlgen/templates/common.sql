@@ -3,15 +3,24 @@
 {{define "source-index"}}
 {{statement "source"}}
 -- Maintenance rereads single pairs of {{.Table}} through this index.
-CREATE INDEX {{index_on_source .}} ON {{.Table}} ({{.Indexed}}){{with .Where}}
-WHERE ({{.}}
-){{end}};
+CREATE INDEX {{index_on_source .}} ON {{.Table}} ({{.Indexed}}){{template "source-filter" .}};
 {{end}}
 
 {{define "source-view"}}
 {{statement (or (and .Table "source") "storage")}}
 -- {{if .Table}}The only reader of {{.Table}}{{else}}The fixed roots{{end}}. State 1 is a usable row; a higher state names a fault.
 CREATE VIEW {{create "view" (print .Name "_source")}} AS
+{{include "source-columns" .}}
+{{- if .Table}}
+FROM {{.Table}}{{template "source-filter" .}}
+{{- end}};
+{{end}}
+
+{{define "source-filter"}}{{with .Where}}
+WHERE ({{.}}
+){{end}}{{end}}
+
+{{define "source-columns"}}
 {{- if .Table}}
 SELECT {{with .TenantColumn}}{{.}} AS tenant, {{end}}{{.SrcColumn}} AS src{{with .DstColumn}}, {{.}} AS dst{{end}}
 {{- range .Numbers}},
@@ -22,9 +31,6 @@ SELECT {{with .TenantColumn}}{{.}} AS tenant, {{end}}{{.SrcColumn}} AS src{{with
   {{.}} AS aggregate
 {{- end}},
   {{.Origins}}
-FROM {{.Table}}{{with .Where}}
-WHERE ({{.}}
-){{end}};
 {{- else}}
 SELECT src, 1 AS state, 0 AS weight FROM (
   {{- if .Postgres}}
@@ -35,7 +41,7 @@ SELECT src, 1 AS state, 0 AS weight FROM (
   {{- else}}
   SELECT column1 AS src FROM (VALUES {{range $i, $root := .Literals}}{{if $i}}, {{end}}({{.}}){{end}})
   {{- end}}
-) AS root;
+) AS root
 {{- end}}
 {{end}}
 

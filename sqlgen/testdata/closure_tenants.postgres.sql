@@ -130,43 +130,44 @@ SET enable_seqscan = off SET enable_bitmapscan = off SET enable_mergejoin = off 
 SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 SET work_mem = '64MB'
 AS $sqlreach$
 DECLARE
+  _differing bigint;
   _found "v__found"[];
   _known bigint;
   _written bigint;
   _row record;
-  _how bigint := 0;
-  _size bigint := 0;
+  _how bigint;
+  _size bigint;
   _suspects bigint := 0;
   _inserted bigint := 0;
   _updated bigint := 0;
   _deleted bigint := 0;
-  _afresh bigint := 0;
-  _changes bigint := 0;
-  _cap bigint := 0;
-  _backward bigint := 0;
-  _tangled bigint := 0;
-  _probe bigint := 0;
-  _a bigint := 0;
-  _b bigint := 0;
-  _state bigint := 0;
-  _weight bigint := 0;
-  _removing bigint := 0;
-  _w bigint := 0;
-  born_node bigint[] := '{}';
-  gone_node bigint[] := '{}';
-  arc_change_src bigint[] := '{}'; arc_change_dst bigint[] := '{}'; arc_change_state bigint[] := '{}'; arc_change_was bigint[] := '{}'; arc_change_weight bigint[] := '{}';
-  offer_src bigint[] := '{}'; offer_dst bigint[] := '{}'; offer_hops bigint[] := '{}';
-  frontier_src bigint[] := '{}'; frontier_dst bigint[] := '{}'; frontier_hops bigint[] := '{}'; frontier_fresh bigint[] := '{}';
-  doubtful_src bigint[] := '{}'; doubtful_dst bigint[] := '{}';
-  stale_src bigint[] := '{}';
-  into_b_node bigint[] := '{}'; into_b_weight bigint[] := '{}';
-  out_of_a_node bigint[] := '{}'; out_of_a_weight bigint[] := '{}';
-  sources_src bigint[] := '{}'; sources_hops bigint[] := '{}'; sources_fresh bigint[] := '{}';
-  targets_dst bigint[] := '{}'; targets_hops bigint[] := '{}';
-  susp_src bigint[] := '{}'; susp_dst bigint[] := '{}'; susp_hops bigint[] := '{}'; susp_fresh bigint[] := '{}';
-  branch_parent bigint[] := '{}'; branch_dst bigint[] := '{}'; branch_weight bigint[] := '{}';
-  entry_fixed bigint[] := '{}'; entry_moving bigint[] := '{}'; entry_hops bigint[] := '{}';
-  temp_src bigint[] := '{}'; temp_dst bigint[] := '{}'; temp_hops bigint[] := '{}';
+  _afresh bigint;
+  _changes bigint;
+  _cap bigint;
+  _backward bigint;
+  _tangled bigint;
+  _a bigint;
+  _b bigint;
+  _state bigint;
+  _weight bigint;
+  _removing bigint;
+  _w bigint;
+  _probe bigint;
+  born_node bigint[];
+  gone_node bigint[];
+  arc_change_src bigint[]; arc_change_dst bigint[]; arc_change_state bigint[]; arc_change_was bigint[]; arc_change_weight bigint[];
+  offer_src bigint[]; offer_dst bigint[]; offer_hops bigint[];
+  frontier_src bigint[]; frontier_dst bigint[]; frontier_hops bigint[]; frontier_fresh bigint[];
+  doubtful_src bigint[]; doubtful_dst bigint[];
+  into_b_node bigint[]; into_b_weight bigint[];
+  out_of_a_node bigint[]; out_of_a_weight bigint[];
+  sources_src bigint[]; sources_hops bigint[]; sources_fresh bigint[];
+  targets_dst bigint[]; targets_hops bigint[];
+  susp_src bigint[]; susp_dst bigint[]; susp_hops bigint[]; susp_fresh bigint[];
+  branch_parent bigint[]; branch_dst bigint[]; branch_weight bigint[];
+  entry_fixed bigint[]; entry_moving bigint[]; entry_hops bigint[];
+  temp_src bigint[]; temp_dst bigint[]; temp_hops bigint[];
+  stale_src bigint[];
 BEGIN
   -- Take this graph's turn, once per transaction.
   DECLARE
@@ -225,10 +226,10 @@ BEGIN
     WHERE k.key IS NOT NULL AND NOT EXISTS (SELECT id FROM "v__node" WHERE tenant = _tenant AND key = k.key AND id <> -1 OFFSET 0)
     RETURNING id
   )
-  SELECT coalesce(array_agg(id), '{}') INTO born_node FROM fresh;
+  SELECT array_agg(id) INTO born_node FROM fresh;
 
   -- The pairs that differ from the private copy. Id 0 stands for NULL.
-  SELECT coalesce(array_agg(n.src), '{}'), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight)
+  SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight)
   INTO arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight
   FROM (
     SELECT f.state, f.weight,
@@ -238,8 +239,9 @@ BEGIN
   ) AS n
   LEFT JOIN LATERAL (SELECT * FROM "v__arc" WHERE tenant = _tenant AND src = n.src AND dst = n.dst OFFSET 0) AS m ON true
   WHERE CASE WHEN m.src IS NULL THEN n.state > 0 ELSE n.state <> 1 OR ROW(n.weight) IS DISTINCT FROM ROW(m.weight) END;
-  IF _how = 0 AND cardinality(arc_change_src) = 0 THEN
-    RETURN 0;
+  _differing := coalesce(cardinality(arc_change_src), 0);
+  IF _how = 0 AND _differing = 0 THEN
+    RETURN _differing;
   END IF;
 
   SELECT size INTO _known FROM "v__size" WHERE tenant = _tenant ORDER BY turn DESC LIMIT 1;
@@ -265,125 +267,10 @@ BEGIN
   END IF;
 
   -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
-  _changes := cardinality(arc_change_src)::bigint;
+  _changes := coalesce(cardinality(arc_change_src), 0)::bigint;
   IF (_how = 0 AND _changes > 32) THEN
     SELECT CASE WHEN count(*) < 12 * _changes THEN 1 ELSE _how END FROM (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant) AS e LIMIT 12 * _changes) AS e
     INTO _how;
-  END IF;
-  IF (_how = 1) THEN
-    -- A source starts afresh when one of its shortest paths loses an arc.
-    SELECT coalesce(array_agg(src), '{}')
-    INTO stale_src
-    FROM (
-      SELECT DISTINCT ON (src) *
-      FROM (
-        SELECT to_a.src FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE tenant = _tenant AND to_b.src = to_a.src AND to_b.dst = c.dst OFFSET 0) AS to_b ON true
-        WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) AND (to_a.hops + 1) = (to_b.hops)
-      ) AS q (src)
-      ORDER BY src
-    ) AS q;
-    DELETE FROM "v__pair" AS t
-    USING (
-      SELECT p.src, p.dst FROM unnest(stale_src) AS s (src)
-      JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = s.src OFFSET 0) AS p ON true
-    ) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
-    IF (_afresh = 1) THEN
-      INSERT INTO "v__arc" (tenant, src, dst, weight)
-      SELECT _tenant, q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
-    ELSE
-      DELETE FROM "v__arc" AS t
-      USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
-      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-      WHERE t.ctid = hit.ctid;
-      INSERT INTO "v__arc" (tenant, src, dst, weight)
-      SELECT _tenant, q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
-      ON CONFLICT (tenant, src, dst) DO UPDATE SET weight = excluded.weight;
-    END IF;
-
-    -- All that reaches a node is paired with all that it reaches. A few such
-    -- products show most hopeless graphs before a row is written.
-    IF (cardinality(arc_change_src)::bigint * cardinality(arc_change_src)::bigint > 50000000 / 4) THEN
-      FOR _probe IN
-        SELECT n.id FROM (SELECT c.src AS id, row_number() OVER (ORDER BY c.src) AS place FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.weight IS NOT NULL) AS n
-          WHERE n.place % (cardinality(arc_change_src)::bigint / 4 + 1) = 1
-      LOOP
-        IF (50000000 < (
-          WITH RECURSIVE seen (node) AS (
-            SELECT _probe
-            UNION
-            SELECT e.src FROM seen
-            JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND src <> -1 AND e.dst = seen.node AND e.weight IS NOT NULL OFFSET 0) AS e ON true
-          )
-          SELECT count(*) FROM seen) * (
-          WITH RECURSIVE seen (node) AS (
-            SELECT _probe
-            UNION
-            SELECT e.dst FROM seen
-            JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = seen.node AND e.weight IS NOT NULL OFFSET 0) AS e ON true
-          )
-          SELECT count(*) FROM seen)) THEN
-          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-        END IF;
-      END LOOP;
-    END IF;
-    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
-    INTO offer_src, offer_dst, offer_hops
-    FROM (
-      SELECT DISTINCT ON (src, dst) *
-      FROM (
-        SELECT to_a.src, c.dst, to_a.hops + 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
-        WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
-        UNION ALL
-        SELECT s.src, s.src, 0 FROM unnest(stale_src) AS s (src)
-        UNION ALL
-        SELECT n.node, n.node, 0 FROM unnest(born_node) AS n (node)
-      ) AS q (src, dst, hops)
-      ORDER BY src, dst, hops
-    ) AS q;
-    WHILE cardinality(offer_src)::bigint > 0 LOOP
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
-      INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
-      FROM (
-        SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(offer_src, offer_dst, offer_hops) AS o (src, dst, hops)
-        LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
-        WHERE p.src IS NULL OR (o.hops) < (p.hops)
-      ) AS q (src, dst, hops, fresh);
-      IF (_size + 1 * cardinality(frontier_src)::bigint > 50000000) THEN
-        IF (_size + 1 * (SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
-          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-        END IF;
-      END IF;
-      UPDATE "v__pair" AS t SET hops = q.hops
-      FROM (SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, hops)
-      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst AND (t.hops) IS DISTINCT FROM (q.hops) OFFSET 0) AS hit
-      WHERE t.ctid = hit.ctid;
-      GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-      INSERT INTO "v__pair" (tenant, src, dst, hops)
-      SELECT _tenant, q.* FROM (SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) AS q (src, dst, hops);
-      GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
-      INTO offer_src, offer_dst, offer_hops
-      FROM (
-        SELECT DISTINCT ON (src, dst) *
-        FROM (
-          SELECT f.src, e.dst, f.hops + 1 FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
-          JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = f.dst AND e.weight IS NOT NULL OFFSET 0) AS e ON true
-        ) AS q (src, dst, hops)
-        ORDER BY src, dst, hops
-      ) AS q;
-    END LOOP;
-    FOR _a, _b IN
-      SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.weight IS NOT NULL AND EXISTS (SELECT 1 FROM "v__pair" AS m WHERE tenant = _tenant AND m.src = c.dst AND m.dst = c.src OFFSET 0) LIMIT 1
-    LOOP
-      RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic'
-        || coalesce(': ' || "v__cycle"(_tenant, _b, _a), '');
-    END LOOP;
   END IF;
   IF (_how = 0) THEN
     INSERT INTO "v__pair" (tenant, src, dst, hops)
@@ -420,16 +307,16 @@ BEGIN
       IF (_w IS NOT NULL AND NOT EXISTS (
         SELECT 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS p WHERE p.src = _a AND p.dst = _b AND (p.hops + _removing) <= (1) OFFSET 0)) THEN
         IF (_removing = 1) THEN
-          SELECT coalesce(array_agg(node), '{}'), coalesce(array_agg(weight), '{}')
+          SELECT array_agg(node), array_agg(weight)
           INTO into_b_node, into_b_weight
           FROM (SELECT e.src, e.weight FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant AND src <> -1) AS e WHERE e.dst = _b AND e.weight IS NOT NULL LIMIT 256) AS q (node, weight);
-          SELECT coalesce(array_agg(node), '{}'), coalesce(array_agg(weight), '{}')
+          SELECT array_agg(node), array_agg(weight)
           INTO out_of_a_node, out_of_a_weight
           FROM (SELECT e.dst, e.weight FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant) AS e WHERE e.src = _a AND e.weight IS NOT NULL LIMIT 256) AS q (node, weight);
         END IF;
 
         -- Sources: the nodes whose way to b is through the arc, and through no other.
-        SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
+        SELECT array_agg(src), array_agg(hops), array_agg(fresh)
         INTO sources_src, sources_hops, sources_fresh
         FROM (
           SELECT to_a.src, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant AND src <> -1) AS to_a
@@ -442,7 +329,7 @@ BEGIN
         ) AS q (src, hops, fresh);
 
         -- Targets: likewise the nodes that a reaches through the arc.
-        SELECT coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
+        SELECT array_agg(dst), array_agg(hops)
         INTO targets_dst, targets_hops
         FROM (
           SELECT from_b.dst, from_b.hops FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS from_b
@@ -453,20 +340,20 @@ BEGIN
               JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE tenant = _tenant AND other.src = e.node AND other.dst = from_b.dst OFFSET 0) AS other ON true
               WHERE (other.hops + 1) = (from_a.hops) OFFSET 0) END
         ) AS q (dst, hops);
-        IF (cardinality(sources_src)::bigint * cardinality(targets_dst)::bigint > 50000000) THEN
+        IF (coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint > 50000000) THEN
           RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
         END IF;
-        IF (cardinality(sources_src)::bigint > 12 AND cardinality(targets_dst)::bigint > 12) THEN
+        IF (coalesce(cardinality(sources_src), 0)::bigint > 12 AND coalesce(cardinality(targets_dst), 0)::bigint > 12) THEN
           -- Susp, without trying every pair: hang the targets on shortest paths from b.
           -- A pair can be suspect only if the pair with the target's parent is.
-          SELECT coalesce(array_agg(parent), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(weight), '{}')
+          SELECT array_agg(parent), array_agg(dst), array_agg(weight)
           INTO branch_parent, branch_dst, branch_weight
           FROM (
             SELECT e.src, e.dst, e.weight FROM unnest(targets_dst, targets_hops) AS t (dst, hops)
             JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.dst = t.dst AND e.src = (SELECT up.src FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant AND src <> -1) AS up WHERE up.dst = t.dst AND up.weight = 1 AND EXISTS (SELECT 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS p WHERE p.src = _b AND p.dst = up.src AND (p.hops + 1) = (t.hops) OFFSET 0) LIMIT 1) OFFSET 0) AS e ON true
             WHERE t.dst <> _b
           ) AS q (parent, dst, weight);
-          SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
+          SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
           INTO susp_src, susp_dst, susp_hops, susp_fresh
           FROM (
             WITH RECURSIVE walk (src, dst, hops, fresh) AS (
@@ -481,7 +368,7 @@ BEGIN
           ) AS q (src, dst, hops, fresh);
         ELSE
           -- Susp: the pairs of a source and a target whose best path uses the arc.
-          SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
+          SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
           INTO susp_src, susp_dst, susp_hops, susp_fresh
           FROM (
             SELECT s.src, t.dst, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh)
@@ -490,13 +377,13 @@ BEGIN
             WHERE p.src IS NULL OR (s.hops + t.hops) < (p.hops + _removing)
           ) AS q (src, dst, hops, fresh);
         END IF;
-        _suspects := _suspects + 1 * cardinality(susp_src)::bigint;
+        _suspects := _suspects + 1 * coalesce(cardinality(susp_src), 0)::bigint;
         IF (_removing = 1) THEN
-          IF (cardinality(susp_src)::bigint > 0) THEN
+          IF ((susp_src IS NOT NULL)) THEN
             -- Work from the end with fewer arcs to read. The counts stop early at a hub.
-            _cap := 64 * (cardinality(sources_src)::bigint + cardinality(targets_dst)::bigint);
-            SELECT CASE WHEN (CASE WHEN o.n < _cap THEN o.n ELSE 99 * o.n END + cardinality(sources_src)::bigint * cardinality(sources_src)::bigint / 8.0) * cardinality(targets_dst)::bigint
-              < (CASE WHEN i.n < _cap THEN i.n ELSE 99 * i.n END + cardinality(targets_dst)::bigint * cardinality(targets_dst)::bigint / 8.0) * cardinality(sources_src)::bigint THEN 1 ELSE 0 END
+            _cap := 64 * (coalesce(cardinality(sources_src), 0)::bigint + coalesce(cardinality(targets_dst), 0)::bigint);
+            SELECT CASE WHEN (CASE WHEN o.n < _cap THEN o.n ELSE 99 * o.n END + coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(sources_src), 0)::bigint / 8.0) * coalesce(cardinality(targets_dst), 0)::bigint
+              < (CASE WHEN i.n < _cap THEN i.n ELSE 99 * i.n END + coalesce(cardinality(targets_dst), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint / 8.0) * coalesce(cardinality(sources_src), 0)::bigint THEN 1 ELSE 0 END
             FROM (SELECT count(*) AS n FROM (
               SELECT 1 FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh)
               JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = s.src OFFSET 0) AS e ON true
@@ -507,7 +394,7 @@ BEGIN
             INTO _backward;
             IF (_backward = 0) THEN
               -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
-              SELECT coalesce(array_agg(fixed), '{}'), coalesce(array_agg(moving), '{}'), coalesce(array_agg(hops), '{}')
+              SELECT array_agg(fixed), array_agg(moving), array_agg(hops)
               INTO entry_fixed, entry_moving, entry_hops
               FROM (
                 SELECT DISTINCT ON (fixed, moving) *
@@ -521,7 +408,7 @@ BEGIN
               ) AS q;
             ELSE
               -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
-              SELECT coalesce(array_agg(fixed), '{}'), coalesce(array_agg(moving), '{}'), coalesce(array_agg(hops), '{}')
+              SELECT array_agg(fixed), array_agg(moving), array_agg(hops)
               INTO entry_fixed, entry_moving, entry_hops
               FROM (
                 SELECT DISTINCT ON (fixed, moving) *
@@ -534,16 +421,16 @@ BEGIN
                 ORDER BY fixed, moving, hops
               ) AS q;
             END IF;
-            IF (cardinality(entry_fixed)::bigint > 0) THEN
+            IF ((entry_fixed IS NOT NULL)) THEN
               -- Where no node is both a source and a target, one join with Trust is exact.
               SELECT CASE WHEN EXISTS (SELECT 1 FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh) WHERE (((s.src) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) OFFSET 0) THEN 1 ELSE 0 END
               INTO _tangled;
 
               -- The join costs entries x suspects for each fixed end; relaxing costs a multiple of the suspects.
-              IF (_tangled = 0 AND cardinality(entry_fixed)::bigint <= 24 * CASE WHEN _backward = 0 THEN cardinality(sources_src)::bigint ELSE cardinality(targets_dst)::bigint END) THEN
+              IF (_tangled = 0 AND coalesce(cardinality(entry_fixed), 0)::bigint <= 24 * CASE WHEN _backward = 0 THEN coalesce(cardinality(sources_src), 0)::bigint ELSE coalesce(cardinality(targets_dst), 0)::bigint END) THEN
                 IF (_backward = 0) THEN
                   -- Temp: an entry, then a trusted path.
-                  SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
+                  SELECT array_agg(src), array_agg(dst), array_agg(hops)
                   INTO temp_src, temp_dst, temp_hops
                   FROM (
                     SELECT DISTINCT ON (src, dst) *
@@ -557,7 +444,7 @@ BEGIN
                   ) AS q;
                 ELSE
                   -- Temp: an entry, then a trusted path.
-                  SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
+                  SELECT array_agg(src), array_agg(dst), array_agg(hops)
                   INTO temp_src, temp_dst, temp_hops
                   FROM (
                     SELECT DISTINCT ON (src, dst) *
@@ -571,16 +458,16 @@ BEGIN
                   ) AS q;
                 END IF;
               ELSE
-                SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
+                SELECT array_agg(src), array_agg(dst), array_agg(hops)
                 INTO temp_src, temp_dst, temp_hops
                 FROM (SELECT CASE WHEN _backward = 0 THEN n.fixed ELSE n.moving END, CASE WHEN _backward = 0 THEN n.moving ELSE n.fixed END, n.hops FROM unnest(entry_fixed, entry_moving, entry_hops) AS n (fixed, moving, hops)) AS q (src, dst, hops);
-                SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
+                SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
                 INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
                 FROM (SELECT t.*, 0 FROM unnest(temp_src, temp_dst, temp_hops) AS t (src, dst, hops)) AS q (src, dst, hops, fresh);
-                WHILE cardinality(frontier_src)::bigint > 0 LOOP
+                WHILE (frontier_src IS NOT NULL) LOOP
                   IF (_backward = 0) THEN
                     -- Push each improvement along the arcs, inside Susp.
-                    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
+                    SELECT array_agg(src), array_agg(dst), array_agg(hops)
                     INTO offer_src, offer_dst, offer_hops
                     FROM (
                       SELECT DISTINCT ON (src, dst) *
@@ -593,7 +480,7 @@ BEGIN
                     ) AS q;
                   ELSE
                     -- Push each improvement along the arcs, inside Susp.
-                    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
+                    SELECT array_agg(src), array_agg(dst), array_agg(hops)
                     INTO offer_src, offer_dst, offer_hops
                     FROM (
                       SELECT DISTINCT ON (src, dst) *
@@ -605,14 +492,14 @@ BEGIN
                       ORDER BY src, dst, hops
                     ) AS q;
                   END IF;
-                  SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
+                  SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
                   INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
                   FROM (
                     SELECT o.*, 0 FROM unnest(offer_src, offer_dst, offer_hops) AS o (src, dst, hops)
                     LEFT JOIN unnest(temp_src, temp_dst, temp_hops) AS t (src, dst, hops) ON t.src = o.src AND t.dst = o.dst
                     WHERE t.src IS NULL OR (o.hops) < (t.hops)
                   ) AS q (src, dst, hops, fresh);
-                  SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(hops), '{}')
+                  SELECT array_agg(src), array_agg(dst), array_agg(hops)
                   INTO temp_src, temp_dst, temp_hops
                   FROM (
                     SELECT DISTINCT ON (src, dst) *
@@ -633,16 +520,16 @@ BEGIN
             END IF;
 
             -- A suspect pair that Temp lacks has no path left.
-            IF (NOT cardinality(entry_fixed)::bigint > 0 OR cardinality(temp_src)::bigint < cardinality(susp_src)::bigint) THEN
+            IF (NOT (entry_fixed IS NOT NULL) OR coalesce(cardinality(temp_src), 0)::bigint < coalesce(cardinality(susp_src), 0)::bigint) THEN
               DELETE FROM "v__pair" AS t
-              USING (SELECT s.src, s.dst FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh) WHERE NOT cardinality(entry_fixed)::bigint > 0 OR NOT (((s.src, s.dst) IN (SELECT * FROM unnest(temp_src, temp_dst))) IS TRUE)) AS q (src, dst)
+              USING (SELECT s.src, s.dst FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh) WHERE NOT (entry_fixed IS NOT NULL) OR NOT (((s.src, s.dst) IN (SELECT * FROM unnest(temp_src, temp_dst))) IS TRUE)) AS q (src, dst)
               CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
               WHERE t.ctid = hit.ctid;
               GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
             END IF;
           END IF;
         ELSE
-          IF (_size + 1 * cardinality(susp_src)::bigint > 50000000) THEN
+          IF (_size + 1 * coalesce(cardinality(susp_src), 0)::bigint > 50000000) THEN
             IF (_size + 1 * (SELECT count(*) FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
               RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
             END IF;
@@ -659,13 +546,128 @@ BEGIN
       END IF;
     END LOOP;
   END IF;
+  IF (_how = 1) THEN
+    -- A source starts afresh when one of its shortest paths loses an arc.
+    SELECT array_agg(src)
+    INTO stale_src
+    FROM (
+      SELECT DISTINCT ON (src) *
+      FROM (
+        SELECT to_a.src FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+        JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
+        JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE tenant = _tenant AND to_b.src = to_a.src AND to_b.dst = c.dst OFFSET 0) AS to_b ON true
+        WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) AND (to_a.hops + 1) = (to_b.hops)
+      ) AS q (src)
+      ORDER BY src
+    ) AS q;
+    DELETE FROM "v__pair" AS t
+    USING (
+      SELECT p.src, p.dst FROM unnest(stale_src) AS s (src)
+      JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = s.src OFFSET 0) AS p ON true
+    ) AS q (src, dst)
+    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+    WHERE t.ctid = hit.ctid;
+    GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+    IF (_afresh = 1) THEN
+      INSERT INTO "v__arc" (tenant, src, dst, weight)
+      SELECT _tenant, q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+    ELSE
+      DELETE FROM "v__arc" AS t
+      USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+      INSERT INTO "v__arc" (tenant, src, dst, weight)
+      SELECT _tenant, q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
+      ON CONFLICT (tenant, src, dst) DO UPDATE SET weight = excluded.weight;
+    END IF;
+
+    -- All that reaches a node is paired with all that it reaches. A few such
+    -- products show most hopeless graphs before a row is written.
+    IF (coalesce(cardinality(arc_change_src), 0)::bigint * coalesce(cardinality(arc_change_src), 0)::bigint > 50000000 / 4) THEN
+      FOR _probe IN
+        SELECT n.id FROM (SELECT c.src AS id, row_number() OVER (ORDER BY c.src) AS place FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.weight IS NOT NULL) AS n
+          WHERE n.place % (coalesce(cardinality(arc_change_src), 0)::bigint / 4 + 1) = 1
+      LOOP
+        IF (50000000 < (
+          WITH RECURSIVE seen (node) AS (
+            SELECT _probe
+            UNION
+            SELECT e.src FROM seen
+            JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND src <> -1 AND e.dst = seen.node AND e.weight IS NOT NULL OFFSET 0) AS e ON true
+          )
+          SELECT count(*) FROM seen) * (
+          WITH RECURSIVE seen (node) AS (
+            SELECT _probe
+            UNION
+            SELECT e.dst FROM seen
+            JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = seen.node AND e.weight IS NOT NULL OFFSET 0) AS e ON true
+          )
+          SELECT count(*) FROM seen)) THEN
+          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+        END IF;
+      END LOOP;
+    END IF;
+    SELECT array_agg(src), array_agg(dst), array_agg(hops)
+    INTO offer_src, offer_dst, offer_hops
+    FROM (
+      SELECT DISTINCT ON (src, dst) *
+      FROM (
+        SELECT to_a.src, c.dst, to_a.hops + 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+        JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
+        WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
+        UNION ALL
+        SELECT s.src, s.src, 0 FROM unnest(stale_src) AS s (src)
+        UNION ALL
+        SELECT n.node, n.node, 0 FROM unnest(born_node) AS n (node)
+      ) AS q (src, dst, hops)
+      ORDER BY src, dst, hops
+    ) AS q;
+    WHILE (offer_src IS NOT NULL) LOOP
+      SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
+      INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
+      FROM (
+        SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(offer_src, offer_dst, offer_hops) AS o (src, dst, hops)
+        LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
+        WHERE p.src IS NULL OR (o.hops) < (p.hops)
+      ) AS q (src, dst, hops, fresh);
+      IF (_size + 1 * coalesce(cardinality(frontier_src), 0)::bigint > 50000000) THEN
+        IF (_size + 1 * (SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
+          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+        END IF;
+      END IF;
+      UPDATE "v__pair" AS t SET hops = q.hops
+      FROM (SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, hops)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst AND (t.hops) IS DISTINCT FROM (q.hops) OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+      GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+      INSERT INTO "v__pair" (tenant, src, dst, hops)
+      SELECT _tenant, q.* FROM (SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) AS q (src, dst, hops);
+      GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+      SELECT array_agg(src), array_agg(dst), array_agg(hops)
+      INTO offer_src, offer_dst, offer_hops
+      FROM (
+        SELECT DISTINCT ON (src, dst) *
+        FROM (
+          SELECT f.src, e.dst, f.hops + 1 FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
+          JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = f.dst AND e.weight IS NOT NULL OFFSET 0) AS e ON true
+        ) AS q (src, dst, hops)
+        ORDER BY src, dst, hops
+      ) AS q;
+    END LOOP;
+    FOR _a, _b IN
+      SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.weight IS NOT NULL AND EXISTS (SELECT 1 FROM "v__pair" AS m WHERE tenant = _tenant AND m.src = c.dst AND m.dst = c.src OFFSET 0) LIMIT 1
+    LOOP
+      RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic'
+        || coalesce(': ' || "v__cycle"(_tenant, _b, _a), '');
+    END LOOP;
+  END IF;
   IF (_size > 50000000) THEN
     RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
   END IF;
 
   -- A node goes with the last row that names it.
   IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0 OFFSET 0)) THEN
-    SELECT coalesce(array_agg(node), '{}')
+    SELECT array_agg(node)
     INTO gone_node
     FROM (
       SELECT DISTINCT ON (node) *
@@ -702,7 +704,7 @@ BEGIN
   IF current_setting('sqlreach.effort_4c94485e', true) <> '' THEN
     PERFORM set_config('sqlreach.effort_4c94485e', concat_ws(' ', current_setting('sqlreach.effort_4c94485e'), _suspects, _inserted, _updated, _deleted), true);
   END IF;
-  RETURN cardinality(arc_change_src);
+  RETURN _differing;
 END $sqlreach$;
 
 -- Applies the pending changes and returns how many pairs differed.

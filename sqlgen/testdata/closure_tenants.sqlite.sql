@@ -43,8 +43,6 @@ CREATE TABLE "v__frontier" (src INTEGER, dst INTEGER, hops INTEGER, fresh INTEGE
 
 CREATE TABLE "v__doubtful" (src INTEGER, dst INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__stale" (src INTEGER, PRIMARY KEY (src)) WITHOUT ROWID;
-
 CREATE TABLE "v__into_b" (node INTEGER, weight INTEGER);
 
 CREATE TABLE "v__out_of_a" (node INTEGER, weight INTEGER);
@@ -60,6 +58,8 @@ CREATE TABLE "v__branch" (parent INTEGER, dst INTEGER, weight INTEGER, PRIMARY K
 CREATE TABLE "v__entry" (fixed INTEGER, moving INTEGER, hops INTEGER, PRIMARY KEY (fixed, moving)) WITHOUT ROWID;
 
 CREATE TABLE "v__temp" (src INTEGER, dst INTEGER, hops INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+
+CREATE TABLE "v__stale" (src INTEGER, PRIMARY KEY (src)) WITHOUT ROWID;
 
 CREATE INDEX "v__arc_to" ON "v__arc" (dst);
 
@@ -150,147 +150,14 @@ BEGIN
   UPDATE "v__run" SET (how) = (SELECT CASE WHEN count(*) < 12 * (SELECT changes FROM "v__run") THEN 1 ELSE (SELECT how FROM "v__run") END FROM (SELECT 1 FROM "v__arc" AS e LIMIT 12 * (SELECT changes FROM "v__run")) AS e);
 END;
 
-CREATE VIEW "v__step4" AS SELECT 0 AS go, 0 AS probe WHERE 0;
+CREATE VIEW "v__step4" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step4_each" INSTEAD OF INSERT ON "v__step4" WHEN NEW.go
-BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
-  WHERE 50000000 < (
-    WITH RECURSIVE seen (node) AS (
-      SELECT NEW.probe
-      UNION
-      SELECT e.src FROM seen
-      CROSS JOIN "v__arc" AS e ON e.dst = seen.node AND e.weight IS NOT NULL
-    )
-    SELECT count(*) FROM seen) * (
-    WITH RECURSIVE seen (node) AS (
-      SELECT NEW.probe
-      UNION
-      SELECT e.dst FROM seen
-      CROSS JOIN "v__arc" AS e ON e.src = seen.node AND e.weight IS NOT NULL
-    )
-    SELECT count(*) FROM seen);
-END;
-
-CREATE VIEW "v__step5" AS SELECT 0 AS go WHERE 0;
-
-CREATE TRIGGER "v__step5_then" INSTEAD OF INSERT ON "v__step5" WHEN NEW.go
-BEGIN
-  INSERT INTO "v__step4"
-  SELECT 1, * FROM (
-    SELECT n.id FROM (SELECT c.src AS id, row_number() OVER (ORDER BY c.src) AS place FROM "v__arc_change" AS c WHERE c.weight IS NOT NULL) AS n
-      WHERE n.place % ((SELECT count(*) FROM "v__arc_change") / 4 + 1) = 1
-  );
-END;
-
-CREATE VIEW "v__step6" AS SELECT 0 AS go WHERE 0;
-
-CREATE TRIGGER "v__step6_then" INSTEAD OF INSERT ON "v__step6" WHEN NEW.go
-BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
-  WHERE (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier" AS f WHERE f.fresh = 1) > 50000000;
-END;
-
-CREATE VIEW "v__step7" AS SELECT 0 AS go WHERE 0;
-
--- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step7_loop" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__offer")
-BEGIN
-  INSERT INTO "v__step7" VALUES (0);
-  INSERT INTO "v__step7" SELECT n FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__offer");
-  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair') WHERE EXISTS (SELECT 1 FROM "v__offer");
-END;
-
-CREATE TRIGGER "v__step7_rounds" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
-BEGIN
-  INSERT INTO "v__step7" SELECT 0
-  FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
-  LIMIT 1 << 2 * NEW.go;
-END;
-
-CREATE TRIGGER "v__step7_round" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
-BEGIN
-  DELETE FROM "v__frontier";
-  INSERT INTO "v__frontier"
-  SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM "v__offer" AS o
-  LEFT JOIN "v__pair" AS p ON p.src = o.src AND p.dst = o.dst
-  WHERE p.src IS NULL OR (o.hops) < (p.hops);
-  INSERT INTO "v__step6" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
-  INSERT INTO "v__pair"
-  SELECT * FROM (SELECT f.src, f.dst, f.hops FROM "v__frontier" AS f WHERE f.fresh = 0) WHERE true
-  ON CONFLICT DO UPDATE SET hops = excluded.hops
-  WHERE (excluded.hops) IS NOT (hops);
-  UPDATE "v__run" SET updated = updated + changes();
-  INSERT INTO "v__pair"
-  SELECT f.src, f.dst, f.hops FROM "v__frontier" AS f WHERE f.fresh = 1;
-  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
-  DELETE FROM "v__offer";
-  INSERT INTO "v__offer"
-  SELECT * FROM (
-    SELECT f.src, e.dst, f.hops + 1 FROM "v__frontier" AS f
-    CROSS JOIN "v__arc" AS e ON e.src = f.dst AND e.weight IS NOT NULL
-  ) WHERE true
-  ON CONFLICT DO UPDATE SET hops = excluded.hops
-  WHERE (excluded.hops) < (hops);
-END;
-
-CREATE VIEW "v__step8" AS SELECT 0 AS go, 0 AS a, 0 AS b WHERE 0;
-
-CREATE TRIGGER "v__step8_each" INSTEAD OF INSERT ON "v__step8" WHEN NEW.go
-BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic');
-END;
-
-CREATE VIEW "v__step9" AS SELECT 0 AS go WHERE 0;
-
-CREATE TRIGGER "v__step9_then" INSTEAD OF INSERT ON "v__step9" WHEN NEW.go
-BEGIN
-  -- A source starts afresh when one of its shortest paths loses an arc.
-  DELETE FROM "v__stale";
-  INSERT INTO "v__stale"
-  SELECT * FROM (
-    SELECT to_a.src FROM "v__arc_change" AS c
-    CROSS JOIN "v__pair" AS to_a ON to_a.dst = c.src
-    CROSS JOIN "v__pair" AS to_b ON to_b.src = to_a.src AND to_b.dst = c.dst
-    WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) AND (to_a.hops + 1) = (to_b.hops)
-  ) WHERE true
-  ON CONFLICT DO NOTHING;
-  DELETE FROM "v__pair" WHERE (src, dst) IN (
-    SELECT p.src, p.dst FROM "v__stale" AS s
-    CROSS JOIN "v__pair" AS p ON p.src = s.src
-  );
-  UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
-  INSERT INTO "v__step1" VALUES ((SELECT afresh FROM "v__run") = 1);
-
-  -- All that reaches a node is paired with all that it reaches. A few such
-  -- products show most hopeless graphs before a row is written.
-  INSERT INTO "v__step5" VALUES ((SELECT count(*) FROM "v__arc_change") * (SELECT count(*) FROM "v__arc_change") > 50000000 / 4);
-  DELETE FROM "v__offer";
-  INSERT INTO "v__offer"
-  SELECT * FROM (
-    SELECT to_a.src, c.dst, to_a.hops + 1 FROM "v__arc_change" AS c
-    CROSS JOIN "v__pair" AS to_a ON to_a.dst = c.src
-    WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
-    UNION ALL
-    SELECT s.src, s.src, 0 FROM "v__stale" AS s
-    UNION ALL
-    SELECT n.node, n.node, 0 FROM "v__born" AS n
-  ) WHERE true
-  ON CONFLICT DO UPDATE SET hops = excluded.hops
-  WHERE (excluded.hops) < (hops);
-  INSERT INTO "v__step7" VALUES (-1);
-  INSERT INTO "v__step8"
-  SELECT 1, * FROM (SELECT c.src, c.dst FROM "v__arc_change" AS c WHERE c.weight IS NOT NULL AND EXISTS (SELECT 1 FROM "v__pair" AS m WHERE m.src = c.dst AND m.dst = c.src) LIMIT 1);
-END;
-
-CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step10_then" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go
+CREATE TRIGGER "v__step4_then" INSTEAD OF INSERT ON "v__step4" WHEN NEW.go
 BEGIN
   DELETE FROM "v__arc" WHERE (src, dst) IN (SELECT NEW.a, NEW.b);
 END;
 
-CREATE TRIGGER "v__step10_else" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step4_else" INSTEAD OF INSERT ON "v__step4" WHEN NEW.go IS NOT TRUE
 BEGIN
   INSERT INTO "v__arc"
   SELECT * FROM (SELECT NEW.a, NEW.b, NEW.weight) WHERE true
@@ -298,9 +165,9 @@ BEGIN
   WHERE (excluded.weight) IS NOT (weight);
 END;
 
-CREATE VIEW "v__step11" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step5" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step11_then" INSTEAD OF INSERT ON "v__step11" WHEN NEW.go
+CREATE TRIGGER "v__step5_then" INSTEAD OF INSERT ON "v__step5" WHEN NEW.go
 BEGIN
   DELETE FROM "v__into_b";
   INSERT INTO "v__into_b"
@@ -310,9 +177,9 @@ BEGIN
   SELECT e.dst, e.weight FROM "v__arc" AS e WHERE e.src = NEW.a AND e.weight IS NOT NULL LIMIT 256;
 END;
 
-CREATE VIEW "v__step12" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step6" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step12_then" INSTEAD OF INSERT ON "v__step12" WHEN NEW.go
+CREATE TRIGGER "v__step6_then" INSTEAD OF INSERT ON "v__step6" WHEN NEW.go
 BEGIN
   -- Susp, without trying every pair: hang the targets on shortest paths from b.
   -- A pair can be suspect only if the pair with the target's parent is.
@@ -334,7 +201,7 @@ BEGIN
   SELECT * FROM walk;
 END;
 
-CREATE TRIGGER "v__step12_else" INSTEAD OF INSERT ON "v__step12" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step6_else" INSTEAD OF INSERT ON "v__step6" WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Susp: the pairs of a source and a target whose best path uses the arc.
   DELETE FROM "v__susp";
@@ -345,9 +212,9 @@ BEGIN
   WHERE p.src IS NULL OR (s.hops + t.hops) < (p.hops + NEW.removing);
 END;
 
-CREATE VIEW "v__step13" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step7" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13" WHEN NEW.go
+CREATE TRIGGER "v__step7_then" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go
 BEGIN
   -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
   DELETE FROM "v__entry";
@@ -362,7 +229,7 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE TRIGGER "v__step13_else" INSTEAD OF INSERT ON "v__step13" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step7_else" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
   DELETE FROM "v__entry";
@@ -377,9 +244,9 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step14" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step8" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step14_then" INSTEAD OF INSERT ON "v__step14" WHEN NEW.go
+CREATE TRIGGER "v__step8_then" INSTEAD OF INSERT ON "v__step8" WHEN NEW.go
 BEGIN
   -- Temp: an entry, then a trusted path.
   DELETE FROM "v__temp";
@@ -394,7 +261,7 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE TRIGGER "v__step14_else" INSTEAD OF INSERT ON "v__step14" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step8_else" INSTEAD OF INSERT ON "v__step8" WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Temp: an entry, then a trusted path.
   DELETE FROM "v__temp";
@@ -409,9 +276,9 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step15" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step9" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step15_then" INSTEAD OF INSERT ON "v__step15" WHEN NEW.go
+CREATE TRIGGER "v__step9_then" INSTEAD OF INSERT ON "v__step9" WHEN NEW.go
 BEGIN
   -- Push each improvement along the arcs, inside Susp.
   DELETE FROM "v__offer";
@@ -425,7 +292,7 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE TRIGGER "v__step15_else" INSTEAD OF INSERT ON "v__step15" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step9_else" INSTEAD OF INSERT ON "v__step9" WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Push each improvement along the arcs, inside Susp.
   DELETE FROM "v__offer";
@@ -439,26 +306,26 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step16" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step16_loop" INSTEAD OF INSERT ON "v__step16" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__frontier")
+CREATE TRIGGER "v__step10_loop" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step16" VALUES (0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step16" SELECT n, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__frontier");
+  INSERT INTO "v__step10" VALUES (0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step10" SELECT n, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__frontier");
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair') WHERE EXISTS (SELECT 1 FROM "v__frontier");
 END;
 
-CREATE TRIGGER "v__step16_rounds" INSTEAD OF INSERT ON "v__step16" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__frontier")
+CREATE TRIGGER "v__step10_rounds" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step16" SELECT 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w
+  INSERT INTO "v__step10" SELECT 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w
   FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
   LIMIT 1 << 2 * NEW.go;
 END;
 
-CREATE TRIGGER "v__step16_round" INSTEAD OF INSERT ON "v__step16" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__frontier")
+CREATE TRIGGER "v__step10_round" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step15" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   DELETE FROM "v__frontier";
   INSERT INTO "v__frontier"
   SELECT o.*, 0 FROM "v__offer" AS o
@@ -470,14 +337,14 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step17" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step11" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step17_then" INSTEAD OF INSERT ON "v__step17" WHEN NEW.go
+CREATE TRIGGER "v__step11_then" INSTEAD OF INSERT ON "v__step11" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step14" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step8" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE TRIGGER "v__step17_else" INSTEAD OF INSERT ON "v__step17" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step11_else" INSTEAD OF INSERT ON "v__step11" WHEN NEW.go IS NOT TRUE
 BEGIN
   DELETE FROM "v__temp";
   INSERT INTO "v__temp"
@@ -485,18 +352,18 @@ BEGIN
   DELETE FROM "v__frontier";
   INSERT INTO "v__frontier"
   SELECT t.*, 0 FROM "v__temp" AS t;
-  INSERT INTO "v__step16" VALUES (-1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step10" VALUES (-1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step18" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step12" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step18_then" INSTEAD OF INSERT ON "v__step18" WHEN NEW.go
+CREATE TRIGGER "v__step12_then" INSTEAD OF INSERT ON "v__step12" WHEN NEW.go
 BEGIN
   -- Where no node is both a source and a target, one join with Trust is exact.
   UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = s.src)) THEN 1 ELSE 0 END);
 
   -- The join costs entries x suspects for each fixed end; relaxing costs a multiple of the suspects.
-  INSERT INTO "v__step17" VALUES ((SELECT tangled FROM "v__run") = 0 AND (SELECT count(*) FROM "v__entry") <= 24 * CASE WHEN (SELECT backward FROM "v__run") = 0 THEN (SELECT count(*) FROM "v__sources") ELSE (SELECT count(*) FROM "v__targets") END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step11" VALUES ((SELECT tangled FROM "v__run") = 0 AND (SELECT count(*) FROM "v__entry") <= 24 * CASE WHEN (SELECT backward FROM "v__run") = 0 THEN (SELECT count(*) FROM "v__sources") ELSE (SELECT count(*) FROM "v__targets") END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__pair"
   SELECT * FROM (SELECT t.src, t.dst, t.hops FROM "v__temp" AS t) WHERE true
   ON CONFLICT DO UPDATE SET hops = excluded.hops
@@ -504,17 +371,17 @@ BEGIN
   UPDATE "v__run" SET updated = updated + changes();
 END;
 
-CREATE VIEW "v__step19" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step13" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19" WHEN NEW.go
+CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13" WHEN NEW.go
 BEGIN
   DELETE FROM "v__pair" WHERE (src, dst) IN (SELECT s.src, s.dst FROM "v__susp" AS s WHERE NOT EXISTS (SELECT 1 FROM "v__entry") OR NOT EXISTS (SELECT 1 FROM "v__temp" AS m WHERE m.src = s.src AND m.dst = s.dst));
   UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
 END;
 
-CREATE VIEW "v__step20" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step14" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step20_then" INSTEAD OF INSERT ON "v__step20" WHEN NEW.go
+CREATE TRIGGER "v__step14_then" INSTEAD OF INSERT ON "v__step14" WHEN NEW.go
 BEGIN
   -- Work from the end with fewer arcs to read. The counts stop early at a hub.
   UPDATE "v__run" SET cap = 64 * ((SELECT count(*) FROM "v__sources") + (SELECT count(*) FROM "v__targets"));
@@ -529,31 +396,31 @@ BEGIN
       CROSS JOIN "v__arc" AS e ON e.dst = t.dst
       LIMIT (SELECT cap FROM "v__run")) AS e) AS i
   );
-  INSERT INTO "v__step13" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step18" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step7" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step12" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- A suspect pair that Temp lacks has no path left.
-  INSERT INTO "v__step19" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step13" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step21" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step15" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21" WHEN NEW.go
+CREATE TRIGGER "v__step15_then" INSTEAD OF INSERT ON "v__step15" WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp" AS f WHERE f.fresh = 1) > 50000000;
 END;
 
-CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step16" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go
+CREATE TRIGGER "v__step16_then" INSTEAD OF INSERT ON "v__step16" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step20" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step14" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE TRIGGER "v__step22_else" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step16_else" INSTEAD OF INSERT ON "v__step16" WHEN NEW.go IS NOT TRUE
 BEGIN
-  INSERT INTO "v__step21" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step15" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__pair"
   SELECT * FROM (SELECT s.src, s.dst, s.hops FROM "v__susp" AS s WHERE s.fresh = 0) WHERE true
   ON CONFLICT DO UPDATE SET hops = excluded.hops
@@ -564,11 +431,11 @@ BEGIN
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
 END;
 
-CREATE VIEW "v__step23" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step17" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go
+CREATE TRIGGER "v__step17_then" INSTEAD OF INSERT ON "v__step17" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step11" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step5" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- Sources: the nodes whose way to b is through the arc, and through no other.
   DELETE FROM "v__sources";
@@ -593,29 +460,29 @@ BEGIN
       WHERE (other.hops + 1) = (from_a.hops)) END;
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__targets") > 50000000;
-  INSERT INTO "v__step12" VALUES ((SELECT count(*) FROM "v__sources") > 12 AND (SELECT count(*) FROM "v__targets") > 12, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step6" VALUES ((SELECT count(*) FROM "v__sources") > 12 AND (SELECT count(*) FROM "v__targets") > 12, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp");
-  INSERT INTO "v__step22" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step16" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step18" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step24_each" INSTEAD OF INSERT ON "v__step24" WHEN NEW.go
+CREATE TRIGGER "v__step18_each" INSTEAD OF INSERT ON "v__step18" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step10" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step4" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic')
   WHERE NEW.weight IS NOT NULL AND EXISTS (
     SELECT 1 FROM "v__pair" AS back WHERE back.src = NEW.b AND back.dst = NEW.a);
 
   -- An arc matters if it beats the known path or, when it goes, if it equals it.
   -- Adding "removing" to the hops turns each < below into <=.
-  INSERT INTO "v__step23" VALUES (NEW.w IS NOT NULL AND NOT EXISTS (
+  INSERT INTO "v__step17" VALUES (NEW.w IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM "v__pair" AS p WHERE p.src = NEW.a AND p.dst = NEW.b AND (p.hops + NEW.removing) <= (1)), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step25" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step19" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step25_then" INSTEAD OF INSERT ON "v__step25" WHEN NEW.go
+CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19" WHEN NEW.go
 BEGIN
   INSERT INTO "v__pair"
   SELECT n.node, n.node, 0 FROM "v__born" AS n;
@@ -623,7 +490,7 @@ BEGIN
 
   -- Removals come first, so that a move never looks like a cycle. A raise is a
   -- removal of the old weight w; a lowering is an insertion of the new one.
-  INSERT INTO "v__step24"
+  INSERT INTO "v__step18"
   SELECT 1, * FROM (
     SELECT c.src, c.dst, c.state, c.weight,
         CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
@@ -631,6 +498,139 @@ BEGIN
       FROM "v__arc_change" AS c
       ORDER BY removing DESC
   );
+END;
+
+CREATE VIEW "v__step20" AS SELECT 0 AS go, 0 AS probe WHERE 0;
+
+CREATE TRIGGER "v__step20_each" INSTEAD OF INSERT ON "v__step20" WHEN NEW.go
+BEGIN
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE 50000000 < (
+    WITH RECURSIVE seen (node) AS (
+      SELECT NEW.probe
+      UNION
+      SELECT e.src FROM seen
+      CROSS JOIN "v__arc" AS e ON e.dst = seen.node AND e.weight IS NOT NULL
+    )
+    SELECT count(*) FROM seen) * (
+    WITH RECURSIVE seen (node) AS (
+      SELECT NEW.probe
+      UNION
+      SELECT e.dst FROM seen
+      CROSS JOIN "v__arc" AS e ON e.src = seen.node AND e.weight IS NOT NULL
+    )
+    SELECT count(*) FROM seen);
+END;
+
+CREATE VIEW "v__step21" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21" WHEN NEW.go
+BEGIN
+  INSERT INTO "v__step20"
+  SELECT 1, * FROM (
+    SELECT n.id FROM (SELECT c.src AS id, row_number() OVER (ORDER BY c.src) AS place FROM "v__arc_change" AS c WHERE c.weight IS NOT NULL) AS n
+      WHERE n.place % ((SELECT count(*) FROM "v__arc_change") / 4 + 1) = 1
+  );
+END;
+
+CREATE VIEW "v__step22" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go
+BEGIN
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier" AS f WHERE f.fresh = 1) > 50000000;
+END;
+
+CREATE VIEW "v__step23" AS SELECT 0 AS go WHERE 0;
+
+-- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
+CREATE TRIGGER "v__step23_loop" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__offer")
+BEGIN
+  INSERT INTO "v__step23" VALUES (0);
+  INSERT INTO "v__step23" SELECT n FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__offer");
+  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair') WHERE EXISTS (SELECT 1 FROM "v__offer");
+END;
+
+CREATE TRIGGER "v__step23_rounds" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
+BEGIN
+  INSERT INTO "v__step23" SELECT 0
+  FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
+  LIMIT 1 << 2 * NEW.go;
+END;
+
+CREATE TRIGGER "v__step23_round" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
+BEGIN
+  DELETE FROM "v__frontier";
+  INSERT INTO "v__frontier"
+  SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM "v__offer" AS o
+  LEFT JOIN "v__pair" AS p ON p.src = o.src AND p.dst = o.dst
+  WHERE p.src IS NULL OR (o.hops) < (p.hops);
+  INSERT INTO "v__step22" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
+  INSERT INTO "v__pair"
+  SELECT * FROM (SELECT f.src, f.dst, f.hops FROM "v__frontier" AS f WHERE f.fresh = 0) WHERE true
+  ON CONFLICT DO UPDATE SET hops = excluded.hops
+  WHERE (excluded.hops) IS NOT (hops);
+  UPDATE "v__run" SET updated = updated + changes();
+  INSERT INTO "v__pair"
+  SELECT f.src, f.dst, f.hops FROM "v__frontier" AS f WHERE f.fresh = 1;
+  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
+  DELETE FROM "v__offer";
+  INSERT INTO "v__offer"
+  SELECT * FROM (
+    SELECT f.src, e.dst, f.hops + 1 FROM "v__frontier" AS f
+    CROSS JOIN "v__arc" AS e ON e.src = f.dst AND e.weight IS NOT NULL
+  ) WHERE true
+  ON CONFLICT DO UPDATE SET hops = excluded.hops
+  WHERE (excluded.hops) < (hops);
+END;
+
+CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b WHERE 0;
+
+CREATE TRIGGER "v__step24_each" INSTEAD OF INSERT ON "v__step24" WHEN NEW.go
+BEGIN
+  SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic');
+END;
+
+CREATE VIEW "v__step25" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step25_then" INSTEAD OF INSERT ON "v__step25" WHEN NEW.go
+BEGIN
+  -- A source starts afresh when one of its shortest paths loses an arc.
+  DELETE FROM "v__stale";
+  INSERT INTO "v__stale"
+  SELECT * FROM (
+    SELECT to_a.src FROM "v__arc_change" AS c
+    CROSS JOIN "v__pair" AS to_a ON to_a.dst = c.src
+    CROSS JOIN "v__pair" AS to_b ON to_b.src = to_a.src AND to_b.dst = c.dst
+    WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) AND (to_a.hops + 1) = (to_b.hops)
+  ) WHERE true
+  ON CONFLICT DO NOTHING;
+  DELETE FROM "v__pair" WHERE (src, dst) IN (
+    SELECT p.src, p.dst FROM "v__stale" AS s
+    CROSS JOIN "v__pair" AS p ON p.src = s.src
+  );
+  UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
+  INSERT INTO "v__step1" VALUES ((SELECT afresh FROM "v__run") = 1);
+
+  -- All that reaches a node is paired with all that it reaches. A few such
+  -- products show most hopeless graphs before a row is written.
+  INSERT INTO "v__step21" VALUES ((SELECT count(*) FROM "v__arc_change") * (SELECT count(*) FROM "v__arc_change") > 50000000 / 4);
+  DELETE FROM "v__offer";
+  INSERT INTO "v__offer"
+  SELECT * FROM (
+    SELECT to_a.src, c.dst, to_a.hops + 1 FROM "v__arc_change" AS c
+    CROSS JOIN "v__pair" AS to_a ON to_a.dst = c.src
+    WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
+    UNION ALL
+    SELECT s.src, s.src, 0 FROM "v__stale" AS s
+    UNION ALL
+    SELECT n.node, n.node, 0 FROM "v__born" AS n
+  ) WHERE true
+  ON CONFLICT DO UPDATE SET hops = excluded.hops
+  WHERE (excluded.hops) < (hops);
+  INSERT INTO "v__step23" VALUES (-1);
+  INSERT INTO "v__step24"
+  SELECT 1, * FROM (SELECT c.src, c.dst FROM "v__arc_change" AS c WHERE c.weight IS NOT NULL AND EXISTS (SELECT 1 FROM "v__pair" AS m WHERE m.src = c.dst AND m.dst = c.src) LIMIT 1);
 END;
 
 CREATE VIEW "v__step26" AS SELECT 0 AS go WHERE 0;
@@ -672,8 +672,8 @@ BEGIN
   -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
   UPDATE "v__run" SET changes = (SELECT count(*) FROM "v__arc_change");
   INSERT INTO "v__step3" VALUES ((SELECT how FROM "v__run") = 0 AND (SELECT changes FROM "v__run") > 32);
-  INSERT INTO "v__step9" VALUES ((SELECT how FROM "v__run") = 1);
-  INSERT INTO "v__step25" VALUES ((SELECT how FROM "v__run") = 0);
+  INSERT INTO "v__step19" VALUES ((SELECT how FROM "v__run") = 0);
+  INSERT INTO "v__step25" VALUES ((SELECT how FROM "v__run") = 1);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") > 50000000;
 
@@ -688,7 +688,6 @@ BEGIN
   DELETE FROM "v__offer";
   DELETE FROM "v__frontier";
   DELETE FROM "v__doubtful";
-  DELETE FROM "v__stale";
   DELETE FROM "v__into_b";
   DELETE FROM "v__out_of_a";
   DELETE FROM "v__sources";
@@ -697,6 +696,7 @@ BEGIN
   DELETE FROM "v__branch";
   DELETE FROM "v__entry";
   DELETE FROM "v__temp";
+  DELETE FROM "v__stale";
 END;
 
 CREATE VIEW "v__batch" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
@@ -777,8 +777,9 @@ END;
 
 CREATE VIEW "v__arc_census" AS SELECT 0 AS growth WHERE 0;
 
--- While "e" may have a unique key that these triggers do not know, count
--- its rows. A row that went missing was replaced, and every pair is reread.
+-- While "e" may have a unique key that these triggers do not know, or a
+-- BEFORE trigger that can move rows into the way of one, count its rows.
+-- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER "v__arc_census_run" INSTEAD OF INSERT ON "v__arc_census"
 BEGIN
   UPDATE "v__run" SET arc_counted = CASE WHEN arc_schema IS NULL THEN (SELECT count(*) FROM "e") END;
@@ -812,7 +813,7 @@ END;
 
 -- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
 CREATE VIEW "v__sqlreach" AS
-SELECT 1 AS format, '{"format":1,"dialect":"sqlite","definition":{"name":"v","kind":"closure","edges":"e","src":"src","dst":"dst","where":"live","acyclic":true,"tenant":"org","mode":"deferred","algorithm":"auto","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer"},"scale":0,"result":"pair","objects":["table log","index log_tenant","table graph","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table stale","table into_b","table out_of_a","table sources","table targets","table susp","table branch","table entry","table temp","index arc_to","table run","table numbers","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","trigger step1_else","view step2","trigger step2_then","view step3","trigger step3_then","view step4","trigger step4_each","view step5","trigger step5_then","view step6","trigger step6_then","view step7","trigger step7_loop","trigger step7_rounds","trigger step7_round","view step8","trigger step8_each","view step9","trigger step9_then","view step10","trigger step10_then","trigger step10_else","view step11","trigger step11_then","view step12","trigger step12_then","trigger step12_else","view step13","trigger step13_then","trigger step13_else","view step14","trigger step14_then","trigger step14_else","view step15","trigger step15_then","trigger step15_else","view step16","trigger step16_loop","trigger step16_rounds","trigger step16_round","view step17","trigger step17_then","trigger step17_else","view step18","trigger step18_then","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","trigger step22_else","view step23","trigger step23_then","view step24","trigger step24_each","view step25","trigger step25_then","view step26","trigger step26_then","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view refresh","trigger refresh_run","view rebuild","trigger rebuild_run","trigger rebuild_adopt","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
+SELECT 1 AS format, '{"format":1,"dialect":"sqlite","definition":{"name":"v","kind":"closure","edges":"e","src":"src","dst":"dst","where":"live","acyclic":true,"tenant":"org","mode":"deferred","algorithm":"auto","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer"},"scale":0,"result":"pair","objects":["table log","index log_tenant","table graph","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table branch","table entry","table temp","table stale","index arc_to","table run","table numbers","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","trigger step1_else","view step2","trigger step2_then","view step3","trigger step3_then","view step4","trigger step4_then","trigger step4_else","view step5","trigger step5_then","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_then","trigger step7_else","view step8","trigger step8_then","trigger step8_else","view step9","trigger step9_then","trigger step9_else","view step10","trigger step10_loop","trigger step10_rounds","trigger step10_round","view step11","trigger step11_then","trigger step11_else","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","view step15","trigger step15_then","view step16","trigger step16_then","trigger step16_else","view step17","trigger step17_then","view step18","trigger step18_each","view step19","trigger step19_then","view step20","trigger step20_each","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_loop","trigger step23_rounds","trigger step23_round","view step24","trigger step24_each","view step25","trigger step25_then","view step26","trigger step26_then","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view refresh","trigger refresh_run","view rebuild","trigger rebuild_run","trigger rebuild_adopt","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
 
 INSERT INTO "v__rebuild" DEFAULT VALUES;
 
@@ -832,37 +833,37 @@ DROP TRIGGER IF EXISTS "v__batch_changes_run";
 DROP TRIGGER IF EXISTS "v__step26_then";
 DROP TRIGGER IF EXISTS "v__step25_then";
 DROP TRIGGER IF EXISTS "v__step24_each";
-DROP TRIGGER IF EXISTS "v__step23_then";
-DROP TRIGGER IF EXISTS "v__step22_else";
+DROP TRIGGER IF EXISTS "v__step23_round";
+DROP TRIGGER IF EXISTS "v__step23_rounds";
+DROP TRIGGER IF EXISTS "v__step23_loop";
 DROP TRIGGER IF EXISTS "v__step22_then";
 DROP TRIGGER IF EXISTS "v__step21_then";
-DROP TRIGGER IF EXISTS "v__step20_then";
+DROP TRIGGER IF EXISTS "v__step20_each";
 DROP TRIGGER IF EXISTS "v__step19_then";
-DROP TRIGGER IF EXISTS "v__step18_then";
-DROP TRIGGER IF EXISTS "v__step17_else";
+DROP TRIGGER IF EXISTS "v__step18_each";
 DROP TRIGGER IF EXISTS "v__step17_then";
-DROP TRIGGER IF EXISTS "v__step16_round";
-DROP TRIGGER IF EXISTS "v__step16_rounds";
-DROP TRIGGER IF EXISTS "v__step16_loop";
-DROP TRIGGER IF EXISTS "v__step15_else";
+DROP TRIGGER IF EXISTS "v__step16_else";
+DROP TRIGGER IF EXISTS "v__step16_then";
 DROP TRIGGER IF EXISTS "v__step15_then";
-DROP TRIGGER IF EXISTS "v__step14_else";
 DROP TRIGGER IF EXISTS "v__step14_then";
-DROP TRIGGER IF EXISTS "v__step13_else";
 DROP TRIGGER IF EXISTS "v__step13_then";
-DROP TRIGGER IF EXISTS "v__step12_else";
 DROP TRIGGER IF EXISTS "v__step12_then";
+DROP TRIGGER IF EXISTS "v__step11_else";
 DROP TRIGGER IF EXISTS "v__step11_then";
-DROP TRIGGER IF EXISTS "v__step10_else";
-DROP TRIGGER IF EXISTS "v__step10_then";
+DROP TRIGGER IF EXISTS "v__step10_round";
+DROP TRIGGER IF EXISTS "v__step10_rounds";
+DROP TRIGGER IF EXISTS "v__step10_loop";
+DROP TRIGGER IF EXISTS "v__step9_else";
 DROP TRIGGER IF EXISTS "v__step9_then";
-DROP TRIGGER IF EXISTS "v__step8_each";
-DROP TRIGGER IF EXISTS "v__step7_round";
-DROP TRIGGER IF EXISTS "v__step7_rounds";
-DROP TRIGGER IF EXISTS "v__step7_loop";
+DROP TRIGGER IF EXISTS "v__step8_else";
+DROP TRIGGER IF EXISTS "v__step8_then";
+DROP TRIGGER IF EXISTS "v__step7_else";
+DROP TRIGGER IF EXISTS "v__step7_then";
+DROP TRIGGER IF EXISTS "v__step6_else";
 DROP TRIGGER IF EXISTS "v__step6_then";
 DROP TRIGGER IF EXISTS "v__step5_then";
-DROP TRIGGER IF EXISTS "v__step4_each";
+DROP TRIGGER IF EXISTS "v__step4_else";
+DROP TRIGGER IF EXISTS "v__step4_then";
 DROP TRIGGER IF EXISTS "v__step3_then";
 DROP TRIGGER IF EXISTS "v__step2_then";
 DROP TRIGGER IF EXISTS "v__step1_else";
@@ -908,6 +909,7 @@ DROP INDEX IF EXISTS "v__arc_to";
 DROP INDEX IF EXISTS "v__log_tenant";
 DROP TABLE IF EXISTS "v__numbers";
 DROP TABLE IF EXISTS "v__run";
+DROP TABLE IF EXISTS "v__stale";
 DROP TABLE IF EXISTS "v__temp";
 DROP TABLE IF EXISTS "v__entry";
 DROP TABLE IF EXISTS "v__branch";
@@ -916,7 +918,6 @@ DROP TABLE IF EXISTS "v__targets";
 DROP TABLE IF EXISTS "v__sources";
 DROP TABLE IF EXISTS "v__out_of_a";
 DROP TABLE IF EXISTS "v__into_b";
-DROP TABLE IF EXISTS "v__stale";
 DROP TABLE IF EXISTS "v__doubtful";
 DROP TABLE IF EXISTS "v__frontier";
 DROP TABLE IF EXISTS "v__offer";

@@ -122,43 +122,45 @@ SET enable_seqscan = off SET enable_bitmapscan = off SET enable_mergejoin = off 
 SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 SET work_mem = '64MB'
 AS $sqlreach$
 DECLARE
+  _differing bigint;
   _found "v__found"[];
   _known bigint;
   _written bigint;
   _row record;
-  _how bigint := 0;
-  _size bigint := 0;
+  _how bigint;
+  _size bigint;
   _suspects bigint := 0;
   _inserted bigint := 0;
   _updated bigint := 0;
   _deleted bigint := 0;
-  _afresh bigint := 0;
-  _changes bigint := 0;
-  _spare bigint := 0;
-  _detour bigint := 0;
-  _cap bigint := 0;
-  _backward bigint := 0;
-  _tangled bigint := 0;
-  _a bigint := 0;
-  _b bigint := 0;
-  _state bigint := 0;
-  _weight bigint := 0;
-  _removing bigint := 0;
-  _w bigint := 0;
-  born_node bigint[] := '{}';
-  gone_node bigint[] := '{}';
-  arc_change_src bigint[] := '{}'; arc_change_dst bigint[] := '{}'; arc_change_state bigint[] := '{}'; arc_change_was bigint[] := '{}'; arc_change_weight bigint[] := '{}';
-  offer_src bigint[] := '{}'; offer_dst bigint[] := '{}'; offer_distance bigint[] := '{}'; offer_hops bigint[] := '{}';
-  frontier_src bigint[] := '{}'; frontier_dst bigint[] := '{}'; frontier_distance bigint[] := '{}'; frontier_hops bigint[] := '{}'; frontier_fresh bigint[] := '{}';
-  doubtful_src bigint[] := '{}'; doubtful_dst bigint[] := '{}';
-  stale_src bigint[] := '{}';
-  into_b_node bigint[] := '{}'; into_b_weight bigint[] := '{}';
-  out_of_a_node bigint[] := '{}'; out_of_a_weight bigint[] := '{}';
-  sources_src bigint[] := '{}'; sources_distance bigint[] := '{}'; sources_hops bigint[] := '{}'; sources_fresh bigint[] := '{}';
-  targets_dst bigint[] := '{}'; targets_distance bigint[] := '{}'; targets_hops bigint[] := '{}';
-  susp_src bigint[] := '{}'; susp_dst bigint[] := '{}'; susp_distance bigint[] := '{}'; susp_hops bigint[] := '{}'; susp_fresh bigint[] := '{}';
-  entry_fixed bigint[] := '{}'; entry_moving bigint[] := '{}'; entry_distance bigint[] := '{}'; entry_hops bigint[] := '{}';
-  temp_src bigint[] := '{}'; temp_dst bigint[] := '{}'; temp_distance bigint[] := '{}'; temp_hops bigint[] := '{}';
+  _afresh bigint;
+  _changes bigint;
+  _spoilt bigint;
+  _spare bigint;
+  _detour bigint;
+  _cap bigint;
+  _backward bigint;
+  _tangled bigint;
+  _a bigint;
+  _b bigint;
+  _state bigint;
+  _weight bigint;
+  _removing bigint;
+  _w bigint;
+  born_node bigint[];
+  gone_node bigint[];
+  arc_change_src bigint[]; arc_change_dst bigint[]; arc_change_state bigint[]; arc_change_was bigint[]; arc_change_weight bigint[];
+  offer_src bigint[]; offer_dst bigint[]; offer_distance bigint[]; offer_hops bigint[];
+  frontier_src bigint[]; frontier_dst bigint[]; frontier_distance bigint[]; frontier_hops bigint[]; frontier_fresh bigint[];
+  doubtful_src bigint[]; doubtful_dst bigint[];
+  into_b_node bigint[]; into_b_weight bigint[];
+  out_of_a_node bigint[]; out_of_a_weight bigint[];
+  sources_src bigint[]; sources_distance bigint[]; sources_hops bigint[]; sources_fresh bigint[];
+  targets_dst bigint[]; targets_distance bigint[]; targets_hops bigint[];
+  susp_src bigint[]; susp_dst bigint[]; susp_distance bigint[]; susp_hops bigint[]; susp_fresh bigint[];
+  entry_fixed bigint[]; entry_moving bigint[]; entry_distance bigint[]; entry_hops bigint[];
+  temp_src bigint[]; temp_dst bigint[]; temp_distance bigint[]; temp_hops bigint[];
+  stale_src bigint[];
 BEGIN
   -- Take this graph's turn, once per transaction.
   DECLARE
@@ -206,10 +208,10 @@ BEGIN
     WHERE k.key IS NOT NULL AND NOT EXISTS (SELECT id FROM "v__node" WHERE key = k.key AND id <> -1 OFFSET 0)
     RETURNING id
   )
-  SELECT coalesce(array_agg(id), '{}') INTO born_node FROM fresh;
+  SELECT array_agg(id) INTO born_node FROM fresh;
 
   -- The pairs that differ from the private copy. Id 0 stands for NULL.
-  SELECT coalesce(array_agg(n.src), '{}'), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight)
+  SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight)
   INTO arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight
   FROM (
     SELECT f.state, f.weight,
@@ -219,8 +221,9 @@ BEGIN
   ) AS n
   LEFT JOIN LATERAL (SELECT * FROM "v__arc" WHERE src = n.src AND dst = n.dst OFFSET 0) AS m ON true
   WHERE CASE WHEN m.src IS NULL THEN n.state > 0 ELSE n.state <> 1 OR ROW(n.weight) IS DISTINCT FROM ROW(m.weight) END;
-  IF _how = 0 AND cardinality(arc_change_src) = 0 THEN
-    RETURN 0;
+  _differing := coalesce(cardinality(arc_change_src), 0);
+  IF _how = 0 AND _differing = 0 THEN
+    RETURN _differing;
   END IF;
 
   SELECT size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
@@ -257,14 +260,265 @@ BEGIN
   END IF;
 
   -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
-  _changes := cardinality(arc_change_src)::bigint;
+  _changes := coalesce(cardinality(arc_change_src), 0)::bigint;
   IF (_how = 0 AND _changes > 32) THEN
     SELECT CASE WHEN count(*) < 12 * _changes THEN 1 ELSE _how END FROM (SELECT 1 FROM "v__arc" AS e LIMIT 12 * _changes) AS e
     INTO _how;
   END IF;
-  IF (_how = 1) THEN
+  _spoilt := 0;
+  IF (_how = 0) THEN
+    INSERT INTO "v__pair" (src, dst, distance, hops)
+    SELECT q.* FROM (SELECT n.node, n.node, 0, 0 FROM unnest(born_node) AS n (node)) AS q (src, dst, distance, hops);
+    GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+
+    -- Removals come first, so that a move never looks like a cycle. A raise is a
+    -- removal of the old weight w; a lowering is an insertion of the new one.
+    FOR _a, _b, _state, _weight, _removing, _w IN
+      SELECT c.src, c.dst, c.state, c.weight,
+          CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
+          CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
+        FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+        ORDER BY removing DESC
+    LOOP
+      IF (_state = 0) THEN
+        DELETE FROM "v__arc" AS t
+        USING (SELECT _a, _b) AS q (src, dst)
+        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+        WHERE t.ctid = hit.ctid;
+      ELSE
+        INSERT INTO "v__arc" (src, dst, weight)
+        SELECT q.* FROM (SELECT _a, _b, _weight) AS q (src, dst, weight)
+        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+      END IF;
+      IF (_spoilt = 0 AND _weight IS NOT NULL AND EXISTS (
+        SELECT 1 FROM "v__pair" AS back WHERE back.src = _b AND back.dst = _a AND back.distance + _weight < 0 OFFSET 0)) THEN
+        RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a negative cycle'
+          || coalesce(': ' || "v__cycle"(_b, _a), '');
+      END IF;
+
+      -- An arc matters if it beats the known path or, when it goes, if it equals it.
+      -- Adding "removing" to the hops turns each < below into <=.
+      IF (_spoilt = 0 AND _w IS NOT NULL AND NOT EXISTS (
+        SELECT 1 FROM "v__pair" AS p WHERE p.src = _a AND p.dst = _b AND (p.distance, p.hops + _removing) <= (_w, 1) OFFSET 0)) THEN
+        -- With no negative arc, no arc of a path outweighs the path.
+        SELECT CASE WHEN _w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e OFFSET 0) THEN 4611686018427387904 ELSE 0 END
+        INTO _spare;
+        IF (_removing = 1) THEN
+          SELECT array_agg(node), array_agg(weight)
+          INTO into_b_node, into_b_weight
+          FROM (SELECT e.src, e.weight FROM (SELECT * FROM "v__arc" WHERE src <> -1) AS e WHERE e.dst = _b AND e.weight IS NOT NULL ORDER BY e.weight LIMIT 256) AS q (node, weight);
+          SELECT array_agg(node), array_agg(weight)
+          INTO out_of_a_node, out_of_a_weight
+          FROM (SELECT e.dst, e.weight FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src <> -2) AS e WHERE e.src = _a AND e.weight IS NOT NULL ORDER BY e.weight LIMIT 256) AS q (node, weight);
+        END IF;
+
+        -- Sources: the nodes whose way to b is through the arc, and through no other.
+        SELECT array_agg(src), array_agg(distance), array_agg(hops), array_agg(fresh)
+        INTO sources_src, sources_distance, sources_hops, sources_fresh
+        FROM (
+          SELECT to_a.src, to_a.distance + _w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM (SELECT * FROM "v__pair" WHERE src <> -1) AS to_a
+          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE to_b.src = to_a.src AND to_b.dst = _b OFFSET 0) AS to_b ON true
+          WHERE to_a.dst = _a
+            AND CASE WHEN (to_a.distance + _w, to_a.hops + 1) >= (to_b.distance, to_b.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
+              SELECT 1 FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
+              JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = to_a.src AND other.dst = e.node OFFSET 0) AS other ON true
+              WHERE e.weight <= to_b.distance + _spare AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops) OFFSET 0) END
+        ) AS q (src, distance, hops, fresh);
+
+        -- Targets: likewise the nodes that a reaches through the arc.
+        SELECT array_agg(dst), array_agg(distance), array_agg(hops)
+        INTO targets_dst, targets_distance, targets_hops
+        FROM (
+          SELECT from_b.dst, from_b.distance, from_b.hops FROM "v__pair" AS from_b
+          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS from_a WHERE from_a.src = _a AND from_a.dst = from_b.dst OFFSET 0) AS from_a ON true
+          WHERE from_b.src = _b
+            AND CASE WHEN (from_b.distance + _w, from_b.hops + 1) >= (from_a.distance, from_a.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
+              SELECT 1 FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight)
+              JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = e.node AND other.dst = from_b.dst OFFSET 0) AS other ON true
+              WHERE e.weight <= from_a.distance + _spare AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops) OFFSET 0) END
+        ) AS q (dst, distance, hops);
+        IF (coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint > 50000000) THEN
+          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+        END IF;
+
+        -- Susp: the pairs of a source and a target whose best path uses the arc.
+        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+        INTO susp_src, susp_dst, susp_distance, susp_hops, susp_fresh
+        FROM (
+          SELECT s.src, t.dst, s.distance + t.distance, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
+          CROSS JOIN unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
+          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = s.src AND p.dst = t.dst OFFSET 0) AS p ON true
+          WHERE p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + _removing)
+        ) AS q (src, dst, distance, hops, fresh);
+        _suspects := _suspects + 1 * coalesce(cardinality(susp_src), 0)::bigint;
+        IF (_removing = 1) THEN
+          IF ((susp_src IS NOT NULL)) THEN
+            -- No suspect pair grows by more than the best way round the arc does.
+            SELECT least(coalesce(min(Trust.distance + e.weight) - _w, 4611686018427387904), 4611686018427387904 - _spare) + _spare FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
+            JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = _a AND Trust.dst = e.node OFFSET 0) AS Trust ON true
+            WHERE NOT (((e.node) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) AND e.node <> _b
+            INTO _detour;
+
+            -- Work from the end with fewer arcs to read. The counts stop early at a hub.
+            _cap := 64 * (coalesce(cardinality(sources_src), 0)::bigint + coalesce(cardinality(targets_dst), 0)::bigint);
+            SELECT CASE WHEN (CASE WHEN o.n < _cap THEN o.n ELSE 99 * o.n END + coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(sources_src), 0)::bigint / 8.0) * coalesce(cardinality(targets_dst), 0)::bigint
+              < (CASE WHEN i.n < _cap THEN i.n ELSE 99 * i.n END + coalesce(cardinality(targets_dst), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint / 8.0) * coalesce(cardinality(sources_src), 0)::bigint THEN 1 ELSE 0 END
+            FROM (SELECT count(*) AS n FROM (
+              SELECT 1 FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
+              JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE e.src = s.src OFFSET 0) AS e ON true
+              LIMIT _cap) AS e) AS o, (SELECT count(*) AS n FROM (
+              SELECT 1 FROM unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
+              JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE src <> -1 AND e.dst = t.dst OFFSET 0) AS e ON true
+              LIMIT _cap) AS e) AS i
+            INTO _backward;
+            IF (_backward = 0) THEN
+              -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
+              SELECT array_agg(fixed), array_agg(moving), array_agg(distance), array_agg(hops)
+              INTO entry_fixed, entry_moving, entry_distance, entry_hops
+              FROM (
+                SELECT DISTINCT ON (fixed, moving) *
+                FROM (
+                  SELECT s.src, s.dst, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
+                  JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE src <> -1 AND e.dst = s.dst AND e.weight <= s.distance + _detour OFFSET 0) AS e ON true
+                  JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = s.src AND Trust.dst = e.src OFFSET 0) AS Trust ON true
+                  WHERE NOT (((s.src, e.src) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE) AND Trust.distance + e.weight <= s.distance + _detour
+                ) AS q (fixed, moving, distance, hops)
+                ORDER BY fixed, moving, distance, hops
+              ) AS q;
+            ELSE
+              -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
+              SELECT array_agg(fixed), array_agg(moving), array_agg(distance), array_agg(hops)
+              INTO entry_fixed, entry_moving, entry_distance, entry_hops
+              FROM (
+                SELECT DISTINCT ON (fixed, moving) *
+                FROM (
+                  SELECT s.dst, s.src, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
+                  JOIN LATERAL (SELECT * FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src <> -2) AS e WHERE e.src = s.src AND e.weight <= s.distance + _detour OFFSET 0) AS e ON true
+                  JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = s.dst AND Trust.src = e.dst OFFSET 0) AS Trust ON true
+                  WHERE NOT (((e.dst, s.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE) AND Trust.distance + e.weight <= s.distance + _detour
+                ) AS q (fixed, moving, distance, hops)
+                ORDER BY fixed, moving, distance, hops
+              ) AS q;
+            END IF;
+            IF ((entry_fixed IS NOT NULL)) THEN
+              -- Where no node is both a source and a target, one join with Trust is exact.
+              SELECT CASE WHEN EXISTS (SELECT 1 FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh) WHERE (((s.src) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) OFFSET 0) THEN 1 ELSE 0 END
+              INTO _tangled;
+              IF (_backward = 0) THEN
+                -- Temp: an entry, then a trusted path.
+                SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+                INTO temp_src, temp_dst, temp_distance, temp_hops
+                FROM (
+                  SELECT DISTINCT ON (src, dst) *
+                  FROM (
+                    SELECT s.src, s.dst, least(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
+                    JOIN unnest(entry_fixed, entry_moving, entry_distance, entry_hops) AS n (fixed, moving, distance, hops) ON n.fixed = s.src
+                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = n.moving AND Trust.dst = s.dst OFFSET 0) AS Trust ON true
+                    WHERE n.distance <= s.distance + _detour AND (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
+                  ) AS q (src, dst, distance, hops)
+                  ORDER BY src, dst, distance, hops
+                ) AS q;
+              ELSE
+                -- Temp: an entry, then a trusted path.
+                SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+                INTO temp_src, temp_dst, temp_distance, temp_hops
+                FROM (
+                  SELECT DISTINCT ON (src, dst) *
+                  FROM (
+                    SELECT s.src, s.dst, least(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
+                    JOIN unnest(entry_fixed, entry_moving, entry_distance, entry_hops) AS n (fixed, moving, distance, hops) ON n.fixed = s.dst
+                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = n.moving AND Trust.src = s.src OFFSET 0) AS Trust ON true
+                    WHERE n.distance <= s.distance + _detour AND (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
+                  ) AS q (src, dst, distance, hops)
+                  ORDER BY src, dst, distance, hops
+                ) AS q;
+              END IF;
+              IF (_tangled = 1) THEN
+                SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+                INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
+                FROM (SELECT t.*, 0 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops, fresh);
+                WHILE (frontier_src IS NOT NULL) LOOP
+                  -- Joining Temp with itself doubles the pieces that a path may have.
+                  SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+                  INTO offer_src, offer_dst, offer_distance, offer_hops
+                  FROM (
+                    SELECT DISTINCT ON (src, dst) *
+                    FROM (
+                      SELECT head.src, tail.dst, least(head.distance + tail.distance, 2305843009213693952 + 1), head.hops + tail.hops FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS head (src, dst, distance, hops)
+                      JOIN unnest(temp_src, temp_dst, temp_distance, temp_hops) AS tail (src, dst, distance, hops) ON tail.src = head.dst
+                      WHERE (((head.src, tail.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                    ) AS q (src, dst, distance, hops)
+                    ORDER BY src, dst, distance, hops
+                  ) AS q;
+                  SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+                  INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
+                  FROM (
+                    SELECT o.*, 0 FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
+                    LEFT JOIN unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops) ON t.src = o.src AND t.dst = o.dst
+                    WHERE t.src IS NULL OR (o.distance, o.hops) < (t.distance, t.hops)
+                  ) AS q (src, dst, distance, hops, fresh);
+                  SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+                  INTO temp_src, temp_dst, temp_distance, temp_hops
+                  FROM (
+                    SELECT DISTINCT ON (src, dst) *
+                    FROM (
+                      SELECT * FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS kept (src, dst, distance, hops)
+                      UNION ALL
+                      SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
+                    ) AS q (src, dst, distance, hops)
+                    ORDER BY src, dst, distance, hops
+                  ) AS q;
+                END LOOP;
+              END IF;
+              IF (EXISTS (SELECT 1 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS s (src, dst, distance, hops) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
+                IF (coalesce(cardinality(arc_change_src), 0)::bigint <= 1) THEN
+                  RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+                END IF;
+                _spoilt := 1;
+              END IF;
+              UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+              FROM (SELECT t.src, t.dst, t.distance, t.hops FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops)
+              CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
+              WHERE t.ctid = hit.ctid;
+              GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+            END IF;
+
+            -- A suspect pair that Temp lacks has no path left.
+            IF (NOT (entry_fixed IS NOT NULL) OR coalesce(cardinality(temp_src), 0)::bigint < coalesce(cardinality(susp_src), 0)::bigint) THEN
+              DELETE FROM "v__pair" AS t
+              USING (SELECT s.src, s.dst FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE NOT (entry_fixed IS NOT NULL) OR NOT (((s.src, s.dst) IN (SELECT * FROM unnest(temp_src, temp_dst))) IS TRUE)) AS q (src, dst)
+              CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+              WHERE t.ctid = hit.ctid;
+              GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+            END IF;
+          END IF;
+        ELSE
+          IF (EXISTS (SELECT 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
+            IF (coalesce(cardinality(arc_change_src), 0)::bigint <= 1) THEN
+              RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+            END IF;
+            _spoilt := 1;
+          END IF;
+          IF (_size + 1 * coalesce(cardinality(susp_src), 0)::bigint > 50000000) THEN
+            IF (_size + 1 * (SELECT count(*) FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
+              RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+            END IF;
+          END IF;
+          UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+          FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 0) AS q (src, dst, distance, hops)
+          CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
+          WHERE t.ctid = hit.ctid;
+          GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+          INSERT INTO "v__pair" (src, dst, distance, hops)
+          SELECT q.* FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 1) AS q (src, dst, distance, hops);
+          GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+        END IF;
+      END IF;
+    END LOOP;
+  END IF;
+  IF (_how = 1 OR _spoilt = 1) THEN
     -- A source starts afresh when one of its shortest paths loses an arc.
-    SELECT coalesce(array_agg(src), '{}')
+    SELECT array_agg(src)
     INTO stale_src
     FROM (
       SELECT DISTINCT ON (src) *
@@ -276,6 +530,11 @@ BEGIN
       ) AS q (src)
       ORDER BY src
     ) AS q;
+    IF (_spoilt = 1) THEN
+      SELECT array_agg(src)
+      INTO stale_src
+      FROM (SELECT p.src FROM "v__pair" AS p WHERE p.src = p.dst) AS q (src);
+    END IF;
     DELETE FROM "v__pair" AS t
     USING (
       SELECT p.src, p.dst FROM unnest(stale_src) AS s (src)
@@ -296,7 +555,7 @@ BEGIN
       SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
       ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
     END IF;
-    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
+    SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
     INTO offer_src, offer_dst, offer_distance, offer_hops
     FROM (
       SELECT DISTINCT ON (src, dst) *
@@ -311,15 +570,15 @@ BEGIN
       ) AS q (src, dst, distance, hops)
       ORDER BY src, dst, distance, hops
     ) AS q;
-    WHILE cardinality(offer_src)::bigint > 0 LOOP
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
+    WHILE (offer_src IS NOT NULL) LOOP
+      SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
       INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
       FROM (
         SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
         LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
         WHERE p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops)
       ) AS q (src, dst, distance, hops, fresh);
-      IF (_size + 1 * cardinality(frontier_src)::bigint > 50000000) THEN
+      IF (_size + 1 * coalesce(cardinality(frontier_src), 0)::bigint > 50000000) THEN
         IF (_size + 1 * (SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
           RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
         END IF;
@@ -345,11 +604,11 @@ BEGIN
           RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
         END IF;
         FOR _row IN SELECT * FROM (SELECT f.src, f.dst FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.distance > 2305843009213693952) AS q (src, dst) LOOP
-          _written := cardinality(doubtful_src)::bigint + 1;
+          _written := coalesce(cardinality(doubtful_src), 0)::bigint + 1;
           doubtful_src[_written] := _row.src; doubtful_dst[_written] := _row.dst;
         END LOOP;
       END IF;
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
+      SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
       INTO offer_src, offer_dst, offer_distance, offer_hops
       FROM (
         SELECT DISTINCT ON (src, dst) *
@@ -367,257 +626,13 @@ BEGIN
       RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
     END IF;
   END IF;
-  IF (_how = 0) THEN
-    INSERT INTO "v__pair" (src, dst, distance, hops)
-    SELECT q.* FROM (SELECT n.node, n.node, 0, 0 FROM unnest(born_node) AS n (node)) AS q (src, dst, distance, hops);
-    GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
-
-    -- Removals come first, so that a move never looks like a cycle. A raise is a
-    -- removal of the old weight w; a lowering is an insertion of the new one.
-    FOR _a, _b, _state, _weight, _removing, _w IN
-      SELECT c.src, c.dst, c.state, c.weight,
-          CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
-          CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
-        FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-        ORDER BY removing DESC
-    LOOP
-      IF (_state = 0) THEN
-        DELETE FROM "v__arc" AS t
-        USING (SELECT _a, _b) AS q (src, dst)
-        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-        WHERE t.ctid = hit.ctid;
-      ELSE
-        INSERT INTO "v__arc" (src, dst, weight)
-        SELECT q.* FROM (SELECT _a, _b, _weight) AS q (src, dst, weight)
-        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
-      END IF;
-      IF (_weight IS NOT NULL AND EXISTS (
-        SELECT 1 FROM "v__pair" AS back WHERE back.src = _b AND back.dst = _a AND back.distance + _weight < 0 OFFSET 0)) THEN
-        RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a negative cycle'
-          || coalesce(': ' || "v__cycle"(_b, _a), '');
-      END IF;
-
-      -- An arc matters if it beats the known path or, when it goes, if it equals it.
-      -- Adding "removing" to the hops turns each < below into <=.
-      IF (_w IS NOT NULL AND NOT EXISTS (
-        SELECT 1 FROM "v__pair" AS p WHERE p.src = _a AND p.dst = _b AND (p.distance, p.hops + _removing) <= (_w, 1) OFFSET 0)) THEN
-        -- With no negative arc, no arc of a path outweighs the path.
-        SELECT CASE WHEN _w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e OFFSET 0) THEN 4611686018427387904 ELSE 0 END
-        INTO _spare;
-        IF (_removing = 1) THEN
-          SELECT coalesce(array_agg(node), '{}'), coalesce(array_agg(weight), '{}')
-          INTO into_b_node, into_b_weight
-          FROM (SELECT e.src, e.weight FROM (SELECT * FROM "v__arc" WHERE src <> -1) AS e WHERE e.dst = _b AND e.weight IS NOT NULL ORDER BY e.weight LIMIT 256) AS q (node, weight);
-          SELECT coalesce(array_agg(node), '{}'), coalesce(array_agg(weight), '{}')
-          INTO out_of_a_node, out_of_a_weight
-          FROM (SELECT e.dst, e.weight FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src <> -2) AS e WHERE e.src = _a AND e.weight IS NOT NULL ORDER BY e.weight LIMIT 256) AS q (node, weight);
-        END IF;
-
-        -- Sources: the nodes whose way to b is through the arc, and through no other.
-        SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
-        INTO sources_src, sources_distance, sources_hops, sources_fresh
-        FROM (
-          SELECT to_a.src, to_a.distance + _w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM (SELECT * FROM "v__pair" WHERE src <> -1) AS to_a
-          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE to_b.src = to_a.src AND to_b.dst = _b OFFSET 0) AS to_b ON true
-          WHERE to_a.dst = _a
-            AND CASE WHEN (to_a.distance + _w, to_a.hops + 1) >= (to_b.distance, to_b.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
-              SELECT 1 FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
-              JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = to_a.src AND other.dst = e.node OFFSET 0) AS other ON true
-              WHERE e.weight <= to_b.distance + _spare AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops) OFFSET 0) END
-        ) AS q (src, distance, hops, fresh);
-
-        -- Targets: likewise the nodes that a reaches through the arc.
-        SELECT coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
-        INTO targets_dst, targets_distance, targets_hops
-        FROM (
-          SELECT from_b.dst, from_b.distance, from_b.hops FROM "v__pair" AS from_b
-          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS from_a WHERE from_a.src = _a AND from_a.dst = from_b.dst OFFSET 0) AS from_a ON true
-          WHERE from_b.src = _b
-            AND CASE WHEN (from_b.distance + _w, from_b.hops + 1) >= (from_a.distance, from_a.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
-              SELECT 1 FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight)
-              JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = e.node AND other.dst = from_b.dst OFFSET 0) AS other ON true
-              WHERE e.weight <= from_a.distance + _spare AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops) OFFSET 0) END
-        ) AS q (dst, distance, hops);
-        IF (cardinality(sources_src)::bigint * cardinality(targets_dst)::bigint > 50000000) THEN
-          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-        END IF;
-
-        -- Susp: the pairs of a source and a target whose best path uses the arc.
-        SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
-        INTO susp_src, susp_dst, susp_distance, susp_hops, susp_fresh
-        FROM (
-          SELECT s.src, t.dst, s.distance + t.distance, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
-          CROSS JOIN unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
-          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = s.src AND p.dst = t.dst OFFSET 0) AS p ON true
-          WHERE p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + _removing)
-        ) AS q (src, dst, distance, hops, fresh);
-        _suspects := _suspects + 1 * cardinality(susp_src)::bigint;
-        IF (_removing = 1) THEN
-          IF (cardinality(susp_src)::bigint > 0) THEN
-            -- No suspect pair grows by more than the best way round the arc does.
-            SELECT least(coalesce(min(Trust.distance + e.weight) - _w, 4611686018427387904), 4611686018427387904 - _spare) + _spare FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
-            JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = _a AND Trust.dst = e.node OFFSET 0) AS Trust ON true
-            WHERE NOT (((e.node) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) AND e.node <> _b
-            INTO _detour;
-
-            -- Work from the end with fewer arcs to read. The counts stop early at a hub.
-            _cap := 64 * (cardinality(sources_src)::bigint + cardinality(targets_dst)::bigint);
-            SELECT CASE WHEN (CASE WHEN o.n < _cap THEN o.n ELSE 99 * o.n END + cardinality(sources_src)::bigint * cardinality(sources_src)::bigint / 8.0) * cardinality(targets_dst)::bigint
-              < (CASE WHEN i.n < _cap THEN i.n ELSE 99 * i.n END + cardinality(targets_dst)::bigint * cardinality(targets_dst)::bigint / 8.0) * cardinality(sources_src)::bigint THEN 1 ELSE 0 END
-            FROM (SELECT count(*) AS n FROM (
-              SELECT 1 FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
-              JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE e.src = s.src OFFSET 0) AS e ON true
-              LIMIT _cap) AS e) AS o, (SELECT count(*) AS n FROM (
-              SELECT 1 FROM unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
-              JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE src <> -1 AND e.dst = t.dst OFFSET 0) AS e ON true
-              LIMIT _cap) AS e) AS i
-            INTO _backward;
-            IF (_backward = 0) THEN
-              -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
-              SELECT coalesce(array_agg(fixed), '{}'), coalesce(array_agg(moving), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
-              INTO entry_fixed, entry_moving, entry_distance, entry_hops
-              FROM (
-                SELECT DISTINCT ON (fixed, moving) *
-                FROM (
-                  SELECT s.src, s.dst, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                  JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE src <> -1 AND e.dst = s.dst AND e.weight <= s.distance + _detour OFFSET 0) AS e ON true
-                  JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = s.src AND Trust.dst = e.src OFFSET 0) AS Trust ON true
-                  WHERE NOT (((s.src, e.src) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE) AND Trust.distance + e.weight <= s.distance + _detour
-                ) AS q (fixed, moving, distance, hops)
-                ORDER BY fixed, moving, distance, hops
-              ) AS q;
-            ELSE
-              -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
-              SELECT coalesce(array_agg(fixed), '{}'), coalesce(array_agg(moving), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
-              INTO entry_fixed, entry_moving, entry_distance, entry_hops
-              FROM (
-                SELECT DISTINCT ON (fixed, moving) *
-                FROM (
-                  SELECT s.dst, s.src, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                  JOIN LATERAL (SELECT * FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src <> -2) AS e WHERE e.src = s.src AND e.weight <= s.distance + _detour OFFSET 0) AS e ON true
-                  JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = s.dst AND Trust.src = e.dst OFFSET 0) AS Trust ON true
-                  WHERE NOT (((e.dst, s.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE) AND Trust.distance + e.weight <= s.distance + _detour
-                ) AS q (fixed, moving, distance, hops)
-                ORDER BY fixed, moving, distance, hops
-              ) AS q;
-            END IF;
-            IF (cardinality(entry_fixed)::bigint > 0) THEN
-              -- Where no node is both a source and a target, one join with Trust is exact.
-              SELECT CASE WHEN EXISTS (SELECT 1 FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh) WHERE (((s.src) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) OFFSET 0) THEN 1 ELSE 0 END
-              INTO _tangled;
-              IF (_backward = 0) THEN
-                -- Temp: an entry, then a trusted path.
-                SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
-                INTO temp_src, temp_dst, temp_distance, temp_hops
-                FROM (
-                  SELECT DISTINCT ON (src, dst) *
-                  FROM (
-                    SELECT s.src, s.dst, least(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                    JOIN unnest(entry_fixed, entry_moving, entry_distance, entry_hops) AS n (fixed, moving, distance, hops) ON n.fixed = s.src
-                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = n.moving AND Trust.dst = s.dst OFFSET 0) AS Trust ON true
-                    WHERE n.distance <= s.distance + _detour AND (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
-                  ) AS q (src, dst, distance, hops)
-                  ORDER BY src, dst, distance, hops
-                ) AS q;
-              ELSE
-                -- Temp: an entry, then a trusted path.
-                SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
-                INTO temp_src, temp_dst, temp_distance, temp_hops
-                FROM (
-                  SELECT DISTINCT ON (src, dst) *
-                  FROM (
-                    SELECT s.src, s.dst, least(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                    JOIN unnest(entry_fixed, entry_moving, entry_distance, entry_hops) AS n (fixed, moving, distance, hops) ON n.fixed = s.dst
-                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = n.moving AND Trust.src = s.src OFFSET 0) AS Trust ON true
-                    WHERE n.distance <= s.distance + _detour AND (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
-                  ) AS q (src, dst, distance, hops)
-                  ORDER BY src, dst, distance, hops
-                ) AS q;
-              END IF;
-              IF (_tangled = 1) THEN
-                SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
-                INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
-                FROM (SELECT t.*, 0 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops, fresh);
-                WHILE cardinality(frontier_src)::bigint > 0 LOOP
-                  -- Joining Temp with itself doubles the pieces that a path may have.
-                  SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
-                  INTO offer_src, offer_dst, offer_distance, offer_hops
-                  FROM (
-                    SELECT DISTINCT ON (src, dst) *
-                    FROM (
-                      SELECT head.src, tail.dst, least(head.distance + tail.distance, 2305843009213693952 + 1), head.hops + tail.hops FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS head (src, dst, distance, hops)
-                      JOIN unnest(temp_src, temp_dst, temp_distance, temp_hops) AS tail (src, dst, distance, hops) ON tail.src = head.dst
-                      WHERE (((head.src, tail.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
-                    ) AS q (src, dst, distance, hops)
-                    ORDER BY src, dst, distance, hops
-                  ) AS q;
-                  SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(fresh), '{}')
-                  INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
-                  FROM (
-                    SELECT o.*, 0 FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
-                    LEFT JOIN unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops) ON t.src = o.src AND t.dst = o.dst
-                    WHERE t.src IS NULL OR (o.distance, o.hops) < (t.distance, t.hops)
-                  ) AS q (src, dst, distance, hops, fresh);
-                  SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}')
-                  INTO temp_src, temp_dst, temp_distance, temp_hops
-                  FROM (
-                    SELECT DISTINCT ON (src, dst) *
-                    FROM (
-                      SELECT * FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS kept (src, dst, distance, hops)
-                      UNION ALL
-                      SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
-                    ) AS q (src, dst, distance, hops)
-                    ORDER BY src, dst, distance, hops
-                  ) AS q;
-                END LOOP;
-              END IF;
-              IF (EXISTS (SELECT 1 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops) WHERE t.distance > 2305843009213693952 OFFSET 0)) THEN
-                RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
-              END IF;
-              UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
-              FROM (SELECT t.src, t.dst, t.distance, t.hops FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops)
-              CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
-              WHERE t.ctid = hit.ctid;
-              GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-            END IF;
-
-            -- A suspect pair that Temp lacks has no path left.
-            IF (NOT cardinality(entry_fixed)::bigint > 0 OR cardinality(temp_src)::bigint < cardinality(susp_src)::bigint) THEN
-              DELETE FROM "v__pair" AS t
-              USING (SELECT s.src, s.dst FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE NOT cardinality(entry_fixed)::bigint > 0 OR NOT (((s.src, s.dst) IN (SELECT * FROM unnest(temp_src, temp_dst))) IS TRUE)) AS q (src, dst)
-              CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-              WHERE t.ctid = hit.ctid;
-              GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
-            END IF;
-          END IF;
-        ELSE
-          IF (EXISTS (SELECT 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
-            RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
-          END IF;
-          IF (_size + 1 * cardinality(susp_src)::bigint > 50000000) THEN
-            IF (_size + 1 * (SELECT count(*) FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
-              RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-            END IF;
-          END IF;
-          UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
-          FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 0) AS q (src, dst, distance, hops)
-          CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
-          WHERE t.ctid = hit.ctid;
-          GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-          INSERT INTO "v__pair" (src, dst, distance, hops)
-          SELECT q.* FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 1) AS q (src, dst, distance, hops);
-          GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
-        END IF;
-      END IF;
-    END LOOP;
-  END IF;
   IF (_size > 50000000) THEN
     RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
   END IF;
 
   -- A node goes with the last row that names it.
   IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0 OFFSET 0)) THEN
-    SELECT coalesce(array_agg(node), '{}')
+    SELECT array_agg(node)
     INTO gone_node
     FROM (
       SELECT DISTINCT ON (node) *
@@ -654,7 +669,7 @@ BEGIN
   IF current_setting('sqlreach.effort_4c94485e', true) <> '' THEN
     PERFORM set_config('sqlreach.effort_4c94485e', concat_ws(' ', current_setting('sqlreach.effort_4c94485e'), _suspects, _inserted, _updated, _deleted), true);
   END IF;
-  RETURN cardinality(arc_change_src);
+  RETURN _differing;
 END $sqlreach$;
 
 -- Applies the given notes and those that this transaction has left in the log from an id onwards.
@@ -829,6 +844,8 @@ BEGIN
   END IF;
   IF TG_LEVEL = 'ROW' OR _open LIKE extract(epoch FROM statement_timestamp())::text || '+%' OR current_setting('sqlreach.paused_4c94485e', true) = 'on' THEN
     IF cardinality(_notes) > 0 THEN
+      -- SET CONSTRAINTS ALL IMMEDIATE would have each note judged by itself.
+      SET CONSTRAINTS "v__commit" DEFERRED;
       WITH logged AS (INSERT INTO "v__log" (feed, src, dst) SELECT * FROM unnest(_notes) RETURNING id)
       SELECT set_config('sqlreach.logged_4c94485e', least(_from, min(id))::text, true) INTO _open FROM logged;
     END IF;
@@ -941,6 +958,12 @@ CREATE INDEX "v__pair_to" ON "v__pair" (dst) WHERE src <> -1;
 
 ANALYZE "v__pair", "v__node";
 
+DO $sqlreach$
+BEGIN
+  IF EXISTS (SELECT FROM pg_catalog.pg_constraint WHERE conrelid = to_regclass('"v__log"') AND contype = 't') THEN
+    SET CONSTRAINTS "v__commit" IMMEDIATE;
+  END IF;
+END $sqlreach$;
 DO $sqlreach$
 DECLARE
   _index regclass := (

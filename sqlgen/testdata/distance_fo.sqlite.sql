@@ -36,8 +36,6 @@ CREATE TABLE "v__frontier" (src INTEGER, dst INTEGER, distance INTEGER, hops INT
 
 CREATE TABLE "v__doubtful" (src INTEGER, dst INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__stale" (src INTEGER, PRIMARY KEY (src)) WITHOUT ROWID;
-
 CREATE TABLE "v__into_b" (node INTEGER, weight INTEGER);
 
 CREATE TABLE "v__out_of_a" (node INTEGER, weight INTEGER);
@@ -51,6 +49,8 @@ CREATE TABLE "v__susp" (src INTEGER, dst INTEGER, distance INTEGER, hops INTEGER
 CREATE TABLE "v__entry" (fixed INTEGER, moving INTEGER, distance INTEGER, hops INTEGER, PRIMARY KEY (fixed, moving)) WITHOUT ROWID;
 
 CREATE TABLE "v__temp" (src INTEGER, dst INTEGER, distance INTEGER, hops INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+
+CREATE TABLE "v__stale" (src INTEGER, PRIMARY KEY (src)) WITHOUT ROWID;
 
 CREATE INDEX "v__arc_to" ON "v__arc" (dst, weight);
 
@@ -68,6 +68,7 @@ CREATE TABLE "v__run" (id INTEGER PRIMARY KEY, top INTEGER, filled INTEGER, arc_
   deleted INTEGER DEFAULT 0,
   afresh INTEGER DEFAULT 0,
   changes INTEGER DEFAULT 0,
+  spoilt INTEGER DEFAULT 0,
   spare INTEGER DEFAULT 0,
   detour INTEGER DEFAULT 0,
   cap INTEGER DEFAULT 0,
@@ -292,7 +293,7 @@ BEGIN
   INSERT INTO "v__step5" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__step7" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
-  WHERE EXISTS (SELECT 1 FROM "v__temp" AS t WHERE t.distance > 2305843009213693952);
+  WHERE EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952);
   INSERT INTO "v__pair"
   SELECT * FROM (SELECT t.src, t.dst, t.distance, t.hops FROM "v__temp" AS t) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
@@ -480,24 +481,188 @@ BEGIN
   UPDATE "v__run" SET (how) = (SELECT CASE WHEN count(*) < 12 * (SELECT changes FROM "v__run") THEN 1 ELSE (SELECT how FROM "v__run") END FROM (SELECT 1 FROM "v__arc" AS e LIMIT 12 * (SELECT changes FROM "v__run")) AS e);
 END;
 
-CREATE VIEW "v__step19" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step19" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
 CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19" WHEN NEW.go
+BEGIN
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  WHERE (SELECT count(*) FROM "v__arc_change") <= 1;
+  UPDATE "v__run" SET spoilt = 1;
+END;
+
+CREATE VIEW "v__step20" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step20_then" INSTEAD OF INSERT ON "v__step20" WHEN NEW.go
+BEGIN
+  -- Where no node is both a source and a target, one join with Trust is exact.
+  UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = s.src)) THEN 1 ELSE 0 END);
+  INSERT INTO "v__step5" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step7" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step19" VALUES (EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__pair"
+  SELECT * FROM (SELECT t.src, t.dst, t.distance, t.hops FROM "v__temp" AS t) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
+  UPDATE "v__run" SET updated = updated + changes();
+END;
+
+CREATE VIEW "v__step21" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21" WHEN NEW.go
+BEGIN
+  -- No suspect pair grows by more than the best way round the arc does.
+  UPDATE "v__run" SET (detour) = (
+    SELECT min(coalesce(min(Trust.distance + e.weight) - NEW.w, 4611686018427387904), 4611686018427387904 - (SELECT spare FROM "v__run")) + (SELECT spare FROM "v__run") FROM "v__into_b" AS e
+    CROSS JOIN "v__pair" AS Trust ON Trust.src = NEW.a AND Trust.dst = e.node
+    WHERE NOT EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = e.node) AND e.node <> NEW.b
+  );
+
+  -- Work from the end with fewer arcs to read. The counts stop early at a hub.
+  UPDATE "v__run" SET cap = 64 * ((SELECT count(*) FROM "v__sources") + (SELECT count(*) FROM "v__targets"));
+  UPDATE "v__run" SET (backward) = (
+    SELECT CASE WHEN (CASE WHEN o.n < (SELECT cap FROM "v__run") THEN o.n ELSE 99 * o.n END + (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__sources") / 8.0) * (SELECT count(*) FROM "v__targets")
+      < (CASE WHEN i.n < (SELECT cap FROM "v__run") THEN i.n ELSE 99 * i.n END + (SELECT count(*) FROM "v__targets") * (SELECT count(*) FROM "v__targets") / 8.0) * (SELECT count(*) FROM "v__sources") THEN 1 ELSE 0 END
+    FROM (SELECT count(*) AS n FROM (
+      SELECT 1 FROM "v__sources" AS s
+      CROSS JOIN "v__arc" AS e ON e.src = s.src
+      LIMIT (SELECT cap FROM "v__run")) AS e) AS o, (SELECT count(*) AS n FROM (
+      SELECT 1 FROM "v__targets" AS t
+      CROSS JOIN "v__arc" AS e ON e.dst = t.dst
+      LIMIT (SELECT cap FROM "v__run")) AS e) AS i
+  );
+  INSERT INTO "v__step4" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step20" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+
+  -- A suspect pair that Temp lacks has no path left.
+  INSERT INTO "v__step9" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
+
+CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go
+BEGIN
+  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
+
+CREATE TRIGGER "v__step22_else" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go IS NOT TRUE
+BEGIN
+  INSERT INTO "v__step19" VALUES (EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step11" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__pair"
+  SELECT * FROM (SELECT s.src, s.dst, s.distance, s.hops FROM "v__susp" AS s WHERE s.fresh = 0) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
+  UPDATE "v__run" SET updated = updated + changes();
+  INSERT INTO "v__pair"
+  SELECT s.src, s.dst, s.distance, s.hops FROM "v__susp" AS s WHERE s.fresh = 1;
+  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
+END;
+
+CREATE VIEW "v__step23" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go
+BEGIN
+  -- With no negative arc, no arc of a path outweighs the path.
+  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387904 ELSE 0 END);
+  INSERT INTO "v__step3" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+
+  -- Sources: the nodes whose way to b is through the arc, and through no other.
+  DELETE FROM "v__sources";
+  INSERT INTO "v__sources"
+  SELECT to_a.src, to_a.distance + NEW.w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM "v__pair" AS to_a
+  LEFT JOIN "v__pair" AS to_b ON to_b.src = to_a.src AND to_b.dst = NEW.b
+  WHERE to_a.dst = NEW.a
+    AND CASE WHEN (to_a.distance + NEW.w, to_a.hops + 1) >= (to_b.distance, to_b.hops + NEW.removing) THEN false ELSE NEW.removing = 0 OR NOT EXISTS (
+      SELECT 1 FROM "v__into_b" AS e
+      CROSS JOIN "v__pair" AS other ON other.src = to_a.src AND other.dst = e.node
+      WHERE e.weight <= to_b.distance + (SELECT spare FROM "v__run") AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops)) END;
+
+  -- Targets: likewise the nodes that a reaches through the arc.
+  DELETE FROM "v__targets";
+  INSERT INTO "v__targets"
+  SELECT from_b.dst, from_b.distance, from_b.hops FROM "v__pair" AS from_b
+  LEFT JOIN "v__pair" AS from_a ON from_a.src = NEW.a AND from_a.dst = from_b.dst
+  WHERE from_b.src = NEW.b
+    AND CASE WHEN (from_b.distance + NEW.w, from_b.hops + 1) >= (from_a.distance, from_a.hops + NEW.removing) THEN false ELSE NEW.removing = 0 OR NOT EXISTS (
+      SELECT 1 FROM "v__out_of_a" AS e
+      CROSS JOIN "v__pair" AS other ON other.src = e.node AND other.dst = from_b.dst
+      WHERE e.weight <= from_a.distance + (SELECT spare FROM "v__run") AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops)) END;
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__targets") > 50000000;
+
+  -- Susp: the pairs of a source and a target whose best path uses the arc.
+  DELETE FROM "v__susp";
+  INSERT INTO "v__susp"
+  SELECT s.src, t.dst, s.distance + t.distance, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM "v__sources" AS s
+  CROSS JOIN "v__targets" AS t
+  LEFT JOIN "v__pair" AS p ON p.src = s.src AND p.dst = t.dst
+  WHERE p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + NEW.removing);
+  UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp");
+  INSERT INTO "v__step22" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
+
+CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step24_each" INSTEAD OF INSERT ON "v__step24" WHEN NEW.go
+BEGIN
+  INSERT INTO "v__step2" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
+  WHERE (SELECT spoilt FROM "v__run") = 0 AND NEW.weight IS NOT NULL AND EXISTS (
+    SELECT 1 FROM "v__pair" AS back WHERE back.src = NEW.b AND back.dst = NEW.a AND back.distance + NEW.weight < 0);
+
+  -- An arc matters if it beats the known path or, when it goes, if it equals it.
+  -- Adding "removing" to the hops turns each < below into <=.
+  INSERT INTO "v__step23" VALUES ((SELECT spoilt FROM "v__run") = 0 AND NEW.w IS NOT NULL AND NOT EXISTS (
+    SELECT 1 FROM "v__pair" AS p WHERE p.src = NEW.a AND p.dst = NEW.b AND (p.distance, p.hops + NEW.removing) <= (NEW.w, 1)), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
+
+CREATE VIEW "v__step25" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step25_then" INSTEAD OF INSERT ON "v__step25" WHEN NEW.go
+BEGIN
+  INSERT INTO "v__pair"
+  SELECT n.node, n.node, 0, 0 FROM "v__born" AS n;
+  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
+
+  -- Removals come first, so that a move never looks like a cycle. A raise is a
+  -- removal of the old weight w; a lowering is an insertion of the new one.
+  INSERT INTO "v__step24"
+  SELECT 1, * FROM (
+    SELECT c.src, c.dst, c.state, c.weight,
+        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
+        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
+      FROM "v__arc_change" AS c
+      ORDER BY removing DESC
+  );
+END;
+
+CREATE VIEW "v__step26" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step26_then" INSTEAD OF INSERT ON "v__step26" WHEN NEW.go
+BEGIN
+  DELETE FROM "v__stale";
+  INSERT INTO "v__stale"
+  SELECT p.src FROM "v__pair" AS p WHERE p.src = p.dst;
+END;
+
+CREATE VIEW "v__step27" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step27_then" INSTEAD OF INSERT ON "v__step27" WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier" AS f WHERE f.fresh = 1) > 50000000;
 END;
 
-CREATE VIEW "v__step20" AS SELECT 0 AS go, 0 AS a WHERE 0;
+CREATE VIEW "v__step28" AS SELECT 0 AS go, 0 AS a WHERE 0;
 
-CREATE TRIGGER "v__step20_each" INSTEAD OF INSERT ON "v__step20" WHEN NEW.go
+CREATE TRIGGER "v__step28_each" INSTEAD OF INSERT ON "v__step28" WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle');
 END;
 
-CREATE VIEW "v__step21" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step29" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21" WHEN NEW.go
+CREATE TRIGGER "v__step29_then" INSTEAD OF INSERT ON "v__step29" WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE f.distance < -2305843009213693952);
@@ -506,31 +671,31 @@ BEGIN
   ON CONFLICT DO NOTHING;
 END;
 
-CREATE VIEW "v__step22" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step30" AS SELECT 0 AS go WHERE 0;
 
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step22_loop" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__offer")
+CREATE TRIGGER "v__step30_loop" INSTEAD OF INSERT ON "v__step30" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
-  INSERT INTO "v__step22" VALUES (0);
-  INSERT INTO "v__step22" SELECT n FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__offer");
+  INSERT INTO "v__step30" VALUES (0);
+  INSERT INTO "v__step30" SELECT n FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__offer");
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair') WHERE EXISTS (SELECT 1 FROM "v__offer");
 END;
 
-CREATE TRIGGER "v__step22_rounds" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
+CREATE TRIGGER "v__step30_rounds" INSTEAD OF INSERT ON "v__step30" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
-  INSERT INTO "v__step22" SELECT 0
+  INSERT INTO "v__step30" SELECT 0
   FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
   LIMIT 1 << 2 * NEW.go;
 END;
 
-CREATE TRIGGER "v__step22_round" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
+CREATE TRIGGER "v__step30_round" INSTEAD OF INSERT ON "v__step30" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
   DELETE FROM "v__frontier";
   INSERT INTO "v__frontier"
   SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM "v__offer" AS o
   LEFT JOIN "v__pair" AS p ON p.src = o.src AND p.dst = o.dst
   WHERE p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops);
-  INSERT INTO "v__step19" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
+  INSERT INTO "v__step27" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
   INSERT INTO "v__pair"
   SELECT * FROM (SELECT f.src, f.dst, f.distance, f.hops FROM "v__frontier" AS f WHERE f.fresh = 0) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
@@ -539,11 +704,11 @@ BEGIN
   INSERT INTO "v__pair"
   SELECT f.src, f.dst, f.distance, f.hops FROM "v__frontier" AS f WHERE f.fresh = 1;
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
-  INSERT INTO "v__step20"
+  INSERT INTO "v__step28"
   SELECT 1, * FROM (SELECT f.src FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1);
 
   -- A distance that is too large may still fall; one that is too small cannot rise.
-  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
+  INSERT INTO "v__step29" VALUES (EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
   DELETE FROM "v__offer";
   INSERT INTO "v__offer"
   SELECT * FROM (
@@ -554,9 +719,9 @@ BEGIN
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE VIEW "v__step23" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step31" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go
+CREATE TRIGGER "v__step31_then" INSTEAD OF INSERT ON "v__step31" WHEN NEW.go
 BEGIN
   -- A source starts afresh when one of its shortest paths loses an arc.
   DELETE FROM "v__stale";
@@ -568,6 +733,7 @@ BEGIN
     WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) AND (to_a.distance + c.was, to_a.hops + 1) = (to_b.distance, to_b.hops)
   ) WHERE true
   ON CONFLICT DO NOTHING;
+  INSERT INTO "v__step26" VALUES ((SELECT spoilt FROM "v__run") = 1);
   DELETE FROM "v__pair" WHERE (src, dst) IN (
     SELECT p.src, p.dst FROM "v__stale" AS s
     CROSS JOIN "v__pair" AS p ON p.src = s.src
@@ -587,32 +753,12 @@ BEGIN
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
-  INSERT INTO "v__step22" VALUES (-1);
+  INSERT INTO "v__step30" VALUES (-1);
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (
     SELECT 1 FROM "v__doubtful" AS d
     CROSS JOIN "v__pair" AS p ON p.src = d.src AND p.dst = d.dst
     WHERE p.distance > 2305843009213693952);
-END;
-
-CREATE VIEW "v__step24" AS SELECT 0 AS go WHERE 0;
-
-CREATE TRIGGER "v__step24_then" INSTEAD OF INSERT ON "v__step24" WHEN NEW.go
-BEGIN
-  INSERT INTO "v__pair"
-  SELECT n.node, n.node, 0, 0 FROM "v__born" AS n;
-  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
-
-  -- Removals come first, so that a move never looks like a cycle. A raise is a
-  -- removal of the old weight w; a lowering is an insertion of the new one.
-  INSERT INTO "v__step14"
-  SELECT 1, * FROM (
-    SELECT c.src, c.dst, c.state, c.weight,
-        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
-        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
-      FROM "v__arc_change" AS c
-      ORDER BY removing DESC
-  );
 END;
 
 CREATE VIEW "v__edit_changes" AS SELECT 0 AS go, NULL AS tenant WHERE 0;
@@ -720,8 +866,9 @@ BEGIN
   -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
   UPDATE "v__run" SET changes = (SELECT count(*) FROM "v__arc_change");
   INSERT INTO "v__step18" VALUES ((SELECT how FROM "v__run") = 0 AND (SELECT changes FROM "v__run") > 32);
-  INSERT INTO "v__step23" VALUES ((SELECT how FROM "v__run") = 1);
-  INSERT INTO "v__step24" VALUES ((SELECT how FROM "v__run") = 0);
+  UPDATE "v__run" SET spoilt = 0;
+  INSERT INTO "v__step25" VALUES ((SELECT how FROM "v__run") = 0);
+  INSERT INTO "v__step31" VALUES ((SELECT how FROM "v__run") = 1 OR (SELECT spoilt FROM "v__run") = 1);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") > 50000000;
 
@@ -734,7 +881,6 @@ BEGIN
   DELETE FROM "v__offer";
   DELETE FROM "v__frontier";
   DELETE FROM "v__doubtful";
-  DELETE FROM "v__stale";
   DELETE FROM "v__into_b";
   DELETE FROM "v__out_of_a";
   DELETE FROM "v__sources";
@@ -742,6 +888,7 @@ BEGIN
   DELETE FROM "v__susp";
   DELETE FROM "v__entry";
   DELETE FROM "v__temp";
+  DELETE FROM "v__stale";
 END;
 
 CREATE VIEW "v__batch" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
@@ -830,8 +977,9 @@ END;
 
 CREATE VIEW "v__arc_census" AS SELECT 0 AS growth WHERE 0;
 
--- While "e" may have a unique key that these triggers do not know, count
--- its rows. A row that went missing was replaced, and every pair is reread.
+-- While "e" may have a unique key that these triggers do not know, or a
+-- BEFORE trigger that can move rows into the way of one, count its rows.
+-- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER "v__arc_census_run" INSTEAD OF INSERT ON "v__arc_census"
 BEGIN
   UPDATE "v__run" SET arc_counted = CASE WHEN arc_schema IS NULL THEN (SELECT count(*) FROM "e") END;
@@ -868,7 +1016,7 @@ END;
 
 -- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
 CREATE VIEW "v__sqlreach" AS
-SELECT 1 AS format, '{"format":1,"dialect":"sqlite","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table stale","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","index arc_to","index arc_from","index arc_negative","table run","table numbers","table pause","table evicted","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_then","trigger step2_else","view step3","trigger step3_then","view step4","trigger step4_then","trigger step4_else","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_loop","trigger step6_rounds","trigger step6_round","view step7","trigger step7_then","view step8","trigger step8_then","view step9","trigger step9_then","view step10","trigger step10_then","view step11","trigger step11_then","view step12","trigger step12_then","trigger step12_else","view step13","trigger step13_then","view step14","trigger step14_each","view step15","trigger step15_then","view step16","trigger step16_then","trigger step16_else","view step17","trigger step17_then","view step18","trigger step18_then","view step19","trigger step19_then","view step20","trigger step20_each","view step21","trigger step21_then","view step22","trigger step22_loop","trigger step22_rounds","trigger step22_round","view step23","trigger step23_then","view step24","trigger step24_then","view edit_changes","trigger edit_changes_run","view edit","trigger edit_run","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view rebuild","trigger rebuild_run","trigger rebuild_adopt","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
+SELECT 1 AS format, '{"format":1,"dialect":"sqlite","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","index arc_to","index arc_from","index arc_negative","table run","table numbers","table pause","table evicted","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_then","trigger step2_else","view step3","trigger step3_then","view step4","trigger step4_then","trigger step4_else","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_loop","trigger step6_rounds","trigger step6_round","view step7","trigger step7_then","view step8","trigger step8_then","view step9","trigger step9_then","view step10","trigger step10_then","view step11","trigger step11_then","view step12","trigger step12_then","trigger step12_else","view step13","trigger step13_then","view step14","trigger step14_each","view step15","trigger step15_then","view step16","trigger step16_then","trigger step16_else","view step17","trigger step17_then","view step18","trigger step18_then","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","trigger step22_else","view step23","trigger step23_then","view step24","trigger step24_each","view step25","trigger step25_then","view step26","trigger step26_then","view step27","trigger step27_then","view step28","trigger step28_each","view step29","trigger step29_then","view step30","trigger step30_loop","trigger step30_rounds","trigger step30_round","view step31","trigger step31_then","view edit_changes","trigger edit_changes_run","view edit","trigger edit_run","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view rebuild","trigger rebuild_run","trigger rebuild_adopt","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
 
 INSERT INTO "v__rebuild" DEFAULT VALUES;
 
@@ -888,13 +1036,21 @@ DROP TRIGGER IF EXISTS "v__batch_run";
 DROP TRIGGER IF EXISTS "v__batch_changes_run";
 DROP TRIGGER IF EXISTS "v__edit_run";
 DROP TRIGGER IF EXISTS "v__edit_changes_run";
-DROP TRIGGER IF EXISTS "v__step24_then";
+DROP TRIGGER IF EXISTS "v__step31_then";
+DROP TRIGGER IF EXISTS "v__step30_round";
+DROP TRIGGER IF EXISTS "v__step30_rounds";
+DROP TRIGGER IF EXISTS "v__step30_loop";
+DROP TRIGGER IF EXISTS "v__step29_then";
+DROP TRIGGER IF EXISTS "v__step28_each";
+DROP TRIGGER IF EXISTS "v__step27_then";
+DROP TRIGGER IF EXISTS "v__step26_then";
+DROP TRIGGER IF EXISTS "v__step25_then";
+DROP TRIGGER IF EXISTS "v__step24_each";
 DROP TRIGGER IF EXISTS "v__step23_then";
-DROP TRIGGER IF EXISTS "v__step22_round";
-DROP TRIGGER IF EXISTS "v__step22_rounds";
-DROP TRIGGER IF EXISTS "v__step22_loop";
+DROP TRIGGER IF EXISTS "v__step22_else";
+DROP TRIGGER IF EXISTS "v__step22_then";
 DROP TRIGGER IF EXISTS "v__step21_then";
-DROP TRIGGER IF EXISTS "v__step20_each";
+DROP TRIGGER IF EXISTS "v__step20_then";
 DROP TRIGGER IF EXISTS "v__step19_then";
 DROP TRIGGER IF EXISTS "v__step18_then";
 DROP TRIGGER IF EXISTS "v__step17_then";
@@ -930,6 +1086,13 @@ DROP VIEW IF EXISTS "v__batch";
 DROP VIEW IF EXISTS "v__batch_changes";
 DROP VIEW IF EXISTS "v__edit";
 DROP VIEW IF EXISTS "v__edit_changes";
+DROP VIEW IF EXISTS "v__step31";
+DROP VIEW IF EXISTS "v__step30";
+DROP VIEW IF EXISTS "v__step29";
+DROP VIEW IF EXISTS "v__step28";
+DROP VIEW IF EXISTS "v__step27";
+DROP VIEW IF EXISTS "v__step26";
+DROP VIEW IF EXISTS "v__step25";
 DROP VIEW IF EXISTS "v__step24";
 DROP VIEW IF EXISTS "v__step23";
 DROP VIEW IF EXISTS "v__step22";
@@ -966,6 +1129,7 @@ DROP TABLE IF EXISTS "v__evicted";
 DROP TABLE IF EXISTS "v__pause";
 DROP TABLE IF EXISTS "v__numbers";
 DROP TABLE IF EXISTS "v__run";
+DROP TABLE IF EXISTS "v__stale";
 DROP TABLE IF EXISTS "v__temp";
 DROP TABLE IF EXISTS "v__entry";
 DROP TABLE IF EXISTS "v__susp";
@@ -973,7 +1137,6 @@ DROP TABLE IF EXISTS "v__targets";
 DROP TABLE IF EXISTS "v__sources";
 DROP TABLE IF EXISTS "v__out_of_a";
 DROP TABLE IF EXISTS "v__into_b";
-DROP TABLE IF EXISTS "v__stale";
 DROP TABLE IF EXISTS "v__doubtful";
 DROP TABLE IF EXISTS "v__frontier";
 DROP TABLE IF EXISTS "v__offer";

@@ -137,30 +137,31 @@ SET enable_seqscan = off SET enable_bitmapscan = off SET enable_mergejoin = off 
 SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 SET work_mem = '64MB'
 AS $sqlreach$
 DECLARE
+  _differing bigint;
   _found "v__found"[];
   _known bigint;
   _written bigint;
   _row record;
-  _how bigint := 0;
-  _size bigint := 0;
+  _how bigint;
+  _size bigint;
   _suspects bigint := 0;
   _inserted bigint := 0;
   _updated bigint := 0;
   _deleted bigint := 0;
-  _afresh bigint := 0;
-  _turn bigint := 0;
-  _rank bigint := 0;
-  _stuck bigint := 0;
-  born_node bigint[] := '{}';
-  gone_node bigint[] := '{}';
-  arc_change_src bigint[] := '{}'; arc_change_dst bigint[] := '{}'; arc_change_state bigint[] := '{}'; arc_change_was bigint[] := '{}'; arc_change_weight bigint[] := '{}'; arc_change_low bigint[] := '{}'; arc_change_high bigint[] := '{}';
-  value_change_src bigint[] := '{}'; value_change_dst bigint[] := '{}'; value_change_state bigint[] := '{}'; value_change_was bigint[] := '{}'; value_change_weight bigint[] := '{}'; value_change_high bigint[] := '{}';
-  due_node bigint[] := '{}'; due_own bigint[] := '{}'; due_aggregate bigint[] := '{}';
-  term_node bigint[] := '{}'; term_aggregate bigint[] := '{}'; term_amount bigint[] := '{}';
-  fresh_node bigint[] := '{}'; fresh_total bigint[] := '{}';
-  unranked_node bigint[] := '{}';
-  ready_node bigint[] := '{}';
-  ranked_node bigint[] := '{}';
+  _afresh bigint;
+  _turn bigint;
+  _rank bigint;
+  _stuck bigint;
+  born_node bigint[];
+  gone_node bigint[];
+  arc_change_src bigint[]; arc_change_dst bigint[]; arc_change_state bigint[]; arc_change_was bigint[]; arc_change_weight bigint[]; arc_change_low bigint[]; arc_change_high bigint[];
+  value_change_src bigint[]; value_change_dst bigint[]; value_change_state bigint[]; value_change_was bigint[]; value_change_weight bigint[]; value_change_high bigint[];
+  due_node bigint[]; due_own bigint[]; due_aggregate bigint[];
+  term_node bigint[]; term_aggregate bigint[]; term_amount bigint[];
+  fresh_node bigint[]; fresh_total bigint[];
+  unranked_node bigint[];
+  ready_node bigint[];
+  ranked_node bigint[];
 BEGIN
   -- Take this graph's turn, once per transaction.
   DECLARE
@@ -223,10 +224,10 @@ BEGIN
     WHERE k.key IS NOT NULL AND NOT EXISTS (SELECT id FROM "v__node" WHERE key = k.key AND id <> -1 OFFSET 0)
     RETURNING id
   )
-  SELECT coalesce(array_agg(id), '{}') INTO born_node FROM fresh;
+  SELECT array_agg(id) INTO born_node FROM fresh;
 
   -- The pairs that differ from the private copy. Id 0 stands for NULL.
-  SELECT coalesce(array_agg(n.src), '{}'), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight), array_agg(n.low), array_agg(n.high)
+  SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight), array_agg(n.low), array_agg(n.high)
   INTO arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high
   FROM (
     SELECT f.state, f.weight, f.low, f.high,
@@ -238,7 +239,7 @@ BEGIN
   WHERE CASE WHEN m.src IS NULL THEN n.state > 0 ELSE n.state <> 1 OR ROW(n.weight, n.low, n.high) IS DISTINCT FROM ROW(m.weight, m.low, m.high) END;
 
   -- The pairs that differ from the private copy. Id 0 stands for NULL.
-  SELECT coalesce(array_agg(n.src), '{}'), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight), array_agg(n.high)
+  SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight), array_agg(n.high)
   INTO value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high
   FROM (
     SELECT f.state, f.weight, f.high,
@@ -248,8 +249,9 @@ BEGIN
   ) AS n
   LEFT JOIN LATERAL (SELECT * FROM "v__value" WHERE src = n.src AND dst = n.dst OFFSET 0) AS m ON true
   WHERE CASE WHEN m.src IS NULL THEN n.state > 0 ELSE n.state <> 1 OR ROW(n.weight, n.high) IS DISTINCT FROM ROW(m.weight, m.high) END;
-  IF _how = 0 AND cardinality(arc_change_src) = 0 AND cardinality(value_change_src) = 0 THEN
-    RETURN 0;
+  _differing := coalesce(cardinality(arc_change_src), 0) + coalesce(cardinality(value_change_src), 0);
+  IF _how = 0 AND _differing = 0 THEN
+    RETURN _differing;
   END IF;
 
   SELECT size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
@@ -319,7 +321,7 @@ BEGIN
   WHERE t.ctid = hit.ctid;
 
   -- Above any other new arc that does not fall, rank afresh from the bottom up.
-  SELECT coalesce(array_agg(node), '{}')
+  SELECT array_agg(node)
   INTO unranked_node
   FROM (
     WITH RECURSIVE above (node) AS (
@@ -333,16 +335,16 @@ BEGIN
     )
     SELECT * FROM above
   ) AS q (node);
-  IF (cardinality(unranked_node)::bigint > 0) THEN
+  IF ((unranked_node IS NOT NULL)) THEN
     UPDATE "v__rank" AS t SET rank = q.rank
     FROM (SELECT n.node, CAST(NULL AS bigint) FROM unnest(unranked_node) AS n (node)) AS q (node, rank)
     CROSS JOIN LATERAL (SELECT t.ctid FROM "v__rank" AS t WHERE t.node = q.node AND (t.rank) IS DISTINCT FROM (q.rank) OFFSET 0) AS hit
     WHERE t.ctid = hit.ctid;
-    SELECT coalesce(array_agg(node), '{}')
+    SELECT array_agg(node)
     INTO ready_node
     FROM (SELECT n.node FROM unnest(unranked_node) AS n (node)) AS q (node);
-    WHILE cardinality(ready_node)::bigint > 0 LOOP
-      SELECT coalesce(array_agg(node), '{}')
+    WHILE (ready_node IS NOT NULL) LOOP
+      SELECT array_agg(node)
       INTO ranked_node
       FROM (
         SELECT n.node FROM unnest(ready_node) AS n (node)
@@ -360,7 +362,7 @@ BEGIN
       ) AS q (node, rank)
       CROSS JOIN LATERAL (SELECT t.ctid FROM "v__rank" AS t WHERE t.node = q.node AND (t.rank) IS DISTINCT FROM (q.rank) OFFSET 0) AS hit
       WHERE t.ctid = hit.ctid;
-      SELECT coalesce(array_agg(node), '{}')
+      SELECT array_agg(node)
       INTO ready_node
       FROM (
         SELECT DISTINCT ON (node) *
@@ -401,15 +403,15 @@ BEGIN
   SELECT min(q.rank) FROM "v__queue" AS q WHERE q.turn = _turn
   INTO _rank;
   WHILE _rank IS NOT NULL LOOP
-    SELECT coalesce(array_agg(node), '{}'), coalesce(array_agg(own), '{}'), coalesce(array_agg(aggregate), '{}')
+    SELECT array_agg(node), array_agg(own), array_agg(aggregate)
     INTO due_node, due_own, due_aggregate
     FROM (
       SELECT q.node, coalesce(v.weight, 0), coalesce(v.high, 1) FROM "v__queue" AS q
       LEFT JOIN LATERAL (SELECT * FROM "v__value" AS v WHERE v.src = q.node OFFSET 0) AS v ON true
       WHERE q.turn = _turn AND q.rank = _rank
     ) AS q (node, own, aggregate);
-    _suspects := _suspects + cardinality(due_node)::bigint;
-    SELECT coalesce(array_agg(node), '{}'), coalesce(array_agg(aggregate), '{}'), coalesce(array_agg(amount), '{}')
+    _suspects := _suspects + coalesce(cardinality(due_node), 0)::bigint;
+    SELECT array_agg(node), array_agg(aggregate), array_agg(amount)
     INTO term_node, term_aggregate, term_amount
     FROM (
       SELECT t.node, t.aggregate, CASE WHEN abs(1.0 * t.factor * t.total / 1) > 4611686018427387904 THEN 4611686018427387904 ELSE t.factor * t.total END FROM (
@@ -425,7 +427,7 @@ BEGIN
       HAVING max(abs(t.amount)) > 2305843009213693952 OR (t.aggregate = 1 AND sum(abs(t.amount) * 0.5) > 2305843009213693952) OFFSET 0)) THEN
       RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
     END IF;
-    SELECT coalesce(array_agg(node), '{}'), coalesce(array_agg(total), '{}')
+    SELECT array_agg(node), array_agg(total)
     INTO fresh_node, fresh_total
     FROM (
       SELECT n.node, n.total FROM (
@@ -469,7 +471,7 @@ BEGIN
 
   -- A node goes with the last row that names it.
   IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 0 OFFSET 0) OR EXISTS (SELECT 1 FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 0 OFFSET 0)) THEN
-    SELECT coalesce(array_agg(node), '{}')
+    SELECT array_agg(node)
     INTO gone_node
     FROM (
       SELECT DISTINCT ON (node) *
@@ -513,7 +515,7 @@ BEGIN
   IF current_setting('sqlreach.effort_4c94485e', true) <> '' THEN
     PERFORM set_config('sqlreach.effort_4c94485e', concat_ws(' ', current_setting('sqlreach.effort_4c94485e'), _suspects, _inserted, _updated, _deleted), true);
   END IF;
-  RETURN cardinality(arc_change_src) + cardinality(value_change_src);
+  RETURN _differing;
 END $sqlreach$;
 
 -- Applies the given notes and those that this transaction has left in the log from an id onwards.
@@ -640,6 +642,8 @@ BEGIN
   END IF;
   IF TG_LEVEL = 'ROW' OR _open LIKE extract(epoch FROM statement_timestamp())::text || '+%' OR current_setting('sqlreach.paused_4c94485e', true) = 'on' THEN
     IF cardinality(_notes) > 0 THEN
+      -- SET CONSTRAINTS ALL IMMEDIATE would have each note judged by itself.
+      SET CONSTRAINTS "v__commit" DEFERRED;
       WITH logged AS (INSERT INTO "v__log" (feed, src, dst) SELECT * FROM unnest(_notes) RETURNING id)
       SELECT set_config('sqlreach.logged_4c94485e', least(_from, min(id))::text, true) INTO _open FROM logged;
     END IF;
@@ -702,6 +706,8 @@ BEGIN
   END IF;
   IF TG_LEVEL = 'ROW' OR _open LIKE extract(epoch FROM statement_timestamp())::text || '+%' OR current_setting('sqlreach.paused_4c94485e', true) = 'on' THEN
     IF cardinality(_notes) > 0 THEN
+      -- SET CONSTRAINTS ALL IMMEDIATE would have each note judged by itself.
+      SET CONSTRAINTS "v__commit" DEFERRED;
       WITH logged AS (INSERT INTO "v__log" (feed, src, dst) SELECT * FROM unnest(_notes) RETURNING id)
       SELECT set_config('sqlreach.logged_4c94485e', least(_from, min(id))::text, true) INTO _open FROM logged;
     END IF;
@@ -863,6 +869,12 @@ DO $sqlreach$ BEGIN PERFORM "v__rebuild"(); END $sqlreach$;
 
 ANALYZE "v__total", "v__node";
 
+DO $sqlreach$
+BEGIN
+  IF EXISTS (SELECT FROM pg_catalog.pg_constraint WHERE conrelid = to_regclass('"v__log"') AND contype = 't') THEN
+    SET CONSTRAINTS "v__commit" IMMEDIATE;
+  END IF;
+END $sqlreach$;
 DO $sqlreach$
 DECLARE
   _index regclass := (

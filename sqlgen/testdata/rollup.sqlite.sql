@@ -722,8 +722,9 @@ END;
 
 CREATE VIEW "v__arc_census" AS SELECT 0 AS growth WHERE 0;
 
--- While "e" may have a unique key that these triggers do not know, count
--- its rows. A row that went missing was replaced, and every pair is reread.
+-- While "e" may have a unique key that these triggers do not know, or a
+-- BEFORE trigger that can move rows into the way of one, count its rows.
+-- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER "v__arc_census_run" INSTEAD OF INSERT ON "v__arc_census"
 BEGIN
   UPDATE "v__run" SET arc_counted = CASE WHEN arc_schema IS NULL THEN (SELECT count(*) FROM "e") END;
@@ -760,8 +761,9 @@ END;
 
 CREATE VIEW "v__value_census" AS SELECT 0 AS growth WHERE 0;
 
--- While "part" may have a unique key that these triggers do not know, count
--- its rows. A row that went missing was replaced, and every pair is reread.
+-- While "part" may have a unique key that these triggers do not know, or a
+-- BEFORE trigger that can move rows into the way of one, count its rows.
+-- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER "v__value_census_run" INSTEAD OF INSERT ON "v__value_census"
 BEGIN
   UPDATE "v__run" SET value_counted = CASE WHEN value_schema IS NULL THEN (SELECT count(*) FROM "part") END;

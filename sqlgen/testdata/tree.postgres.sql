@@ -140,34 +140,35 @@ SET enable_seqscan = off SET enable_bitmapscan = off SET enable_mergejoin = off 
 SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 SET work_mem = '64MB'
 AS $sqlreach$
 DECLARE
+  _differing bigint;
   _found "v__found"[];
   _known bigint;
   _written bigint;
   _row record;
-  _how bigint := 0;
-  _size bigint := 0;
+  _how bigint;
+  _size bigint;
   _suspects bigint := 0;
   _inserted bigint := 0;
   _updated bigint := 0;
   _deleted bigint := 0;
-  _afresh bigint := 0;
-  _hubs bigint := 0;
-  _round bigint := 0;
-  _root bigint := 0;
-  _start bigint := 0;
-  born_node bigint[] := '{}';
-  gone_node bigint[] := '{}';
-  arc_change_src bigint[] := '{}'; arc_change_dst bigint[] := '{}'; arc_change_state bigint[] := '{}'; arc_change_was bigint[] := '{}'; arc_change_weight bigint[] := '{}';
-  root_change_src bigint[] := '{}'; root_change_dst bigint[] := '{}'; root_change_state bigint[] := '{}'; root_change_was bigint[] := '{}'; root_change_weight bigint[] := '{}';
-  orphan_src bigint[] := '{}'; orphan_dst bigint[] := '{}';
-  offer_src bigint[] := '{}'; offer_dst bigint[] := '{}'; offer_distance bigint[] := '{}'; offer_hops bigint[] := '{}'; offer_parent bigint[] := '{}';
-  frontier_src bigint[] := '{}'; frontier_dst bigint[] := '{}'; frontier_distance bigint[] := '{}'; frontier_hops bigint[] := '{}'; frontier_parent bigint[] := '{}'; frontier_fresh bigint[] := '{}'; frontier_former bigint[] := '{}';
-  moved_src bigint[] := '{}'; moved_dst bigint[] := '{}'; moved_round bigint[] := '{}'; moved_parent bigint[] := '{}';
-  first_src bigint[] := '{}'; first_dst bigint[] := '{}'; first_round bigint[] := '{}'; first_parent bigint[] := '{}';
-  doubtful_src bigint[] := '{}'; doubtful_dst bigint[] := '{}';
-  promoted_node bigint[] := '{}';
-  unfiled_src bigint[] := '{}'; unfiled_hub bigint[] := '{}';
-  spoke_src bigint[] := '{}'; spoke_hub bigint[] := '{}'; spoke_inward bigint[] := '{}'; spoke_node bigint[] := '{}'; spoke_weight bigint[] := '{}';
+  _afresh bigint;
+  _hubs bigint;
+  _round bigint;
+  _root bigint;
+  _start bigint;
+  born_node bigint[];
+  gone_node bigint[];
+  arc_change_src bigint[]; arc_change_dst bigint[]; arc_change_state bigint[]; arc_change_was bigint[]; arc_change_weight bigint[];
+  root_change_src bigint[]; root_change_dst bigint[]; root_change_state bigint[]; root_change_was bigint[]; root_change_weight bigint[];
+  orphan_src bigint[]; orphan_dst bigint[];
+  offer_src bigint[]; offer_dst bigint[]; offer_distance bigint[]; offer_hops bigint[]; offer_parent bigint[];
+  frontier_src bigint[]; frontier_dst bigint[]; frontier_distance bigint[]; frontier_hops bigint[]; frontier_parent bigint[]; frontier_fresh bigint[]; frontier_former bigint[];
+  moved_src bigint[]; moved_dst bigint[]; moved_round bigint[]; moved_parent bigint[];
+  first_src bigint[]; first_dst bigint[]; first_round bigint[]; first_parent bigint[];
+  doubtful_src bigint[]; doubtful_dst bigint[];
+  promoted_node bigint[];
+  unfiled_src bigint[]; unfiled_hub bigint[];
+  spoke_src bigint[]; spoke_hub bigint[]; spoke_inward bigint[]; spoke_node bigint[]; spoke_weight bigint[];
 BEGIN
   -- Take this graph's turn, once per transaction.
   DECLARE
@@ -230,10 +231,10 @@ BEGIN
     WHERE k.key IS NOT NULL AND NOT EXISTS (SELECT id FROM "v__node" WHERE key = k.key AND id <> -1 OFFSET 0)
     RETURNING id
   )
-  SELECT coalesce(array_agg(id), '{}') INTO born_node FROM fresh;
+  SELECT array_agg(id) INTO born_node FROM fresh;
 
   -- The pairs that differ from the private copy. Id 0 stands for NULL.
-  SELECT coalesce(array_agg(n.src), '{}'), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight)
+  SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight)
   INTO arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight
   FROM (
     SELECT f.state, f.weight,
@@ -245,7 +246,7 @@ BEGIN
   WHERE CASE WHEN m.src IS NULL THEN n.state > 0 ELSE n.state <> 1 OR ROW(n.weight) IS DISTINCT FROM ROW(m.weight) END;
 
   -- The pairs that differ from the private copy. Id 0 stands for NULL.
-  SELECT coalesce(array_agg(n.src), '{}'), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight)
+  SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight), array_agg(n.weight)
   INTO root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight
   FROM (
     SELECT f.state, f.weight,
@@ -255,8 +256,9 @@ BEGIN
   ) AS n
   LEFT JOIN LATERAL (SELECT * FROM "v__root" WHERE src = n.src AND dst = n.dst OFFSET 0) AS m ON true
   WHERE CASE WHEN m.src IS NULL THEN n.state > 0 ELSE n.state <> 1 OR ROW(n.weight) IS DISTINCT FROM ROW(m.weight) END;
-  IF _how = 0 AND cardinality(arc_change_src) = 0 AND cardinality(root_change_src) = 0 THEN
-    RETURN 0;
+  _differing := coalesce(cardinality(arc_change_src), 0) + coalesce(cardinality(root_change_src), 0);
+  IF _how = 0 AND _differing = 0 THEN
+    RETURN _differing;
   END IF;
 
   SELECT size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
@@ -295,8 +297,8 @@ BEGIN
     SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
     ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
   END IF;
-  IF (cardinality(root_change_src)::bigint > 0) THEN
-    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}')
+  IF ((root_change_src IS NOT NULL)) THEN
+    SELECT array_agg(src), array_agg(dst)
     INTO orphan_src, orphan_dst
     FROM (
       SELECT p.src, p.dst FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight)
@@ -318,7 +320,7 @@ BEGIN
   END IF;
 
   -- A node with more than 200 arcs in one direction becomes a hub.
-  SELECT coalesce(array_agg(node), '{}')
+  SELECT array_agg(node)
   INTO promoted_node
   FROM (
     SELECT DISTINCT ON (node) *
@@ -334,10 +336,10 @@ BEGIN
     ) AS q (node)
     ORDER BY node
   ) AS q;
-  SELECT CASE WHEN cardinality(promoted_node)::bigint > 0 OR EXISTS (SELECT 1 FROM "v__hub" AS h OFFSET 0) THEN 1 ELSE 0 END
+  SELECT CASE WHEN (promoted_node IS NOT NULL) OR EXISTS (SELECT 1 FROM "v__hub" AS h OFFSET 0) THEN 1 ELSE 0 END
   INTO _hubs;
   IF (_hubs = 1) THEN
-    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(hub), '{}'), coalesce(array_agg(inward), '{}'), coalesce(array_agg(node), '{}'), coalesce(array_agg(weight), '{}')
+    SELECT array_agg(src), array_agg(hub), array_agg(inward), array_agg(node), array_agg(weight)
     INTO spoke_src, spoke_hub, spoke_inward, spoke_node, spoke_weight
     FROM (
       SELECT p.src, c.src, 0, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
@@ -362,17 +364,17 @@ BEGIN
     INSERT INTO "v__hub" (node)
     SELECT q.* FROM (SELECT n.node FROM unnest(promoted_node) AS n (node)) AS q (node);
     FOR _row IN SELECT * FROM (SELECT h.node FROM "v__hub" AS h WHERE _how = 3) AS q (node) LOOP
-      _written := cardinality(promoted_node)::bigint + 1;
+      _written := coalesce(cardinality(promoted_node), 0)::bigint + 1;
       promoted_node[_written] := _row.node;
     END LOOP;
-    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(hub), '{}')
+    SELECT array_agg(src), array_agg(hub)
     INTO unfiled_src, unfiled_hub
     FROM (
       SELECT p.src, p.dst FROM unnest(promoted_node) AS n (node)
       JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE src <> -1 AND p.dst = n.node OFFSET 0) AS p ON true
     ) AS q (src, hub);
-    IF (cardinality(unfiled_src)::bigint > 0) THEN
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(hub), '{}'), coalesce(array_agg(inward), '{}'), coalesce(array_agg(node), '{}'), coalesce(array_agg(weight), '{}')
+    IF ((unfiled_src IS NOT NULL)) THEN
+      SELECT array_agg(src), array_agg(hub), array_agg(inward), array_agg(node), array_agg(weight)
       INTO spoke_src, spoke_hub, spoke_inward, spoke_node, spoke_weight
       FROM (
         SELECT n.src, n.hub, 0, e.dst, e.weight FROM unnest(unfiled_src, unfiled_hub) AS n (src, hub)
@@ -394,16 +396,16 @@ BEGIN
     -- An orphan has lost the arc from its parent. It takes another parent at the
     -- same cost if it can. If not it is marked as lost, and orphans its children.
     _round := -2305843009213693952;
-    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}')
+    SELECT array_agg(src), array_agg(dst)
     INTO orphan_src, orphan_dst
     FROM (
       SELECT p.src, p.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
       JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE src <> -1 AND p.dst = c.dst OFFSET 0) AS p ON true
       WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) AND p.parent = c.src
     ) AS q (src, dst);
-    IF (cardinality(orphan_src)::bigint > 0) THEN
-      WHILE cardinality(orphan_src)::bigint > 0 LOOP
-        SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(parent), '{}')
+    IF ((orphan_src IS NOT NULL)) THEN
+      WHILE (orphan_src IS NOT NULL) LOOP
+        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(parent)
         INTO offer_src, offer_dst, offer_distance, offer_hops, offer_parent
         FROM (
           SELECT DISTINCT ON (src, dst) *
@@ -419,7 +421,7 @@ BEGIN
           ) AS q (src, dst, distance, hops, parent)
           ORDER BY src, dst, distance, hops, parent
         ) AS q;
-        SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(parent), '{}'), coalesce(array_agg(fresh), '{}'), coalesce(array_agg(former), '{}')
+        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(parent), array_agg(fresh), array_agg(former)
         INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former
         FROM (
           SELECT p.src, p.dst,
@@ -436,7 +438,7 @@ BEGIN
         GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
         _round := _round + 1;
         FOR _row IN SELECT * FROM (SELECT f.src, f.dst, _round, f.former FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former)) AS q (src, dst, round, parent) LOOP
-          _written := cardinality(moved_src)::bigint + 1;
+          _written := coalesce(cardinality(moved_src), 0)::bigint + 1;
           moved_src[_written] := _row.src; moved_dst[_written] := _row.dst; moved_round[_written] := _row.round; moved_parent[_written] := _row.parent;
         END LOOP;
         IF (_hubs = 1) THEN
@@ -448,7 +450,7 @@ BEGIN
           CROSS JOIN LATERAL (SELECT t.ctid FROM "v__level" AS t WHERE t.src = q.src AND t.hub = q.hub AND t.inward = q.inward AND t.node = q.node AND (t.weight, t.distance, t.hops) IS DISTINCT FROM (q.weight, q.distance, q.hops) OFFSET 0) AS hit
           WHERE t.ctid = hit.ctid;
         END IF;
-        SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}')
+        SELECT array_agg(src), array_agg(dst)
         INTO orphan_src, orphan_dst
         FROM (
           SELECT child.src, child.dst FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former)
@@ -456,7 +458,7 @@ BEGIN
           WHERE f.distance = 6917529027641081856 AND child.distance < 6917529027641081856
         ) AS q (src, dst);
       END LOOP;
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}')
+      SELECT array_agg(src), array_agg(dst)
       INTO orphan_src, orphan_dst
       FROM (
         SELECT DISTINCT ON (src, dst) *
@@ -467,11 +469,11 @@ BEGIN
         ) AS q (src, dst)
         ORDER BY src, dst
       ) AS q;
-      _suspects := _suspects + cardinality(orphan_src)::bigint;
+      _suspects := _suspects + coalesce(cardinality(orphan_src), 0)::bigint;
     END IF;
 
     -- Start from the neighbours of the lost, the lighter arcs and the new roots.
-    SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(parent), '{}')
+    SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(parent)
     INTO offer_src, offer_dst, offer_distance, offer_hops, offer_parent
     FROM (
       SELECT DISTINCT ON (src, dst) *
@@ -494,15 +496,15 @@ BEGIN
       ORDER BY src, dst, distance, hops, parent
     ) AS q;
     _round := 0;
-    WHILE cardinality(offer_src)::bigint > 0 LOOP
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(parent), '{}'), coalesce(array_agg(fresh), '{}'), coalesce(array_agg(former), '{}')
+    WHILE (offer_src IS NOT NULL) LOOP
+      SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(parent), array_agg(fresh), array_agg(former)
       INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former
       FROM (
         SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END, p.parent FROM unnest(offer_src, offer_dst, offer_distance, offer_hops, offer_parent) AS o (src, dst, distance, hops, parent)
         LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
         WHERE p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops)
       ) AS q (src, dst, distance, hops, parent, fresh, former);
-      IF (_size + 1 * cardinality(frontier_src)::bigint > 50000000) THEN
+      IF (_size + 1 * coalesce(cardinality(frontier_src), 0)::bigint > 50000000) THEN
         IF (_size + 1 * (SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.fresh = 1) > 50000000) THEN
           RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
         END IF;
@@ -517,7 +519,7 @@ BEGIN
       GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
       _round := _round + 1;
       FOR _row IN SELECT * FROM (SELECT f.src, f.dst, _round, f.former FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.former <> f.parent AND _how = 0) AS q (src, dst, round, parent) LOOP
-        _written := cardinality(moved_src)::bigint + 1;
+        _written := coalesce(cardinality(moved_src), 0)::bigint + 1;
         moved_src[_written] := _row.src; moved_dst[_written] := _row.dst; moved_round[_written] := _row.round; moved_parent[_written] := _row.parent;
       END LOOP;
       IF (_hubs = 1) THEN
@@ -528,11 +530,11 @@ BEGIN
         ) AS q (src, hub, inward, node, weight, distance, hops)
         CROSS JOIN LATERAL (SELECT t.ctid FROM "v__level" AS t WHERE t.src = q.src AND t.hub = q.hub AND t.inward = q.inward AND t.node = q.node AND (t.weight, t.distance, t.hops) IS DISTINCT FROM (q.weight, q.distance, q.hops) OFFSET 0) AS hit
         WHERE t.ctid = hit.ctid;
-        SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(hub), '{}')
+        SELECT array_agg(src), array_agg(hub)
         INTO unfiled_src, unfiled_hub
         FROM (SELECT f.src, f.dst FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.fresh = 1 AND EXISTS (SELECT 1 FROM "v__hub" AS m WHERE m.node = f.dst OFFSET 0)) AS q (src, hub);
-        IF (cardinality(unfiled_src)::bigint > 0) THEN
-          SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(hub), '{}'), coalesce(array_agg(inward), '{}'), coalesce(array_agg(node), '{}'), coalesce(array_agg(weight), '{}')
+        IF ((unfiled_src IS NOT NULL)) THEN
+          SELECT array_agg(src), array_agg(hub), array_agg(inward), array_agg(node), array_agg(weight)
           INTO spoke_src, spoke_hub, spoke_inward, spoke_node, spoke_weight
           FROM (
             SELECT n.src, n.hub, 0, e.dst, e.weight FROM unnest(unfiled_src, unfiled_hub) AS n (src, hub)
@@ -577,11 +579,11 @@ BEGIN
           RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 2; use smaller numbers or a smaller scale';
         END IF;
         FOR _row IN SELECT * FROM (SELECT f.src, f.dst FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.distance > 2305843009213693952) AS q (src, dst) LOOP
-          _written := cardinality(doubtful_src)::bigint + 1;
+          _written := coalesce(cardinality(doubtful_src), 0)::bigint + 1;
           doubtful_src[_written] := _row.src; doubtful_dst[_written] := _row.dst;
         END LOOP;
       END IF;
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(distance), '{}'), coalesce(array_agg(hops), '{}'), coalesce(array_agg(parent), '{}')
+      SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(parent)
       INTO offer_src, offer_dst, offer_distance, offer_hops, offer_parent
       FROM (
         SELECT DISTINCT ON (src, dst) *
@@ -603,9 +605,9 @@ BEGIN
       WHERE p.distance > 2305843009213693952 OFFSET 0)) THEN
       RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 2; use smaller numbers or a smaller scale';
     END IF;
-    IF (cardinality(moved_src)::bigint > 0) THEN
+    IF ((moved_src IS NOT NULL)) THEN
       -- A node keeps its old parent whenever that is still on a shortest path.
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}'), coalesce(array_agg(round), '{}'), coalesce(array_agg(parent), '{}')
+      SELECT array_agg(src), array_agg(dst), array_agg(round), array_agg(parent)
       INTO first_src, first_dst, first_round, first_parent
       FROM (
         SELECT DISTINCT ON (src, dst) *
@@ -625,7 +627,7 @@ BEGIN
       GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
 
       -- What is still lost is out of reach.
-      SELECT coalesce(array_agg(src), '{}'), coalesce(array_agg(dst), '{}')
+      SELECT array_agg(src), array_agg(dst)
       INTO orphan_src, orphan_dst
       FROM (
         SELECT p.src, p.dst FROM unnest(first_src, first_dst, first_round, first_parent) AS n (src, dst, round, parent)
@@ -652,7 +654,7 @@ BEGIN
 
   -- A node goes with the last row that names it.
   IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0 OFFSET 0) OR EXISTS (SELECT 1 FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0 OFFSET 0)) THEN
-    SELECT coalesce(array_agg(node), '{}')
+    SELECT array_agg(node)
     INTO gone_node
     FROM (
       SELECT DISTINCT ON (node) *
@@ -691,7 +693,7 @@ BEGIN
   IF current_setting('sqlreach.effort_4c94485e', true) <> '' THEN
     PERFORM set_config('sqlreach.effort_4c94485e', concat_ws(' ', current_setting('sqlreach.effort_4c94485e'), _suspects, _inserted, _updated, _deleted), true);
   END IF;
-  RETURN cardinality(arc_change_src) + cardinality(root_change_src);
+  RETURN _differing;
 END $sqlreach$;
 
 -- Applies the given notes and those that this transaction has left in the log from an id onwards.
@@ -863,6 +865,8 @@ BEGIN
   END IF;
   IF TG_LEVEL = 'ROW' OR _open LIKE extract(epoch FROM statement_timestamp())::text || '+%' OR current_setting('sqlreach.paused_4c94485e', true) = 'on' THEN
     IF cardinality(_notes) > 0 THEN
+      -- SET CONSTRAINTS ALL IMMEDIATE would have each note judged by itself.
+      SET CONSTRAINTS "v__commit" DEFERRED;
       WITH logged AS (INSERT INTO "v__log" (feed, src, dst) SELECT * FROM unnest(_notes) RETURNING id)
       SELECT set_config('sqlreach.logged_4c94485e', least(_from, min(id))::text, true) INTO _open FROM logged;
     END IF;
@@ -925,6 +929,8 @@ BEGIN
   END IF;
   IF TG_LEVEL = 'ROW' OR _open LIKE extract(epoch FROM statement_timestamp())::text || '+%' OR current_setting('sqlreach.paused_4c94485e', true) = 'on' THEN
     IF cardinality(_notes) > 0 THEN
+      -- SET CONSTRAINTS ALL IMMEDIATE would have each note judged by itself.
+      SET CONSTRAINTS "v__commit" DEFERRED;
       WITH logged AS (INSERT INTO "v__log" (feed, src, dst) SELECT * FROM unnest(_notes) RETURNING id)
       SELECT set_config('sqlreach.logged_4c94485e', least(_from, min(id))::text, true) INTO _open FROM logged;
     END IF;
@@ -1086,6 +1092,12 @@ DO $sqlreach$ BEGIN PERFORM "v__rebuild"(); END $sqlreach$;
 
 ANALYZE "v__pair", "v__node";
 
+DO $sqlreach$
+BEGIN
+  IF EXISTS (SELECT FROM pg_catalog.pg_constraint WHERE conrelid = to_regclass('"v__log"') AND contype = 't') THEN
+    SET CONSTRAINTS "v__commit" IMMEDIATE;
+  END IF;
+END $sqlreach$;
 DO $sqlreach$
 DECLARE
   _index regclass := (

@@ -1047,8 +1047,9 @@ END;
 
 CREATE VIEW "v__arc_census" AS SELECT 0 AS growth WHERE 0;
 
--- While "e" may have a unique key that these triggers do not know, count
--- its rows. A row that went missing was replaced, and every pair is reread.
+-- While "e" may have a unique key that these triggers do not know, or a
+-- BEFORE trigger that can move rows into the way of one, count its rows.
+-- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER "v__arc_census_run" INSTEAD OF INSERT ON "v__arc_census"
 BEGIN
   UPDATE "v__run" SET arc_counted = CASE WHEN arc_schema IS NULL THEN (SELECT count(*) FROM "e") END;
@@ -1085,8 +1086,9 @@ END;
 
 CREATE VIEW "v__root_census" AS SELECT 0 AS growth WHERE 0;
 
--- While "depot" may have a unique key that these triggers do not know, count
--- its rows. A row that went missing was replaced, and every pair is reread.
+-- While "depot" may have a unique key that these triggers do not know, or a
+-- BEFORE trigger that can move rows into the way of one, count its rows.
+-- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER "v__root_census_run" INSTEAD OF INSERT ON "v__root_census"
 BEGIN
   UPDATE "v__run" SET root_counted = CASE WHEN root_schema IS NULL THEN (SELECT count(*) FROM "depot") END;

@@ -28,7 +28,7 @@ type parser struct {
 // Parse reads a program. Relations are declared before their first use.
 func Parse(source string) (*Program, error) {
 	p := parser{
-		program: &Program{Variables: []string{"how", "size", "suspects", "inserted", "updated", "deleted"}},
+		program: &Program{Variables: append([]string{"how", "size"}, counters...)},
 		lines:   strings.Split(source, "\n"),
 	}
 	body, closer, err := p.block()

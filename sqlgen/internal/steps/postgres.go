@@ -26,8 +26,13 @@ func NewPostgres(program *Program, target Target) *Postgres {
 func (c *Postgres) Compile() (declarations, body string) {
 	body = c.block(c.program.body)
 	lines := []string{"_written bigint;", "_row record;"}
+	// Each initial value costs a little in every transaction, so only the counters have one. An empty array is NULL.
 	for _, name := range slices.Concat(c.program.Variables, c.loopVars) {
-		lines = append(lines, c.variable(name)+" bigint := 0;")
+		if slices.Contains(counters, name) {
+			lines = append(lines, c.variable(name)+" bigint := 0;")
+		} else {
+			lines = append(lines, c.variable(name)+" bigint;")
+		}
 	}
 	for _, r := range c.program.Relations {
 		if r.Stored() {
@@ -35,7 +40,7 @@ func (c *Postgres) Compile() (declarations, body string) {
 		}
 		var arrays []string
 		for _, column := range r.Columns() {
-			arrays = append(arrays, fmt.Sprintf("%s_%s %s[] := '{}';", r.Name, column.Name, PostgresType(column)))
+			arrays = append(arrays, fmt.Sprintf("%s_%s %s[];", r.Name, column.Name, PostgresType(column)))
 		}
 		lines = append(lines, strings.Join(arrays, " "))
 	}
@@ -127,7 +132,7 @@ func (c *Postgres) fill(s step, sql string) string {
 	if s.verb != fill {
 		rows = subquery("SELECT DISTINCT ON ("+Names(r.Key)+") *\nFROM "+rows+"\nORDER BY "+Names(all)) + " AS q"
 	}
-	return "SELECT " + each(all, "coalesce(array_agg(%s), '{}')", ", ") +
+	return "SELECT " + each(all, "array_agg(%s)", ", ") +
 		"\nINTO " + each(all, r.Name+"_%s", ", ") + "\nFROM " + rows + ";"
 }
 
@@ -158,9 +163,6 @@ func (c *Postgres) write(s step, sql string) string {
 	if s.verb == update {
 		head = "UPDATE " + table + " AS t SET " + each(r.Values, "%[1]s = q.%[1]s", ", ") + "\nFROM "
 		match += " AND (" + each(r.Values, "t.%s", ", ") + ") IS DISTINCT FROM (" + each(r.Values, "q.%s", ", ") + ")"
-	}
-	if c.target.Distributed {
-		return head + rows + "\nWHERE " + match + ";"
 	}
 	return head + rows + "\nCROSS JOIN LATERAL (SELECT t.ctid FROM " + table + " AS t WHERE " + match + " OFFSET 0) AS hit\nWHERE t.ctid = hit.ctid;"
 }
@@ -217,10 +219,12 @@ func (c *Postgres) member(r *Relation, tuple []string, negated bool) string {
 	return test
 }
 
-func (c *Postgres) nonEmpty(r *Relation) string { return c.count(r) + " > 0" }
+func (c *Postgres) nonEmpty(r *Relation) string {
+	return "(" + r.Name + "_" + r.Columns()[0].Name + " IS NOT NULL)"
+}
 
 func (c *Postgres) count(r *Relation) string {
-	return "cardinality(" + r.Name + "_" + r.Columns()[0].Name + ")::bigint"
+	return "coalesce(cardinality(" + r.Name + "_" + r.Columns()[0].Name + "), 0)::bigint"
 }
 
 func (c *Postgres) scan(r *Relation, index *Index, alias string) string {

@@ -98,8 +98,6 @@ type Target struct {
 	Refuse func(reason, arguments string) string
 	// Tenant is set when every PostgreSQL table leads with a tenant column.
 	Tenant bool
-	// Distributed is set for Citus, which cannot address rows by ctid.
-	Distributed bool
 }
 
 type verb string
@@ -146,6 +144,9 @@ func (p *Program) lookup(name string) (*Relation, *Index) {
 	}
 	return nil, nil
 }
+
+// counters are the variables that explain reports.
+var counters = []string{"suspects", "inserted", "updated", "deleted"}
 
 // counter names the variable that tallies a write to the result, and says how
 // the write changes the view's size.

@@ -19,11 +19,12 @@ LET changes = COUNT @arc_change;
 IF :how = {{.Incremental}} AND :changes > 32 THEN
   LET how = SELECT CASE WHEN count(*) < 12 * :changes THEN {{.Rebuild}} ELSE :how END FROM (SELECT 1 FROM @arc AS e LIMIT 12 * :changes) AS e;
 END IF;
-IF :how = {{.Rebuild}} THEN
-  {{include "pairs-batch" .}}
-END IF;
+{{if .Weighted}}LET spoilt = 0;{{end}}
 IF :how = {{.Incremental}} THEN
   {{include "pairs-edits" .}}
+END IF;
+IF :how = {{.Rebuild}}{{if .Weighted}} OR :spoilt = 1{{end}} THEN
+  {{include "pairs-batch" .}}
 END IF;
 {{else}}
 {{include "pairs-edits" .}}
@@ -48,6 +49,11 @@ SELECT to_a.src FROM @arc_change AS c
 JOIN @pair_to AS to_a ON to_a.dst = c.src
 JOIN @pair AS to_b ON to_b.src = to_a.src AND to_b.dst = c.dst
 WHERE {{template "raised"}} AND ({{cost "to_a" "+c.was"}}) = ({{cost "to_b"}});
+{{if .Weighted}}
+IF :spoilt = 1 THEN
+  FILL @stale SELECT p.src FROM @pair AS p WHERE p.src = p.dst;
+END IF;
+{{end}}
 DELETE @pair
 SELECT p.src, p.dst FROM @stale AS s
 JOIN @pair AS p ON p.src = s.src;

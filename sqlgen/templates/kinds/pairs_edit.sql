@@ -1,5 +1,6 @@
 {{/* One arc a -> b at a time: Pang, Dong and Ramamohanarao, with two steps after Ramalingam and Reps. */}}
 {{define "pairs-edits"}}
+{{$sound := ""}}{{if and .Batch .Weighted}}{{$sound = ":spoilt = 0 AND "}}{{end}}
 SCRATCH @into_b () (node, weight);
 SCRATCH @out_of_a () (node, weight);
 SCRATCH @sources (src) ({{.Cost}}, fresh);
@@ -25,13 +26,13 @@ LOOP
   {{- if and .Undirected .Weighted}}
   REFUSE cycle (-:a, :b) IF :weight < 0;
   {{- else if or .Acyclic .Weighted}}
-  REFUSE cycle (:b, :a) IF :weight IS NOT NULL AND EXISTS (
+  REFUSE cycle (:b, :a) IF {{$sound}}:weight IS NOT NULL AND EXISTS (
     SELECT 1 FROM @pair AS back WHERE back.src = :b AND back.dst = :a{{if not .Acyclic}} AND back.distance + :weight < 0{{end}});
   {{- end}}
 
   -- An arc matters if it beats the known path or, when it goes, if it equals it.
   -- Adding "removing" to the hops turns each < below into <=.
-  IF :w IS NOT NULL AND NOT EXISTS (
+  IF {{$sound}}:w IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM @pair AS p WHERE p.src = :a AND p.dst = :b AND ({{cost "p"}} + :removing) <= ({{cost "+:w"}})) THEN
     {{include "pairs-suspects" .}}
     IF :removing = 1 THEN
@@ -40,7 +41,7 @@ LOOP
       END IF;
     ELSE
       {{- if .Weighted}}
-      REFUSE overflow IF EXISTS (SELECT 1 FROM @susp AS s WHERE abs(s.distance) > {{.Limit}});
+      {{include "pairs-overflow" (.From "susp")}}
       {{- end}}
       {{template "check-size" (.From "susp")}}
       {{- range .Mirrors}}
@@ -133,4 +134,16 @@ WITH RECURSIVE walk (src, dst, {{.Cost}}, fresh) AS (
   WHERE p.src IS NULL OR ({{cost "walk" "+t.weight"}}) < ({{cost "p"}} + :removing)
 )
 SELECT * FROM walk;
+{{end}}
+
+{{/* A distance is out of range. If a later edit of the same change may mend that, only the end state can tell. */}}
+{{define "pairs-overflow"}}
+{{if .Batch}}
+IF EXISTS (SELECT 1 FROM @{{.Relation}} AS s WHERE abs(s.distance) > {{.Limit}}) THEN
+  REFUSE overflow IF COUNT @arc_change <= {{len .Mirrors}};
+  LET spoilt = 1;
+END IF;
+{{else}}
+REFUSE overflow IF EXISTS (SELECT 1 FROM @{{.Relation}} AS s WHERE abs(s.distance) > {{.Limit}});
+{{end}}
 {{end}}

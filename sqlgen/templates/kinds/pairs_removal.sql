@@ -54,7 +54,7 @@ IF ANY @entry THEN
   END IF;
   {{- end}}
   {{- if .Weighted}}
-  REFUSE overflow IF EXISTS (SELECT 1 FROM @temp AS t WHERE t.distance > {{.Limit}});
+  {{include "pairs-overflow" (.From "temp")}}
   {{- end}}
   {{- range .Mirrors}}
   UPDATE @pair SELECT t.{{.Fixed}}, t.{{.Moving}}, {{cost "t"}} FROM @temp AS t;

@@ -3,11 +3,26 @@
 -- Brings one graph up to date: rereads the noted pairs, compares them with the
 -- private copy, and maintains the view for those that differ.
 -- _manner is {{.Incremental}} for that, {{.Rebuild}} to start afresh, {{.Stage}} before a client loads the rows itself and {{.Adopt}} after.
-CREATE OR REPLACE FUNCTION {{create "function" "apply"}}({{template "tenant-parameter" .}}_notes {{object "note"}}[], _manner integer)
+CREATE OR REPLACE FUNCTION {{create "function" "apply"}}({{template "apply-parameters" .}})
 RETURNS bigint LANGUAGE plpgsql
-{{template "planner"}}{{if .ReadsSingles}} SET extra_float_digits = 1{{end}}
+{{template "apply-settings" .}}
 AS {{.Dollar}}
+{{include "apply-body" .}} {{.Dollar}};
+{{end}}
+
+{{define "apply-parameters"}}{{template "tenant-parameter" .}}_notes {{object "note"}}[], _manner integer{{end}}
+
+{{define "apply-settings"}}{{template "planner"}}{{if .ReadsSingles}} SET extra_float_digits = 1{{end}}{{end}}
+
+{{/* On Citus the body runs as a DO block, which returns nothing. */}}
+{{define "return" -}}
+{{if .Distributed}}PERFORM set_config({{.Setting "changes"}}, _differing::text, true);
+RETURN;{{else}}RETURN _differing;{{end}}
+{{- end}}
+
+{{define "apply-body"}}
 DECLARE
+  _differing bigint;
   _found {{object "found"}}[];
   _known bigint;
   {{include "text" .Declarations}}
@@ -33,8 +48,9 @@ BEGIN
 
   {{include "compare" .}}
   {{- end}}
-  IF _how = {{.Incremental}}{{range .Feeds}} AND cardinality({{.Name}}_change_src) = 0{{end}} THEN
-    RETURN 0;
+  _differing := {{range $i, $feed := .Feeds}}{{if $i}} + {{end}}coalesce(cardinality({{.Name}}_change_src), 0){{end}};
+  IF _how = {{.Incremental}} AND _differing = 0 THEN
+    {{include "return" .}}
   END IF;
 
   SELECT size INTO _known FROM {{object "size"}}{{template "mine" .}} ORDER BY turn DESC LIMIT 1;
@@ -55,8 +71,8 @@ BEGIN
   IF current_setting({{.Setting "effort"}}, true) <> '' THEN
     PERFORM set_config({{.Setting "effort"}}, concat_ws(' ', current_setting({{.Setting "effort"}}), _suspects, _inserted, _updated, _deleted), true);
   END IF;
-  RETURN {{range $i, $feed := .Feeds}}{{if $i}} + {{end}}cardinality({{.Name}}_change_src){{end}};
-END {{.Dollar}};
+  {{include "return" .}}
+END
 {{end}}
 
 {{define "mine"}}{{if .Tenant}} WHERE tenant = _tenant{{end}}{{end}}
@@ -69,7 +85,7 @@ DECLARE
 BEGIN
   PERFORM FROM {{object "graph"}} WHERE tenant = {{$tenant}} AND writer = _me;
   IF NOT FOUND THEN
-    {{- if .Tenant}}
+    {{- if and .Tenant (not .Distributed)}}
     IF current_setting('transaction_isolation') <> 'read committed' AND NOT EXISTS (
       SELECT FROM pg_class WHERE oid = to_regclass({{literal (object "graph")}})) THEN
       RAISE serialization_failure USING MESSAGE = {{.Message "snapshot"}};
@@ -102,7 +118,7 @@ SELECT array_agg(f.found) INTO _found FROM (
   SELECT ROW({{.Note "NULL" "n.src" "n.dst"}}, truth.*)::{{object "found"}} AS found
   FROM (
     {{- if not .Table}}
-    SELECT DISTINCT src FROM {{object "root_source"}}
+    SELECT DISTINCT src FROM {{object "root_source"}} AS r
     {{- else if .DstColumn}}{{range $j, $reading := .Readings}}{{if $j}}
     UNION{{end}}
     SELECT {{if eq (len $feed.Readings) 1}}DISTINCT {{end}}{{$feed.LogColumn .Src}} AS src, {{$feed.LogColumn .Dst}} AS dst FROM note WHERE feed = {{$feed.Number}}
@@ -114,7 +130,7 @@ SELECT array_agg(f.found) INTO _found FROM (
       {{- range $j, $lookup := .Lookups}}{{if $j}}
       UNION ALL{{end}}
       SELECT e.{{.Prefix}}state AS state, e.{{.Prefix}}weight AS weight{{if $feed.AggregateCode}}, e.aggregate{{end}} FROM {{object (print $feed.Name "_source")}} AS e
-      WHERE {{.Match}}{{if $.Tenant}} AND {{if $feed.Table}}e.tenant = _tenant{{else}}EXISTS (SELECT FROM {{object "arc_source"}} WHERE tenant = _tenant){{end}}{{end}}
+      WHERE {{.Match}}{{if $.Tenant}} AND {{if $feed.Table}}e.tenant = _tenant{{else}}EXISTS (SELECT FROM {{object "arc_source"}} AS a WHERE a.tenant = _tenant){{end}}{{end}}
       {{- end}}
     ) AS e
   ) AS truth
@@ -130,7 +146,7 @@ WITH fresh AS (
   WHERE k.key IS NOT NULL AND NOT EXISTS ({{template "find-key" (.KeyOf .Name "" "k" "key")}})
   RETURNING id
 )
-SELECT coalesce(array_agg(id), '{}') INTO {{if eq .Name "node"}}born_node{{else}}gone_node{{end}} FROM fresh;
+SELECT array_agg(id) INTO {{if eq .Name "node"}}born_node{{else}}gone_node{{end}} FROM fresh;
 {{- end}}
 
 {{define "find-key" -}}
@@ -139,7 +155,7 @@ SELECT id FROM {{object .Space}} WHERE {{if .Sharded}}tenant = _tenant AND {{end
 
 {{define "compare" -}}
 -- The pairs that differ from the private copy. Id 0 stands for NULL.
-SELECT coalesce(array_agg(n.src), '{}'), array_agg(n.dst), array_agg(n.state), array_agg(m.weight){{range .Measures}}, array_agg(n.{{.Name}}){{end}}
+SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight){{range .Measures}}, array_agg(n.{{.Name}}){{end}}
 INTO {{.Name}}_change_src, {{.Name}}_change_dst, {{.Name}}_change_state, {{.Name}}_change_was{{range .Measures}}, {{$.Name}}_change_{{.Name}}{{end}}
 FROM (
   SELECT f.state, {{.Columns "f."}},

@@ -111,7 +111,9 @@ END {{.Dollar}};
 
 {{define "apply-by-tenant" -}}
 -- In order, so that two statements cannot each hold a tenant that the other needs.
-FOR _graph IN SELECT n.tenant, array_agg(n) AS notes FROM unnest(_notes) AS n GROUP BY n.tenant ORDER BY n.tenant LOOP
+FOR _graph IN {{template "notes-by-tenant"}} LOOP
   _changes := _changes + {{object "apply"}}(_graph.tenant, _graph.notes, {{.Incremental}});
 END LOOP;
 {{- end}}
+
+{{define "notes-by-tenant"}}SELECT n.tenant, array_agg(n) AS notes FROM unnest(_notes) AS n GROUP BY n.tenant ORDER BY n.tenant{{end}}

@@ -4,6 +4,11 @@
 SET LOCAL transaction_isolation = 'read committed';
 {{statement "prepare"}}
 SET LOCAL client_min_messages = warning;
+{{if .Distributed}}
+{{statement "lock"}}
+-- Citus can create functions and distribute tables in one transaction only over one connection per worker.
+SET LOCAL citus.multi_shard_modify_mode = sequential;
+{{end}}
 {{statement "lock"}}
 -- Writers wait from here on. Readers do not.
 DO {{.Dollar}} BEGIN LOCK TABLE {{range $i, $feed := .Tables}}{{if $i}}, {{end}}{{.Table}}{{end}} IN SHARE ROW EXCLUSIVE MODE; END {{.Dollar}};
@@ -18,10 +23,10 @@ CREATE VIEW {{create "view" ""}} AS
 WHERE p.src <> -1{{end}};
 
 {{if .CanCycle}}{{template "cycle-function" .}}{{end}}
-{{template "apply-function" .}}
+{{if .Distributed}}{{template "citus-functions" .}}{{else}}{{template "apply-function" .}}{{end}}
 {{template "entry-points" .}}
 {{if .Pairs}}{{template "path-function" .}}{{end}}
-{{template "triggers" .}}
+{{if .Distributed}}{{template "citus-triggers" .}}{{else}}{{template "triggers" .}}{{end}}
 {{template "manifest" .}}
 {{template "rights" .}}
 

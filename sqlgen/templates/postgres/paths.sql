@@ -4,7 +4,7 @@
 CREATE OR REPLACE FUNCTION {{create "function" "path"}}({{template "tenant-parameter" .}}_from {{object "log"}}.src%TYPE, _to {{object "log"}}.src%TYPE)
 RETURNS TABLE (step bigint, node {{object "log"}}.src%TYPE, distance {{if .Scale}}numeric{{else}}bigint{{end}})
 LANGUAGE plpgsql STABLE {{template "as-owner"}}
-{{template "planner"}}
+{{if .Distributed}}SET plan_cache_mode = force_custom_plan{{else}}{{template "planner"}}{{end}}
 AS {{.Dollar}}
 #variable_conflict use_column
 DECLARE
@@ -49,7 +49,7 @@ END {{.Dollar}};
 {{statement "logic"}}
 -- Names the nodes of the cycle that a refused write ran into.
 CREATE OR REPLACE FUNCTION {{create "function" "cycle"}}({{template "tenant-parameter" .}}_source bigint, _at bigint)
-RETURNS text LANGUAGE plpgsql AS {{.Dollar}}
+RETURNS text LANGUAGE plpgsql{{if .Distributed}} SET plan_cache_mode = force_custom_plan{{end}} AS {{.Dollar}}
 DECLARE
   _nodes bigint[] := ARRAY[_at];
   _steps bigint := 0;

@@ -57,6 +57,11 @@ ALTER TABLE {{object .Result}} SET (fillfactor = 70);
 
 {{if .Distributed}}
 {{statement "storage"}}
+-- A row written here makes the tenant's worker run the maintenance.
+CREATE TABLE {{create "table" "call"}} AS SELECT tenant, 0 AS manner, 0::bigint AS changes FROM {{object "graph"}} WITH NO DATA;
+{{statement "storage"}}
+ALTER TABLE {{object "call"}} ADD PRIMARY KEY (tenant);
+{{statement "storage"}}
 -- Each tenant's rows live on the worker that holds its edges.
 SELECT create_distributed_table(name, 'tenant', colocate_with => {{literal .Main.Table}})
 FROM unnest(ARRAY[{{qualified_names "table"}}]::regclass[]) AS name;

@@ -37,15 +37,7 @@ DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION {{object "commit"}}(
 {{statement "logic"}}
 ALTER TABLE {{object "log"}} ENABLE ALWAYS TRIGGER {{local "commit"}};
 {{end}}
-{{if .Distributed}}
-{{statement "logic"}}
-SET citus.enable_unsafe_triggers = on;
-{{end}}
 {{range .Tables}}{{template "feed-triggers" .}}{{end}}
-{{if .Distributed}}
-{{statement "logic"}}
-RESET citus.enable_unsafe_triggers;
-{{end}}
 {{end}}
 
 {{define "feed-functions"}}
@@ -57,31 +49,20 @@ DECLARE
   {{- if .Tenant}}
   _tenant {{object "graph"}}.tenant%TYPE;
   {{- end}}
-  {{- if and .Deferred .Distributed}}
-  _note {{object "note"}};
-  {{- end}}
   {{- if .Postpones}}
   _from bigint := nullif(current_setting({{.Setting "logged"}}, true), '');
   _open text;
-  {{- end}}
-  {{- if not .Deferred}}
   _changes bigint := 0;
-  {{- if .Distributed}}
-  _graph record;
-  {{- end}}
   {{- end}}
 BEGIN
-  {{- if not .Distributed}}
   -- A subscriber that receives the view's own tables must not maintain them as well.
   IF current_setting('session_replication_role') = 'replica' THEN
     IF EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = {{literal (object .Result)}}::regclass) THEN
       RETURN NULL;
     END IF;
   END IF;
-  {{- end}}
   IF TG_OP = 'TRUNCATE' THEN
     {{include "truncated" .}}
-  {{- if not .Distributed}}
   ELSIF TG_LEVEL = 'ROW' THEN
     IF TG_OP <> 'INSERT'{{with .TenantColumn}} AND OLD.{{.}} IS NOT NULL{{end}} THEN
       _notes := ARRAY[ROW({{.NoteOf "OLD"}})::{{object "note"}}];
@@ -91,8 +72,7 @@ BEGIN
     END IF;
   ELSIF TG_NARGS > 0 THEN
     NULL; -- Row triggers have made the notes.
-  {{- end}}
-  {{- if and .Deferred (not .Distributed)}}
+  {{- if .Deferred}}
   {{- range .Events}}
   ELSIF TG_OP = '{{.Name}}' THEN
     INSERT INTO {{object "log"}} ({{$.LoggedColumns}})
@@ -103,12 +83,7 @@ BEGIN
     RETURN NULL;
   {{- end}}
   {{- else}}
-  {{- range .Events}}
-  ELSIF TG_OP = '{{.Name}}' THEN
-    _notes := {{range $i, $rows := .Rows}}{{if $i}}
-      || {{end}}ARRAY(SELECT ROW({{$.NoteOf "r"}})::{{object "note"}} FROM {{.}} AS r{{with $.TenantColumn}} WHERE r.{{.}} IS NOT NULL{{end}})
-    {{- end}};
-  {{- end}}
+  {{include "notes-of-statement" .}}
   {{- end}}
   END IF;
   {{- if .Postpones}}
@@ -118,6 +93,8 @@ BEGIN
   END IF;
   IF TG_LEVEL = 'ROW' OR _open LIKE extract(epoch FROM statement_timestamp())::text || '+%' OR current_setting({{.Setting "paused"}}, true) = 'on' THEN
     IF cardinality(_notes) > 0 THEN
+      -- SET CONSTRAINTS ALL IMMEDIATE would have each note judged by itself.
+      SET CONSTRAINTS {{object "commit"}} DEFERRED;
       WITH logged AS (INSERT INTO {{object "log"}} ({{.NoteColumns}}) SELECT * FROM unnest(_notes) RETURNING id)
       SELECT set_config({{.Setting "logged"}}, least(_from, min(id))::text, true) INTO _open FROM logged;
     END IF;
@@ -128,12 +105,6 @@ BEGIN
   ELSE
     _changes := {{object "settle"}}(_notes, _from);
   END IF;
-  {{- else if not .Deferred}}
-  {{include "apply-by-tenant" .}}
-  {{- else if .Distributed}}
-  FOR _note IN SELECT DISTINCT * FROM unnest(_notes) LOOP
-    INSERT INTO {{object "log"}} ({{.NoteColumns}}) VALUES (_note.*);
-  END LOOP;
   {{- else}}
   INSERT INTO {{object "log"}} ({{.NoteColumns}}) SELECT * FROM unnest(_notes);
   {{- end}}
@@ -141,12 +112,25 @@ BEGIN
 END {{.Dollar}};
 {{end}}
 
-{{define "truncated" -}}
-{{if .Tenant -}}
+{{define "notes-of-statement"}}
+{{- range .Events}}
+ELSIF TG_OP = '{{.Name}}' THEN
+  _notes := {{range $i, $rows := .Rows}}{{if $i}}
+    || {{end}}ARRAY(SELECT ROW({{$.NoteOf "r"}})::{{object "note"}} FROM {{.}} AS r{{with $.TenantColumn}} WHERE r.{{.}} IS NOT NULL{{end}})
+  {{- end}};
+{{- end}}
+{{end}}
+
+{{define "truncate-check"}}
 -- An old snapshot would not show every tenant that lost rows.
 IF current_setting('transaction_isolation') <> 'read committed' THEN
   RAISE feature_not_supported USING MESSAGE = {{.Message "truncate"}};
 END IF;
+{{end}}
+
+{{define "truncated" -}}
+{{if .Tenant -}}
+{{include "truncate-check" .}}
 FOR _tenant IN SELECT tenant FROM {{object "graph"}} ORDER BY tenant LOOP
   {{include "truncated-graph" .}}
 END LOOP;
@@ -168,20 +152,6 @@ _notes := _notes || ARRAY(
 
 {{define "feed-triggers"}}
 {{$written := object (print .Name "_written")}}
-{{if .Distributed}}
-{{range .Events}}
-{{statement "logic"}}
-DROP TRIGGER IF EXISTS {{local (print $.Name "_" .Lower)}} ON {{$.Table}};
-{{statement "logic"}}
-CREATE TRIGGER {{create "trigger" (print $.Name "_" .Lower)}} AFTER {{.Name}} ON {{$.Table}}
-REFERENCING {{.Referencing}} FOR EACH STATEMENT EXECUTE FUNCTION {{$written}}();
-{{end}}
-{{statement "logic"}}
-DROP TRIGGER IF EXISTS {{local (print .Name "_truncate")}} ON {{.Table}};
-{{statement "logic"}}
-CREATE TRIGGER {{create "trigger" (print .Name "_truncate")}} AFTER TRUNCATE ON {{.Table}}
-FOR EACH STATEMENT EXECUTE FUNCTION {{$written}}();
-{{else}}
 {{statement "logic"}}
 -- A lone table is watched by statement. Statement triggers miss rows that
 -- arrive through a parent, through a partition or from a publisher, so those
@@ -236,5 +206,4 @@ BEGIN
     EXECUTE format('ALTER TABLE %s ENABLE %s TRIGGER %I', _trigger.member, _trigger.firing, _trigger.name);
   END LOOP;
 END {{.Dollar}};
-{{end}}
 {{end}}

@@ -39,8 +39,9 @@ END;
 {{statement "logic"}}
 CREATE VIEW {{create "view" (print .Name "_census")}} AS SELECT 0 AS growth WHERE 0;
 {{statement "logic"}}
--- While {{.Table}} may have a unique key that these triggers do not know, count
--- its rows. A row that went missing was replaced, and every pair is reread.
+-- While {{.Table}} may have a unique key that these triggers do not know, or a
+-- BEFORE trigger that can move rows into the way of one, count its rows.
+-- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER {{create "trigger" (print .Name "_census_run")}} INSTEAD OF INSERT ON {{object (print .Name "_census")}}
 {{- if not .Blind}}
 WHEN (SELECT {{.Name}}_schema FROM {{$run}}) IS NOT ({{template "schema-stamp"}})
@@ -48,7 +49,9 @@ WHEN (SELECT {{.Name}}_schema FROM {{$run}}) IS NOT ({{template "schema-stamp"}}
 BEGIN
   {{- if not .Blind}}
   UPDATE {{$run}} SET {{.Name}}_schema = CASE WHEN NOT EXISTS (
-    SELECT 1 FROM sqlite_master WHERE type = 'index' AND sql LIKE 'CREATE UNIQUE%' AND sql NOT IN ({{.KnownIndexes}})
+    SELECT 1 FROM sqlite_master WHERE CASE type
+        WHEN 'index' THEN sql LIKE 'CREATE UNIQUE%' AND sql NOT IN ({{.KnownIndexes}})
+        WHEN 'trigger' THEN {{if .UniqueKeys}}sql LIKE '%BEFORE%BEGIN%UPDATE%' || tbl_name || '%SET%'{{else}}0{{end}} END
       AND tbl_name = (SELECT tbl_name FROM sqlite_master WHERE name = {{name_literal (print .Name "_index")}})
   ) THEN ({{template "schema-stamp"}}) END;
   {{- end}}

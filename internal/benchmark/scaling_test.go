@@ -1,0 +1,88 @@
+package benchmark
+
+import (
+	"fmt"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views"
+)
+
+// tenants gives each tenant a ten-way tree of 100 nodes. With no definition there is no view.
+func (db bench) tenants(count int, distributed bool, definition *views.Definition) {
+	db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer, PRIMARY KEY (tenant, dst))")
+	if distributed {
+		db.Exec("SELECT create_distributed_table('e', 'tenant')")
+	}
+	db.Exec(fmt.Sprintf("INSERT INTO e SELECT t, 1000 * t + (i - 1) / 10, 1000 * t + i FROM generate_series(0, %d) AS t, generate_series(1, 99) AS i", count-1))
+	if definition != nil {
+		db.Create(*definition)
+	}
+	db.tidy()
+}
+
+// moveLeaf gives a node the next of its tenant's nodes 1 to 9 as its parent.
+const moveLeaf = "UPDATE e SET src = src - src % 1000 + src % 1000 % 9 + 1 WHERE tenant = $1 AND dst = $2"
+
+func leafOf(tenant, round int) int { return 1000*tenant + 11 + round%89 }
+
+var byTenant = views.Definition{Name: "v", Edges: "e", Tenant: "tenant"}
+
+func BenchmarkWriters(b *testing.B) {
+	const writers, commits = 8, 500
+	for _, c := range []struct {
+		name       string
+		definition *views.Definition
+	}{
+		{"no view", nil}, {"one graph", &closure}, {"a tenant each", &byTenant},
+		{"one graph, deferred", &views.Definition{Name: "v", Edges: "e", Mode: sqlgen.Deferred}},
+	} {
+		db, text := onPostgres(b), ""
+		db.tenants(writers, false, c.definition)
+		// The pause stands for a commit's wait for the disk, or for a round trip to the application.
+		for _, pause := range []time.Duration{0, 5 * time.Millisecond} {
+			var group sync.WaitGroup
+			start := time.Now()
+			for tenant := range writers {
+				session := bench{db.Session(), b}
+				move := session.prepare(moveLeaf)
+				group.Go(func() {
+					for round := range commits {
+						session.Exec("BEGIN")
+						move.run(tenant, leafOf(tenant, round))
+						time.Sleep(pause)
+						session.Exec("COMMIT")
+					}
+				})
+			}
+			group.Wait()
+			text += "; " + rounded(writers*commits/time.Since(start).Seconds())
+		}
+		if c.definition != nil {
+			db.Refresh("v")
+			db.Exact("v")
+		}
+		db.fact(scaling, "Commits per second by 8 writers, at once; after 5 ms: "+c.name, text[2:])
+	}
+}
+
+func BenchmarkCitus(b *testing.B) {
+	cluster := testdb.Citus(b)
+	plain, few, many := onPostgres(b), bench{cluster.Schema(b), b}, bench{cluster.Schema(b), b}
+	plain.tenants(100, false, &byTenant)
+	few.tenants(100, true, &byTenant)
+	many.tenants(1000, true, &byTenant)
+	edit := func(db bench, tenants int) func(int) time.Duration {
+		move := db.prepare(moveLeaf)
+		return func(round int) time.Duration { return move.alone(round*37%tenants, leafOf(round*37%tenants, round)) }
+	}
+	onCitus, onPlain := alternate(3**edits, edit(few, 100), edit(plain, 100))
+	amongMany, amongFew := alternate(3**edits, edit(many, 1000), edit(few, 100))
+	few.Exact("v")
+	many.Exact("v")
+	plain.atMost(scaling, "Moving a leaf: on Citus with two workers / on plain PostgreSQL", 0, onCitus.mean(), onPlain.mean())
+	plain.atMost(scaling, "Moving a leaf on Citus: among 1,000 tenants / among 100", 1.5, amongMany.mean(), amongFew.mean())
+}
