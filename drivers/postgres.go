@@ -1,14 +1,11 @@
 package drivers
 
 import (
-	"bufio"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
-	"io"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
@@ -109,64 +106,6 @@ func (Postgres) Measure(ctx context.Context, tx *Tx, view View, write func() err
 		FROM unnest(string_to_array(current_setting(`+setting+`), ' ')::bigint[]) WITH ORDINALITY AS counts (n, i)`,
 		&effort.Suspects, &effort.Inserted, &effort.Updated, &effort.Deleted)
 	return effort, err
-}
-
-// Load implements Runtime, by COPY where the connection is one of pgx.
-func (Postgres) Load(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows) error {
-	copied := false
-	err := tx.conn.Raw(func(raw any) error {
-		conn, ok := raw.(*stdlib.Conn)
-		if copied = ok; !ok {
-			return nil
-		}
-		reader, writer := io.Pipe()
-		written := make(chan error, 1)
-		go func() {
-			err := writeCopyText(writer, rows)
-			written <- errors.Join(err, writer.CloseWithError(err))
-		}()
-		_, err := conn.Conn().PgConn().CopyFrom(ctx, reader, "COPY "+table.SQL()+" ("+identList(columns)+") FROM STDIN")
-		_ = reader.Close() // It cannot fail, and it stops the writer.
-		if cause := <-written; cause != nil && !errors.Is(cause, io.ErrClosedPipe) {
-			return cause
-		}
-		return err
-	})
-	if err != nil || copied {
-		return err
-	}
-	return insertAll(ctx, tx, table, columns, rows, func(n int) string { return "$" + strconv.Itoa(n) })
-}
-
-var copyEscapes = strings.NewReplacer(`\`, `\\`, "\t", `\t`, "\n", `\n`, "\r", `\r`)
-
-// writeCopyText uses the text format, in which the server parses any column type.
-func writeCopyText(w io.Writer, rows Rows) error {
-	out := bufio.NewWriterSize(w, 1<<16)
-	for {
-		row, err := rows()
-		if err != nil {
-			return err
-		} else if row == nil {
-			return out.Flush()
-		}
-		line := out.AvailableBuffer()
-		for _, value := range row {
-			switch value := value.(type) {
-			case int64:
-				line = strconv.AppendInt(line, value, 10)
-			case string:
-				line = append(line, copyEscapes.Replace(value)...)
-			default:
-				line = append(line, `\N`...)
-			}
-			line = append(line, '\t')
-		}
-		line[len(line)-1] = '\n'
-		if _, err := out.Write(line); err != nil {
-			return err
-		}
-	}
 }
 
 // KeyJSON implements Spelling.

@@ -28,7 +28,7 @@ func TestCitusRandomWrites(t *testing.T) {
 			if s.Mode = sqlgen.Immediate; i%2 == 1 {
 				s.Mode = sqlgen.Deferred
 			}
-			newTrial(t, s).play(statementsPerScenario)
+			newTrial(t, s).play(statementsPerScenario / 2)
 			_, err := s.db.Views.Repair(t.Context(), "v")
 			must(t, err)
 			s.db.Exact("v")

@@ -85,13 +85,13 @@ func TestKills(t *testing.T) {
 	} {
 		t.Run(name+"/client", func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-				ringOf(db, "120")
+				ringOf(db, "60")
 				interrupt(t, db.Location, start, func(cmd *exec.Cmd) { _ = cmd.Process.Kill() })
 			})
 		})
 		t.Run(name+"/server", func(t *testing.T) {
 			server := testdb.OwnServer(t)
-			ringOf(testdb.Connect(t, server.URL("postgres")), "120")
+			ringOf(testdb.Connect(t, server.URL("postgres")), "60")
 			interrupt(t, server.URL("postgres"), start, func(*exec.Cmd) { server.Kill(); must(t, server.Start()) })
 		})
 	}

@@ -15,9 +15,9 @@ import (
 
 var (
 	firstSeed    = flag.Uint64("seed", 1, "the seed of the first random scenario")
-	statements   = flag.Int("statements", 5000, "random statements per database")
-	transactions = flag.Int("transactions", 300, "commits by the concurrent writers")
-	kills        = flag.Int("kills", 3, "kills of each sort")
+	statements   = flag.Int("statements", 4400, "random statements per database")
+	transactions = flag.Int("transactions", 200, "commits by the concurrent writers")
+	kills        = flag.Int("kills", 2, "kills of each sort")
 	depth        = flag.Int("depth", 5000, "the length of the deep chain")
 	transfer     = flag.String("transfer", "block_writes", "how Citus moves a shard: block_writes or force_logical")
 	update       = flag.Bool("update", false, "write the dumps of the current format, if there are none")

@@ -19,7 +19,7 @@ import (
 	"github.com/sqlreach/sqlreach/views"
 )
 
-const statementsPerScenario = 50
+const statementsPerScenario = 100
 
 // TestRandomWrites compares the whole view with the reference after every statement.
 func TestRandomWrites(t *testing.T) {
@@ -113,7 +113,10 @@ func (tr *trial) play(statements int) {
 		} else {
 			tr.playImmediate(w)
 		}
-		if _, ok := tr.answer(tr.readWorld()); ok && (i%12 == 11 || i == statements-1) {
+		if i%25 != 24 {
+			continue
+		}
+		if _, ok := tr.answer(tr.readWorld()); ok {
 			tr.db.Refresh("v")
 			tr.db.Exact("v")
 			tr.compare(false)

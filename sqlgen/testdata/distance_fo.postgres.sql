@@ -124,7 +124,7 @@ AS $sqlreach$
 DECLARE
   _differing bigint;
   _found "v__found"[];
-  _known bigint;
+  _known record;
   _written bigint;
   _row record;
   _how bigint;
@@ -226,36 +226,42 @@ BEGIN
     RETURN _differing;
   END IF;
 
-  SELECT size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
-  _size := coalesce(_known, 0);
+  SELECT turn, size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
+  _size := coalesce(_known.size, 0);
   IF _how = 3 THEN
     SELECT count(*) INTO _size FROM "v__pair";
   END IF;
 
   _afresh := CASE WHEN _how IN (1, 2) THEN 1 ELSE 0 END;
-  IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state > 1 OFFSET 0)) THEN
-    IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 2 OFFSET 0)) THEN
+  IF ((1 < ANY (arc_change_state)) IS TRUE) THEN
+    IF ((2 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none';
     END IF;
-    IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 3 OFFSET 0)) THEN
+    IF ((3 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a weight or value is out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
     END IF;
-    IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 4 OFFSET 0)) THEN
+    IF ((4 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is a fraction, and the scale is 0; store a whole number, or recreate the view with a larger scale';
     END IF;
   END IF;
   IF (_how = 2) THEN
     IF (_afresh = 1) THEN
-      INSERT INTO "v__arc" (src, dst, weight)
-      SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+      IF (1 = ANY (arc_change_state)) IS TRUE THEN
+        INSERT INTO "v__arc" (src, dst, weight)
+        SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+      END IF;
     ELSE
-      DELETE FROM "v__arc" AS t
-      USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
-      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-      WHERE t.ctid = hit.ctid;
-      INSERT INTO "v__arc" (src, dst, weight)
-      SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
-      ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+      IF (0 = ANY (arc_change_state)) IS TRUE THEN
+        DELETE FROM "v__arc" AS t
+        USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
+        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+        WHERE t.ctid = hit.ctid;
+      END IF;
+      IF (1 = ANY (arc_change_state)) IS TRUE THEN
+        INSERT INTO "v__arc" (src, dst, weight)
+        SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
+        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+      END IF;
     END IF;
   END IF;
 
@@ -267,9 +273,11 @@ BEGIN
   END IF;
   _spoilt := 0;
   IF (_how = 0) THEN
-    INSERT INTO "v__pair" (src, dst, distance, hops)
-    SELECT q.* FROM (SELECT n.node, n.node, 0, 0 FROM unnest(born_node) AS n (node)) AS q (src, dst, distance, hops);
-    GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+    IF (born_node IS NOT NULL) THEN
+      INSERT INTO "v__pair" (src, dst, distance, hops)
+      SELECT q.* FROM (SELECT n.node, n.node, 0, 0 FROM unnest(born_node) AS n (node)) AS q (src, dst, distance, hops);
+      GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+    END IF;
 
     -- Removals come first, so that a move never looks like a cycle. A raise is a
     -- removal of the old weight w; a lowering is an insertion of the new one.
@@ -476,11 +484,13 @@ BEGIN
                 END IF;
                 _spoilt := 1;
               END IF;
-              UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
-              FROM (SELECT t.src, t.dst, t.distance, t.hops FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops)
-              CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
-              WHERE t.ctid = hit.ctid;
-              GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+              IF (temp_src IS NOT NULL) THEN
+                UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+                FROM (SELECT t.src, t.dst, t.distance, t.hops FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops)
+                CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
+                WHERE t.ctid = hit.ctid;
+                GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+              END IF;
             END IF;
 
             -- A suspect pair that Temp lacks has no path left.
@@ -504,14 +514,18 @@ BEGIN
               RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
             END IF;
           END IF;
-          UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
-          FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 0) AS q (src, dst, distance, hops)
-          CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
-          WHERE t.ctid = hit.ctid;
-          GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-          INSERT INTO "v__pair" (src, dst, distance, hops)
-          SELECT q.* FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 1) AS q (src, dst, distance, hops);
-          GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+          IF (0 = ANY (susp_fresh)) IS TRUE THEN
+            UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+            FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 0) AS q (src, dst, distance, hops)
+            CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
+            WHERE t.ctid = hit.ctid;
+            GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+          END IF;
+          IF (1 = ANY (susp_fresh)) IS TRUE THEN
+            INSERT INTO "v__pair" (src, dst, distance, hops)
+            SELECT q.* FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 1) AS q (src, dst, distance, hops);
+            GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+          END IF;
         END IF;
       END IF;
     END LOOP;
@@ -544,16 +558,22 @@ BEGIN
     WHERE t.ctid = hit.ctid;
     GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
     IF (_afresh = 1) THEN
-      INSERT INTO "v__arc" (src, dst, weight)
-      SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+      IF (1 = ANY (arc_change_state)) IS TRUE THEN
+        INSERT INTO "v__arc" (src, dst, weight)
+        SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+      END IF;
     ELSE
-      DELETE FROM "v__arc" AS t
-      USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
-      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-      WHERE t.ctid = hit.ctid;
-      INSERT INTO "v__arc" (src, dst, weight)
-      SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
-      ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+      IF (0 = ANY (arc_change_state)) IS TRUE THEN
+        DELETE FROM "v__arc" AS t
+        USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
+        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+        WHERE t.ctid = hit.ctid;
+      END IF;
+      IF (1 = ANY (arc_change_state)) IS TRUE THEN
+        INSERT INTO "v__arc" (src, dst, weight)
+        SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
+        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+      END IF;
     END IF;
     SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
     INTO offer_src, offer_dst, offer_distance, offer_hops
@@ -583,14 +603,18 @@ BEGIN
           RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
         END IF;
       END IF;
-      UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
-      FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, distance, hops)
-      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
-      WHERE t.ctid = hit.ctid;
-      GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-      INSERT INTO "v__pair" (src, dst, distance, hops)
-      SELECT q.* FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1) AS q (src, dst, distance, hops);
-      GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+      IF (0 = ANY (frontier_fresh)) IS TRUE THEN
+        UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+        FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, distance, hops)
+        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
+        WHERE t.ctid = hit.ctid;
+        GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+      END IF;
+      IF (1 = ANY (frontier_fresh)) IS TRUE THEN
+        INSERT INTO "v__pair" (src, dst, distance, hops)
+        SELECT q.* FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1) AS q (src, dst, distance, hops);
+        GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+      END IF;
       FOR _a IN
         SELECT f.src FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.src = f.dst AND f.distance < 0 LIMIT 1
       LOOP
@@ -631,7 +655,7 @@ BEGIN
   END IF;
 
   -- A node goes with the last row that names it.
-  IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0 OFFSET 0)) THEN
+  IF ((0 = ANY (arc_change_state)) IS TRUE) THEN
     SELECT array_agg(node)
     INTO gone_node
     FROM (
@@ -648,22 +672,26 @@ BEGIN
       ) AS q (node)
       ORDER BY node
     ) AS q;
-    DELETE FROM "v__pair" AS t
-    USING (SELECT g.node, g.node FROM unnest(gone_node) AS g (node)) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
-    DELETE FROM "v__node" AS t
-    USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (id)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__node" AS t WHERE t.id = q.id OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
+    IF (gone_node IS NOT NULL) THEN
+      DELETE FROM "v__pair" AS t
+      USING (SELECT g.node, g.node FROM unnest(gone_node) AS g (node)) AS q (src, dst)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+      GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+    END IF;
+    IF (gone_node IS NOT NULL) THEN
+      DELETE FROM "v__node" AS t
+      USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (id)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__node" AS t WHERE t.id = q.id OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
   END IF;
 
-  IF _known IS NULL THEN
+  IF _known.size IS NULL THEN
     INSERT INTO "v__size" VALUES (0, _size);
-  ELSIF _size <> _known THEN
+  ELSIF _size <> _known.size THEN
     UPDATE "v__size" SET turn = turn + 1, size = _size
-    WHERE turn = (SELECT turn FROM "v__size" ORDER BY turn DESC LIMIT 1);
+    WHERE turn = _known.turn;
   END IF;
   -- sqlreach explain sets this to collect what the write cost.
   IF current_setting('sqlreach.effort_4c94485e', true) <> '' THEN

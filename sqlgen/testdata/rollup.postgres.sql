@@ -139,7 +139,7 @@ AS $sqlreach$
 DECLARE
   _differing bigint;
   _found "v__found"[];
-  _known bigint;
+  _known record;
   _written bigint;
   _row record;
   _how bigint;
@@ -254,58 +254,72 @@ BEGIN
     RETURN _differing;
   END IF;
 
-  SELECT size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
-  _size := coalesce(_known, 0);
+  SELECT turn, size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
+  _size := coalesce(_known.size, 0);
   IF _how = 3 THEN
     SELECT count(*) INTO _size FROM "v__total";
   END IF;
 
   _afresh := CASE WHEN _how IN (1, 2) THEN 1 ELSE 0 END;
-  IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state > 1 OFFSET 0)) THEN
-    IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 2 OFFSET 0)) THEN
+  IF ((1 < ANY (arc_change_state)) IS TRUE) THEN
+    IF ((2 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none';
     END IF;
-    IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 3 OFFSET 0)) THEN
+    IF ((3 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a weight or value is out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
     END IF;
-    IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 4 OFFSET 0)) THEN
+    IF ((4 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is a fraction, and the scale is 0; store a whole number, or recreate the view with a larger scale';
     END IF;
   END IF;
-  IF (EXISTS (SELECT 1 FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state > 1 OFFSET 0)) THEN
-    IF (EXISTS (SELECT 1 FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 2 OFFSET 0)) THEN
+  IF ((1 < ANY (value_change_state)) IS TRUE) THEN
+    IF ((2 = ANY (value_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none';
     END IF;
-    IF (EXISTS (SELECT 1 FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 3 OFFSET 0)) THEN
+    IF ((3 = ANY (value_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a weight or value is out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
     END IF;
-    IF (EXISTS (SELECT 1 FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 4 OFFSET 0)) THEN
+    IF ((4 = ANY (value_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is a fraction, and the scale is 0; store a whole number, or recreate the view with a larger scale';
     END IF;
   END IF;
   IF (_afresh = 1) THEN
-    INSERT INTO "v__arc" (src, dst, weight, low, high)
-    SELECT q.* FROM (SELECT c.src, c.dst, c.weight, c.low, c.high FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 1) AS q (src, dst, weight, low, high);
-    INSERT INTO "v__value" (src, dst, weight, high)
-    SELECT q.* FROM (SELECT c.src, c.dst, c.weight, c.high FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 1) AS q (src, dst, weight, high);
+    IF (1 = ANY (arc_change_state)) IS TRUE THEN
+      INSERT INTO "v__arc" (src, dst, weight, low, high)
+      SELECT q.* FROM (SELECT c.src, c.dst, c.weight, c.low, c.high FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 1) AS q (src, dst, weight, low, high);
+    END IF;
+    IF (1 = ANY (value_change_state)) IS TRUE THEN
+      INSERT INTO "v__value" (src, dst, weight, high)
+      SELECT q.* FROM (SELECT c.src, c.dst, c.weight, c.high FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 1) AS q (src, dst, weight, high);
+    END IF;
   ELSE
-    DELETE FROM "v__arc" AS t
-    USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 0) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    INSERT INTO "v__arc" (src, dst, weight, low, high)
-    SELECT q.* FROM (SELECT c.src, c.dst, c.weight, c.low, c.high FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 1) AS q (src, dst, weight, low, high)
-    ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight, low = excluded.low, high = excluded.high;
-    DELETE FROM "v__value" AS t
-    USING (SELECT c.src, c.dst FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 0) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__value" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    INSERT INTO "v__value" (src, dst, weight, high)
-    SELECT q.* FROM (SELECT c.src, c.dst, c.weight, c.high FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 1) AS q (src, dst, weight, high)
-    ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight, high = excluded.high;
+    IF (0 = ANY (arc_change_state)) IS TRUE THEN
+      DELETE FROM "v__arc" AS t
+      USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 0) AS q (src, dst)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
+    IF (1 = ANY (arc_change_state)) IS TRUE THEN
+      INSERT INTO "v__arc" (src, dst, weight, low, high)
+      SELECT q.* FROM (SELECT c.src, c.dst, c.weight, c.low, c.high FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 1) AS q (src, dst, weight, low, high)
+      ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight, low = excluded.low, high = excluded.high;
+    END IF;
+    IF (0 = ANY (value_change_state)) IS TRUE THEN
+      DELETE FROM "v__value" AS t
+      USING (SELECT c.src, c.dst FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 0) AS q (src, dst)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__value" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
+    IF (1 = ANY (value_change_state)) IS TRUE THEN
+      INSERT INTO "v__value" (src, dst, weight, high)
+      SELECT q.* FROM (SELECT c.src, c.dst, c.weight, c.high FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 1) AS q (src, dst, weight, high)
+      ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight, high = excluded.high;
+    END IF;
   END IF;
-  INSERT INTO "v__rank" (node, rank)
-  SELECT q.* FROM (SELECT n.node, 0 FROM unnest(born_node) AS n (node)) AS q (node, rank);
+  IF (born_node IS NOT NULL) THEN
+    INSERT INTO "v__rank" (node, rank)
+    SELECT q.* FROM (SELECT n.node, 0 FROM unnest(born_node) AS n (node)) AS q (node, rank);
+  END IF;
 
   -- A node with no arcs of its own just sinks below its new parents.
   UPDATE "v__rank" AS t SET rank = q.rank
@@ -336,10 +350,12 @@ BEGIN
     SELECT * FROM above
   ) AS q (node);
   IF ((unranked_node IS NOT NULL)) THEN
-    UPDATE "v__rank" AS t SET rank = q.rank
-    FROM (SELECT n.node, CAST(NULL AS bigint) FROM unnest(unranked_node) AS n (node)) AS q (node, rank)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__rank" AS t WHERE t.node = q.node AND (t.rank) IS DISTINCT FROM (q.rank) OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
+    IF (unranked_node IS NOT NULL) THEN
+      UPDATE "v__rank" AS t SET rank = q.rank
+      FROM (SELECT n.node, CAST(NULL AS bigint) FROM unnest(unranked_node) AS n (node)) AS q (node, rank)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__rank" AS t WHERE t.node = q.node AND (t.rank) IS DISTINCT FROM (q.rank) OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
     SELECT array_agg(node)
     INTO ready_node
     FROM (SELECT n.node FROM unnest(unranked_node) AS n (node)) AS q (node);
@@ -384,9 +400,11 @@ BEGIN
         || coalesce(': ' || "v__cycle"(NULL, _stuck), '');
     END LOOP;
   END IF;
-  INSERT INTO "v__total" (node, total)
-  SELECT q.* FROM (SELECT n.node, 0 FROM unnest(born_node) AS n (node)) AS q (node, total);
-  GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+  IF (born_node IS NOT NULL) THEN
+    INSERT INTO "v__total" (node, total)
+    SELECT q.* FROM (SELECT n.node, 0 FROM unnest(born_node) AS n (node)) AS q (node, total);
+    GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+  END IF;
 
   -- Taking nodes in order of rank computes each once, after all its children.
   _turn := CAST(extract(epoch FROM clock_timestamp()) * 1000000 AS bigint);
@@ -444,11 +462,13 @@ BEGIN
     IF (EXISTS (SELECT 1 FROM unnest(fresh_node, fresh_total) AS n (node, total) WHERE abs(n.total) > 2305843009213693952 OFFSET 0)) THEN
       RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
     END IF;
-    UPDATE "v__total" AS t SET total = q.total
-    FROM (SELECT n.* FROM unnest(fresh_node, fresh_total) AS n (node, total)) AS q (node, total)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__total" AS t WHERE t.node = q.node AND (t.total) IS DISTINCT FROM (q.total) OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+    IF (fresh_node IS NOT NULL) THEN
+      UPDATE "v__total" AS t SET total = q.total
+      FROM (SELECT n.* FROM unnest(fresh_node, fresh_total) AS n (node, total)) AS q (node, total)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__total" AS t WHERE t.node = q.node AND (t.total) IS DISTINCT FROM (q.total) OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+      GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+    END IF;
 
     -- Only a total that changed disturbs its parents.
     INSERT INTO "v__queue" (turn, rank, node)
@@ -470,7 +490,7 @@ BEGIN
   END IF;
 
   -- A node goes with the last row that names it.
-  IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight, arc_change_low, arc_change_high) AS c (src, dst, state, was, weight, low, high) WHERE c.state = 0 OFFSET 0) OR EXISTS (SELECT 1 FROM unnest(value_change_src, value_change_dst, value_change_state, value_change_was, value_change_weight, value_change_high) AS c (src, dst, state, was, weight, high) WHERE c.state = 0 OFFSET 0)) THEN
+  IF ((0 = ANY (arc_change_state)) IS TRUE OR (0 = ANY (value_change_state)) IS TRUE) THEN
     SELECT array_agg(node)
     INTO gone_node
     FROM (
@@ -490,26 +510,32 @@ BEGIN
       ) AS q (node)
       ORDER BY node
     ) AS q;
-    DELETE FROM "v__total" AS t
-    USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (node)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__total" AS t WHERE t.node = q.node OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
-    DELETE FROM "v__rank" AS t
-    USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (node)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__rank" AS t WHERE t.node = q.node OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    DELETE FROM "v__node" AS t
-    USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (id)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__node" AS t WHERE t.id = q.id OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
+    IF (gone_node IS NOT NULL) THEN
+      DELETE FROM "v__total" AS t
+      USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (node)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__total" AS t WHERE t.node = q.node OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+      GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+    END IF;
+    IF (gone_node IS NOT NULL) THEN
+      DELETE FROM "v__rank" AS t
+      USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (node)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__rank" AS t WHERE t.node = q.node OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
+    IF (gone_node IS NOT NULL) THEN
+      DELETE FROM "v__node" AS t
+      USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (id)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__node" AS t WHERE t.id = q.id OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
   END IF;
 
-  IF _known IS NULL THEN
+  IF _known.size IS NULL THEN
     INSERT INTO "v__size" VALUES (0, _size);
-  ELSIF _size <> _known THEN
+  ELSIF _size <> _known.size THEN
     UPDATE "v__size" SET turn = turn + 1, size = _size
-    WHERE turn = (SELECT turn FROM "v__size" ORDER BY turn DESC LIMIT 1);
+    WHERE turn = _known.turn;
   END IF;
   -- sqlreach explain sets this to collect what the write cost.
   IF current_setting('sqlreach.effort_4c94485e', true) <> '' THEN

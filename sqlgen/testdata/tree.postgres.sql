@@ -142,7 +142,7 @@ AS $sqlreach$
 DECLARE
   _differing bigint;
   _found "v__found"[];
-  _known bigint;
+  _known record;
   _written bigint;
   _row record;
   _how bigint;
@@ -261,41 +261,53 @@ BEGIN
     RETURN _differing;
   END IF;
 
-  SELECT size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
-  _size := coalesce(_known, 0);
+  SELECT turn, size INTO _known FROM "v__size" ORDER BY turn DESC LIMIT 1;
+  _size := coalesce(_known.size, 0);
   IF _how = 3 THEN
     SELECT count(*) INTO _size FROM "v__pair";
   END IF;
 
   _afresh := CASE WHEN _how IN (1, 2) THEN 1 ELSE 0 END;
-  IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state > 1 OFFSET 0)) THEN
-    IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 2 OFFSET 0)) THEN
+  IF ((1 < ANY (arc_change_state)) IS TRUE) THEN
+    IF ((2 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none';
     END IF;
-    IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 3 OFFSET 0)) THEN
+    IF ((3 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a weight or value is out of range, beyond 2^61 units at scale 2; use smaller numbers or a smaller scale';
     END IF;
   END IF;
   IF (_afresh = 1) THEN
-    INSERT INTO "v__arc" (src, dst, weight)
-    SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
-    INSERT INTO "v__root" (src, dst, weight)
-    SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+    IF (1 = ANY (arc_change_state)) IS TRUE THEN
+      INSERT INTO "v__arc" (src, dst, weight)
+      SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+    END IF;
+    IF (1 = ANY (root_change_state)) IS TRUE THEN
+      INSERT INTO "v__root" (src, dst, weight)
+      SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+    END IF;
   ELSE
-    DELETE FROM "v__arc" AS t
-    USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    INSERT INTO "v__arc" (src, dst, weight)
-    SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
-    ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
-    DELETE FROM "v__root" AS t
-    USING (SELECT c.src, c.dst FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__root" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    INSERT INTO "v__root" (src, dst, weight)
-    SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
-    ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+    IF (0 = ANY (arc_change_state)) IS TRUE THEN
+      DELETE FROM "v__arc" AS t
+      USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
+    IF (1 = ANY (arc_change_state)) IS TRUE THEN
+      INSERT INTO "v__arc" (src, dst, weight)
+      SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
+      ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+    END IF;
+    IF (0 = ANY (root_change_state)) IS TRUE THEN
+      DELETE FROM "v__root" AS t
+      USING (SELECT c.src, c.dst FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__root" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
+    IF (1 = ANY (root_change_state)) IS TRUE THEN
+      INSERT INTO "v__root" (src, dst, weight)
+      SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
+      ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+    END IF;
   END IF;
   IF ((root_change_src IS NOT NULL)) THEN
     SELECT array_agg(src), array_agg(dst)
@@ -305,11 +317,13 @@ BEGIN
       JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = c.src OFFSET 0) AS p ON true
       WHERE c.state = 0
     ) AS q (src, dst);
-    DELETE FROM "v__pair" AS t
-    USING (SELECT n.src, n.dst FROM unnest(orphan_src, orphan_dst) AS n (src, dst)) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+    IF (orphan_src IS NOT NULL) THEN
+      DELETE FROM "v__pair" AS t
+      USING (SELECT n.src, n.dst FROM unnest(orphan_src, orphan_dst) AS n (src, dst)) AS q (src, dst)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+      GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+    END IF;
     DELETE FROM "v__level" AS t
     USING (
       SELECT l.src, l.hub, l.inward, l.node FROM unnest(orphan_src, orphan_dst) AS n (src, dst)
@@ -361,8 +375,10 @@ BEGIN
       WHERE s.weight IS NOT NULL
     ) AS q (src, hub, inward, node, weight, distance, hops)
     ON CONFLICT (src, hub, inward, node) DO UPDATE SET weight = excluded.weight, distance = excluded.distance, hops = excluded.hops;
-    INSERT INTO "v__hub" (node)
-    SELECT q.* FROM (SELECT n.node FROM unnest(promoted_node) AS n (node)) AS q (node);
+    IF (promoted_node IS NOT NULL) THEN
+      INSERT INTO "v__hub" (node)
+      SELECT q.* FROM (SELECT n.node FROM unnest(promoted_node) AS n (node)) AS q (node);
+    END IF;
     FOR _row IN SELECT * FROM (SELECT h.node FROM "v__hub" AS h WHERE _how = 3) AS q (node) LOOP
       _written := coalesce(cardinality(promoted_node), 0)::bigint + 1;
       promoted_node[_written] := _row.node;
@@ -431,11 +447,13 @@ BEGIN
           LEFT JOIN unnest(offer_src, offer_dst, offer_distance, offer_hops, offer_parent) AS o (src, dst, distance, hops, parent) ON o.src = n.src AND o.dst = n.dst
           JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = n.src AND p.dst = n.dst OFFSET 0) AS p ON true
         ) AS q (src, dst, distance, hops, parent, fresh, former);
-        UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops, parent = q.parent
-        FROM (SELECT f.src, f.dst, f.distance, f.hops, f.parent FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former)) AS q (src, dst, distance, hops, parent)
-        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops, t.parent) IS DISTINCT FROM (q.distance, q.hops, q.parent) OFFSET 0) AS hit
-        WHERE t.ctid = hit.ctid;
-        GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+        IF (frontier_src IS NOT NULL) THEN
+          UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops, parent = q.parent
+          FROM (SELECT f.src, f.dst, f.distance, f.hops, f.parent FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former)) AS q (src, dst, distance, hops, parent)
+          CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops, t.parent) IS DISTINCT FROM (q.distance, q.hops, q.parent) OFFSET 0) AS hit
+          WHERE t.ctid = hit.ctid;
+          GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+        END IF;
         _round := _round + 1;
         FOR _row IN SELECT * FROM (SELECT f.src, f.dst, _round, f.former FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former)) AS q (src, dst, round, parent) LOOP
           _written := coalesce(cardinality(moved_src), 0)::bigint + 1;
@@ -509,14 +527,18 @@ BEGIN
           RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
         END IF;
       END IF;
-      UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops, parent = q.parent
-      FROM (SELECT f.src, f.dst, f.distance, f.hops, f.parent FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.fresh = 0) AS q (src, dst, distance, hops, parent)
-      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops, t.parent) IS DISTINCT FROM (q.distance, q.hops, q.parent) OFFSET 0) AS hit
-      WHERE t.ctid = hit.ctid;
-      GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-      INSERT INTO "v__pair" (src, dst, distance, hops, parent)
-      SELECT q.* FROM (SELECT f.src, f.dst, f.distance, f.hops, f.parent FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.fresh = 1) AS q (src, dst, distance, hops, parent);
-      GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+      IF (0 = ANY (frontier_fresh)) IS TRUE THEN
+        UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops, parent = q.parent
+        FROM (SELECT f.src, f.dst, f.distance, f.hops, f.parent FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.fresh = 0) AS q (src, dst, distance, hops, parent)
+        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops, t.parent) IS DISTINCT FROM (q.distance, q.hops, q.parent) OFFSET 0) AS hit
+        WHERE t.ctid = hit.ctid;
+        GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+      END IF;
+      IF (1 = ANY (frontier_fresh)) IS TRUE THEN
+        INSERT INTO "v__pair" (src, dst, distance, hops, parent)
+        SELECT q.* FROM (SELECT f.src, f.dst, f.distance, f.hops, f.parent FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.fresh = 1) AS q (src, dst, distance, hops, parent);
+        GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+      END IF;
       _round := _round + 1;
       FOR _row IN SELECT * FROM (SELECT f.src, f.dst, _round, f.former FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_parent, frontier_fresh, frontier_former) AS f (src, dst, distance, hops, parent, fresh, former) WHERE f.former <> f.parent AND _how = 0) AS q (src, dst, round, parent) LOOP
         _written := coalesce(cardinality(moved_src), 0)::bigint + 1;
@@ -634,11 +656,13 @@ BEGIN
         JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = n.src AND p.dst = n.dst OFFSET 0) AS p ON true
         WHERE p.distance = 6917529027641081856
       ) AS q (src, dst);
-      DELETE FROM "v__pair" AS t
-      USING (SELECT n.src, n.dst FROM unnest(orphan_src, orphan_dst) AS n (src, dst)) AS q (src, dst)
-      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-      WHERE t.ctid = hit.ctid;
-      GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+      IF (orphan_src IS NOT NULL) THEN
+        DELETE FROM "v__pair" AS t
+        USING (SELECT n.src, n.dst FROM unnest(orphan_src, orphan_dst) AS n (src, dst)) AS q (src, dst)
+        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+        WHERE t.ctid = hit.ctid;
+        GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+      END IF;
       DELETE FROM "v__level" AS t
       USING (
         SELECT l.src, l.hub, l.inward, l.node FROM unnest(orphan_src, orphan_dst) AS n (src, dst)
@@ -653,7 +677,7 @@ BEGIN
   END IF;
 
   -- A node goes with the last row that names it.
-  IF (EXISTS (SELECT 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0 OFFSET 0) OR EXISTS (SELECT 1 FROM unnest(root_change_src, root_change_dst, root_change_state, root_change_was, root_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0 OFFSET 0)) THEN
+  IF ((0 = ANY (arc_change_state)) IS TRUE OR (0 = ANY (root_change_state)) IS TRUE) THEN
     SELECT array_agg(node)
     INTO gone_node
     FROM (
@@ -673,21 +697,25 @@ BEGIN
       ) AS q (node)
       ORDER BY node
     ) AS q;
-    DELETE FROM "v__hub" AS t
-    USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (node)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__hub" AS t WHERE t.node = q.node OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    DELETE FROM "v__node" AS t
-    USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (id)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__node" AS t WHERE t.id = q.id OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
+    IF (gone_node IS NOT NULL) THEN
+      DELETE FROM "v__hub" AS t
+      USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (node)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__hub" AS t WHERE t.node = q.node OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
+    IF (gone_node IS NOT NULL) THEN
+      DELETE FROM "v__node" AS t
+      USING (SELECT g.node FROM unnest(gone_node) AS g (node)) AS q (id)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__node" AS t WHERE t.id = q.id OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+    END IF;
   END IF;
 
-  IF _known IS NULL THEN
+  IF _known.size IS NULL THEN
     INSERT INTO "v__size" VALUES (0, _size);
-  ELSIF _size <> _known THEN
+  ELSIF _size <> _known.size THEN
     UPDATE "v__size" SET turn = turn + 1, size = _size
-    WHERE turn = (SELECT turn FROM "v__size" ORDER BY turn DESC LIMIT 1);
+    WHERE turn = _known.turn;
   END IF;
   -- sqlreach explain sets this to collect what the write cost.
   IF current_setting('sqlreach.effort_4c94485e', true) <> '' THEN

@@ -2,6 +2,7 @@ package steps
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -56,7 +57,19 @@ func PostgresType(column Column) string {
 }
 
 // Query compiles one query or expression over the program's relations.
-func (c *Postgres) Query(sql string) string { return c.program.rewrite(fenceExists(sql), c) }
+func (c *Postgres) Query(sql string) string {
+	sql = anyValue.ReplaceAllStringFunc(sql, func(match string) string {
+		m := anyValue.FindStringSubmatch(match)
+		if r, _ := c.program.lookup(m[1]); r.Stored() {
+			return match
+		}
+		return fmt.Sprintf("(%s %s ANY (%s_%s)) IS TRUE", m[4], strings.Replace(m[3], ">", "<", 1), m[1], m[2])
+	})
+	return c.program.rewrite(fenceExists(sql), c)
+}
+
+// anyValue matches a search of one column for a constant. On an array that needs no query, which is far cheaper.
+var anyValue = regexp.MustCompile(`EXISTS \(SELECT 1 FROM @(\w+) AS \w+ WHERE \w+\.(\w+) ([=>]) (\d+)\)`)
 
 // fenceExists adds OFFSET 0 to every EXISTS, which keeps it a lookup per row.
 func fenceExists(sql string) string {
@@ -110,10 +123,25 @@ func (c *Postgres) step(s step) string {
 		return "FOR _" + strings.Join(s.names, ", _") + " IN\n" + indent(sql) + "\nLOOP\n" + indent(c.block(s.body)) + "\nEND LOOP;"
 	default:
 		if s.relation.Stored() {
-			return c.write(s, sql) + c.tally(s)
+			return c.unlessIdle(s, c.write(s, sql)+c.tally(s))
 		}
 		return c.fill(s, sql)
 	}
+}
+
+var filteredScan = regexp.MustCompile(`^SELECT [^@]* (FROM @\w+ AS \w+(?: WHERE \w+\.\w+ = \d+)?)$`)
+
+// unlessIdle skips a write that would find no row in its one array. Starting a statement costs more than the test.
+func (c *Postgres) unlessIdle(s step, write string) string {
+	m := filteredScan.FindStringSubmatch(s.sql)
+	if m == nil {
+		return write
+	}
+	test := "EXISTS (SELECT 1 " + m[1] + ")"
+	if !strings.Contains(test, "WHERE") {
+		test = "ANY " + referenceTo.FindString(test)
+	}
+	return "IF " + c.Query(test) + " THEN\n" + indent(write) + "\nEND IF;"
 }
 
 func (c *Postgres) fill(s step, sql string) string {

@@ -24,7 +24,7 @@ RETURN;{{else}}RETURN _differing;{{end}}
 DECLARE
   _differing bigint;
   _found {{object "found"}}[];
-  _known bigint;
+  _known record;
   {{include "text" .Declarations}}
 BEGIN
   {{include "lock" .}}
@@ -53,19 +53,19 @@ BEGIN
     {{include "return" .}}
   END IF;
 
-  SELECT size INTO _known FROM {{object "size"}}{{template "mine" .}} ORDER BY turn DESC LIMIT 1;
-  _size := coalesce(_known, 0);
+  SELECT turn, size INTO _known FROM {{object "size"}}{{template "mine" .}} ORDER BY turn DESC LIMIT 1;
+  _size := coalesce(_known.size, 0);
   IF _how = {{.Adopt}} THEN
     SELECT count(*) INTO _size FROM {{object .Result}}{{template "mine" .}};
   END IF;
 
   {{include "text" .Body}}
 
-  IF _known IS NULL THEN
+  IF _known.size IS NULL THEN
     INSERT INTO {{object "size"}} VALUES ({{if .Tenant}}_tenant, {{end}}0, _size);
-  ELSIF _size <> _known THEN
+  ELSIF _size <> _known.size THEN
     UPDATE {{object "size"}} SET turn = turn + 1, size = _size
-    WHERE {{if .Tenant}}tenant = _tenant AND {{end}}turn = (SELECT turn FROM {{object "size"}}{{template "mine" .}} ORDER BY turn DESC LIMIT 1);
+    WHERE {{if .Tenant}}tenant = _tenant AND {{end}}turn = _known.turn;
   END IF;
   -- sqlreach explain sets this to collect what the write cost.
   IF current_setting({{.Setting "effort"}}, true) <> '' THEN

@@ -1,0 +1,98 @@
+package drivers
+
+import (
+	"context"
+	"database/sql/driver"
+	"encoding/binary"
+	"errors"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/jackc/pgx/v5/stdlib"
+
+	"github.com/sqlreach/sqlreach/internal/naming"
+)
+
+// Load implements Runtime, by COPY where the connection is one of pgx.
+func (Postgres) Load(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows) error {
+	copied := false
+	err := tx.conn.Raw(func(raw any) error {
+		conn, ok := raw.(*stdlib.Conn)
+		if copied = ok; !ok {
+			return nil
+		}
+		first, err := rows()
+		if err != nil || first == nil {
+			return err
+		}
+		// The server parses text into any column type. Rows of int64 go to bigint columns, and need no parsing.
+		header, encode, format := "", appendText, "text"
+		if !slices.ContainsFunc(first, func(value driver.Value) bool { _, isInteger := value.(int64); return !isInteger }) {
+			header, encode, format = binaryHeader, appendBinary, "binary"
+		}
+		reader, writer := io.Pipe()
+		written := make(chan error, 1)
+		go func() {
+			err := writeRows(writer, encode([]byte(header), first), rows, encode)
+			written <- errors.Join(err, writer.CloseWithError(err))
+		}()
+		_, err = conn.Conn().PgConn().CopyFrom(ctx, reader, "COPY "+table.SQL()+" ("+identList(columns)+") FROM STDIN (FORMAT "+format+")")
+		_ = reader.Close() // It cannot fail, and it stops the writer.
+		if cause := <-written; cause != nil && !errors.Is(cause, io.ErrClosedPipe) {
+			return cause
+		}
+		return err
+	})
+	if err != nil || copied {
+		return err
+	}
+	return insertAll(ctx, tx, table, columns, rows, func(n int) string { return "$" + strconv.Itoa(n) })
+}
+
+func writeRows(w io.Writer, pending []byte, rows Rows, encode func([]byte, []driver.Value) []byte) error {
+	const chunk = 1 << 16
+	for {
+		row, err := rows()
+		if err != nil {
+			return err
+		}
+		if row == nil || len(pending) >= chunk {
+			if _, err := w.Write(pending); err != nil || row == nil {
+				return err
+			}
+			pending = pending[:0]
+		}
+		pending = encode(pending, row)
+	}
+}
+
+// binaryHeader is the signature, no flags and no extension.
+const binaryHeader = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00"
+
+func appendBinary(out []byte, row []driver.Value) []byte {
+	out = binary.BigEndian.AppendUint16(out, uint16(len(row)))
+	for _, value := range row {
+		out = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(out, 8), uint64(value.(int64)))
+	}
+	return out
+}
+
+var copyEscapes = strings.NewReplacer(`\`, `\\`, "\t", `\t`, "\n", `\n`, "\r", `\r`)
+
+func appendText(out []byte, row []driver.Value) []byte {
+	for _, value := range row {
+		switch value := value.(type) {
+		case int64:
+			out = strconv.AppendInt(out, value, 10)
+		case string:
+			out = append(out, copyEscapes.Replace(value)...)
+		default:
+			out = append(out, `\N`...)
+		}
+		out = append(out, '\t')
+	}
+	out[len(out)-1] = '\n'
+	return out
+}
