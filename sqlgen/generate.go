@@ -11,7 +11,7 @@ import (
 // Stage is the part of an installation that a statement belongs to.
 type Stage string
 
-// The stages. Running every statement in order needs no regard to them.
+// The stages. Running every statement in order needs no regard to them, and later formats may add more.
 const (
 	// Prepare checks and sets up the transaction.
 	Prepare Stage = "prepare"

@@ -14,7 +14,9 @@ const Format = 1
 // ErrNewerFormat reports a view or a migration that a later sqlreach wrote.
 var ErrNewerFormat = errors.New("written by a newer sqlreach")
 
-// Manifest describes an installed view. The view stores it, and so does a migration file.
+// Manifest describes an installed view. The view stores it, and so does a migration
+// file. Format, Dialect, Definition and Uninstall are supported; the rest serves
+// sqlreach's own packages, and may change with the format.
 type Manifest struct {
 	Format     int        `json:"format"`
 	Dialect    Dialect    `json:"dialect"`

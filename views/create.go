@@ -2,15 +2,11 @@ package views
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/drivers"
-	"github.com/sqlreach/sqlreach/internal/audit"
-	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -123,61 +119,4 @@ func (v installed) install(ctx context.Context, script sqlgen.Script) (Built, er
 		return Built{}, err
 	}
 	return v.rebuild(ctx, func() error { return v.run(ctx, script, sqlgen.Index) })
-}
-
-// rebuild computes a view afresh, and calls filled once the rows are in.
-// Paths are found in Go on all cores, which is far faster than SQL.
-func (v installed) rebuild(ctx context.Context, filled func() error) (Built, error) {
-	manner := func(m catalog.Manner) func() error {
-		return func() error { return v.call(ctx, "rebuild", strconv.Itoa(int(m))) }
-	}
-	steps := []func() error{func() error { return v.namingCycles(ctx, nil, manner(catalog.Rebuild), nil) }, filled}
-	if v.hasPairs() && !v.Schema.Distributed {
-		steps = []func() error{
-			func() error { return v.namingCycles(ctx, nil, manner(catalog.Stage), nil) },
-			func() error { return v.fill(ctx) }, filled, manner(catalog.Adopt),
-		}
-	}
-	for _, step := range steps {
-		if step == nil {
-			continue
-		}
-		if err := step(); err != nil {
-			return Built{}, withoutWrite(err)
-		}
-	}
-	rows, err := v.size(ctx)
-	return Built{v.Label, v.Definition.Kind, rows}, err
-}
-
-func (v installed) fill(ctx context.Context) error {
-	staged := "SELECT tenant FROM " + v.Object("graph")
-	if v.Sharded() {
-		// A tenant that appeared since the staging has its rows already.
-		staged += " WHERE starts_with(writer, pg_current_xact_id()::text || ' ')"
-	}
-	tenants, err := audit.Tenants(ctx, v.tx, v.View, staged)
-	if err != nil {
-		return err
-	}
-	return v.eachGraph(tenants, func(g *audit.Graph) error { return g.Fill(ctx) })
-}
-
-// size is the number of rows by the view's own count.
-func (v installed) size(ctx context.Context) (int64, error) {
-	part := "size"
-	if v.Dialect == sqlgen.SQLite {
-		if part = "run"; v.Tenanted() {
-			part = "graph"
-		}
-	}
-	return v.tx.Count(ctx, "SELECT CAST(coalesce(sum(size), 0) AS bigint) FROM "+v.Object(part))
-}
-
-// withoutWrite rewords a refusal for rows that were there already.
-func withoutWrite(err error) error {
-	if !errors.Is(err, ErrCycle) {
-		return err
-	}
-	return failure.Reword(err, strings.Replace(err.Error(), "this write would close a", "the rows hold a", 1))
 }

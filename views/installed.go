@@ -18,8 +18,9 @@ type installed struct {
 	progress func(Progress)
 }
 
-func (v installed) hasPairs() bool {
-	kind := v.Definition.Kind
+func (v installed) hasPairs() bool { return hasPairs(v.Definition.Kind) }
+
+func hasPairs(kind sqlgen.Kind) bool {
 	return kind == sqlgen.Closure || kind == sqlgen.Distance || kind == sqlgen.Tree
 }
 

@@ -82,7 +82,7 @@ func (v installed) replace(ctx context.Context, install func() (Built, error)) (
 	if err != nil {
 		return Built{}, err
 	}
-	if built.Kind != sqlgen.Closure && built.Kind != sqlgen.Distance && built.Kind != sqlgen.Tree {
+	if !hasPairs(built.Kind) {
 		grants = slices.DeleteFunc(grants, func(grant string) bool { return strings.Contains(grant, "__path") })
 	}
 	return built, v.tx.Exec(ctx, grants...)
