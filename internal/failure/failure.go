@@ -35,7 +35,7 @@ func Refusal(view string, class error, cause string) error {
 }
 
 var (
-	raised    = regexp.MustCompile(`sqlreach view ".*?": (cycle|limit|overflow|weight|retry): `)
+	raised = regexp.MustCompile(`sqlreach view ".*?": (cycle|limit|overflow|weight|retry): `)
 	// Citus passes on a worker's serialization failure at commit without its code.
 	transient = regexp.MustCompile(`SQLSTATE (40001|40P01)|could not commit transaction for shard|database (table )?is locked`)
 )
