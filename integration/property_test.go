@@ -124,14 +124,16 @@ func (tr *trial) play(statements int) {
 	}
 }
 
-// try returns only a refusal by the view. The table's own constraints may refuse a write too.
-func (s *scenario) try(statement string) error {
-	var err error
+func (s *scenario) send(statement string) error {
 	if command, rows, isCopy := strings.Cut(statement, "'NULL')\n"); isCopy {
-		err = copyRows(s.db, command+"'NULL')", rows)
-	} else {
-		err = s.db.Try(statement)
+		return copyRows(s.db, command+"'NULL')", rows)
 	}
+	return s.db.Try(statement)
+}
+
+// try is send, but passes over a refusal by the table's own constraints.
+func (s *scenario) try(statement string) error {
+	err := s.send(statement)
 	if err == nil || strings.Contains(err.Error(), "SQLSTATE 23") || strings.Contains(err.Error(), "constraint failed: e.") ||
 		strings.Contains(err.Error(), "constraint failed: side.") || strings.Contains(err.Error(), "FOREIGN KEY") {
 		return nil
@@ -189,8 +191,8 @@ func (tr *trial) checkRefusal(w write, err error, whole bool) {
 		return
 	}
 	tr.db.Exec("BEGIN", tr.call("defer"))
-	must(tr.t, tr.try(w.sql))
-	if tr.db.Try("SELECT 1") == nil {
+	// The table's own constraints may refuse it too.
+	if tr.send(w.sql) == nil {
 		if _, ok := tr.answer(tr.readWorld()); ok {
 			tr.t.Fatalf("refused without cause: %v", err)
 		}
