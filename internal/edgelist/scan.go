@@ -82,9 +82,9 @@ func (l *List) addRow(r record, found layout, profiles []profile) error {
 	}
 	for i := range profiles {
 		switch field := r.fields[i]; {
-		case field == found.settings.null:
+		case field == found.null:
 			r.fields[i] = ""
-		case (field == "NULL" || field == `\N`) && !slices.Contains(found.settings.text, profiles[i].name):
+		case (field == "NULL" || field == `\N`) && !slices.Contains(found.text, profiles[i].name):
 			return fmt.Errorf("line %d: %s may be a value or mean that there is none; give --null '%[2]s' if it is none, or --text %s to keep it", r.line, field, profiles[i].name)
 		}
 		profiles[i].add(cell{r.line, r.fields[i]})
