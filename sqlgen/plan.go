@@ -110,6 +110,11 @@ func (p *plan) Postpones() bool { return !p.Deferred && !p.Distributed }
 // ByWeight reports whether arcs are indexed by weight, for dense graphs.
 func (p *plan) ByWeight() bool { return p.Algorithm == "pairs" && p.Weighted }
 
+// Searches reports whether a batch finds its paths in the function's own memory.
+func (p *plan) Searches() bool {
+	return p.Postgres && !p.Distributed && p.Algorithm == "pairs" && !p.FirstOrder
+}
+
 // ArcFrom is the index that gives a node's outgoing arcs, lightest first.
 func (p *plan) ArcFrom() string { return pick(p.ByWeight(), "arc_from", "arc") }
 

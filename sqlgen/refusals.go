@@ -58,6 +58,9 @@ func (p *plan) Message(reason string) string {
 	return p.literal(message)
 }
 
+// Refuse returns the statement that fails the write for a reason that names no nodes.
+func (p *plan) Refuse(reason string) string { return p.refuse(reason, "") }
+
 // refuse returns the statement that fails the write. Only PostgreSQL can
 // compute a message, so only there does it name a cycle's nodes.
 func (p *plan) refuse(reason, arguments string) string {

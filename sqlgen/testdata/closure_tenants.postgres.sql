@@ -121,6 +121,95 @@ BEGIN
     ) AS s);
 END $sqlreach$;
 
+-- Finds the shortest paths of some sources in memory, and writes the rows that differ.
+-- For a large batch that is several times faster than relaxing in the table.
+-- The caller makes sure that no arc is negative and no sum can overflow.
+CREATE OR REPLACE FUNCTION "v__search"(_tenant "v__graph".tenant%TYPE, _sources bigint[], OUT inserted bigint, OUT updated bigint, OUT deleted bigint)
+LANGUAGE plpgsql AS $sqlreach$
+DECLARE
+  _unreached CONSTANT bigint := 4611686018427387904;
+  -- A node's number is its place in _id. Its arcs run from _first to _last.
+  _id bigint[]; _first integer[]; _last integer[];
+  _tail integer[]; _head integer[]; _weight bigint[];
+  _starts integer[]; _nodes integer;
+  -- One search. The queue is a ring, which holds each node at most once.
+  _distance bigint[]; _hops integer[]; _reached integer[]; _queue integer[]; _queued boolean[];
+  _source integer; _at integer; _to integer; _here bigint; _steps integer; _count integer; _taken bigint; _put bigint;
+  -- The rows that wait to be written.
+  _row_src bigint[]; _row_dst bigint[]; _row_distance bigint[]; _row_hops bigint[];
+  _rows integer := 0; _total bigint := 0; _done integer := 0;
+BEGIN
+  inserted := 0; updated := 0; deleted := 0;
+  -- width_bucket is a binary search.
+  WITH node AS (SELECT array_agg(id ORDER BY id) AS ids FROM "v__node" WHERE tenant = _tenant)
+  SELECT (SELECT ids FROM node), ARRAY(SELECT width_bucket(s, (SELECT ids FROM node)) FROM unnest(_sources) AS s),
+    array_agg(width_bucket(src, (SELECT ids FROM node)) ORDER BY src, dst),
+    array_agg(width_bucket(dst, (SELECT ids FROM node)) ORDER BY src, dst), array_agg(weight ORDER BY src, dst)
+  INTO _id, _starts, _tail, _head, _weight
+  FROM "v__arc" WHERE tenant = _tenant AND weight IS NOT NULL;
+  _nodes := coalesce(cardinality(_id), 0);
+  _first := array_fill(1, ARRAY[_nodes]); _last := array_fill(0, ARRAY[_nodes]);
+  _distance := array_fill(_unreached, ARRAY[_nodes]); _hops := _last; _queued := array_fill(false, ARRAY[_nodes]);
+  FOR _arc IN 1 .. coalesce(cardinality(_tail), 0) LOOP
+    IF _last[_tail[_arc]] = 0 THEN
+      _first[_tail[_arc]] := _arc;
+    END IF;
+    _last[_tail[_arc]] := _arc;
+  END LOOP;
+
+  FOR _start IN 1 .. cardinality(_starts) LOOP
+    _source := _starts[_start];
+    _distance[_source] := 0; _hops[_source] := 0; _reached[1] := _source; _count := 1;
+    _queue[0] := _source; _taken := 0; _put := 1;
+    WHILE _taken < _put LOOP
+      _at := _queue[_taken % _nodes]; _taken := _taken + 1; _queued[_at] := false;
+      _here := _distance[_at]; _steps := _hops[_at] + 1;
+      FOR _arc IN _first[_at] .. _last[_at] LOOP
+        CONTINUE WHEN _here + _weight[_arc] > _distance[_head[_arc]];
+        _to := _head[_arc];
+        IF _distance[_to] = _unreached THEN
+          _count := _count + 1; _reached[_count] := _to;
+        ELSIF _here + _weight[_arc] = _distance[_to] AND _steps >= _hops[_to] THEN
+          CONTINUE;
+        END IF;
+        _distance[_to] := _here + _weight[_arc]; _hops[_to] := _steps;
+        CONTINUE WHEN _queued[_to];
+        _queue[_put % _nodes] := _to; _put := _put + 1; _queued[_to] := true;
+      END LOOP;
+    END LOOP;
+
+    _total := _total + _count;
+    IF _total > 50000000 THEN
+      RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+    END IF;
+    FOR _place IN 1 .. _count LOOP
+      _at := _reached[_place]; _rows := _rows + 1;
+      _row_src[_rows] := _sources[_start]; _row_dst[_rows] := _id[_at]; _row_distance[_rows] := _distance[_at]; _row_hops[_rows] := _hops[_at];
+      _distance[_at] := _unreached;
+    END LOOP;
+    CONTINUE WHEN _rows < 50000 AND _start < cardinality(_starts);
+
+    WITH change AS MATERIALIZED (
+      SELECT n.*, p.ctid AS place FROM unnest(_row_src, _row_dst, _row_distance, _row_hops) AS n (src, dst, distance, hops)
+      FULL JOIN (
+        SELECT p.* FROM unnest(_sources[_done + 1 : _start]) AS s (src),
+        LATERAL (SELECT ctid, * FROM "v__pair" WHERE tenant = _tenant AND src = s.src OFFSET 0) AS p
+      ) AS p ON p.src = n.src AND p.dst = n.dst
+      WHERE ROW(n.hops) IS DISTINCT FROM ROW(p.hops)
+    ), gone AS (
+      DELETE FROM "v__pair" AS p USING change AS c WHERE p.ctid = c.place AND c.hops IS NULL
+    ), changed AS (
+      UPDATE "v__pair" AS p SET (hops) = ROW(c.hops) FROM change AS c WHERE p.ctid = c.place AND c.hops IS NOT NULL
+    ), fresh AS (
+      INSERT INTO "v__pair" (tenant, src, dst, hops)
+      SELECT _tenant, src, dst, hops FROM change WHERE place IS NULL
+    )
+    SELECT inserted + count(*) - count(place), updated + count(hops) FILTER (WHERE place IS NOT NULL), deleted + count(*) - count(hops)
+    INTO inserted, updated, deleted FROM change;
+    _row_src := NULL; _row_dst := NULL; _row_distance := NULL; _row_hops := NULL; _rows := 0; _done := _start;
+  END LOOP;
+END $sqlreach$;
+
 -- Brings one graph up to date: rereads the noted pairs, compares them with the
 -- private copy, and maintains the view for those that differ.
 -- _manner is 0 for that, 1 to start afresh, 2 before a client loads the rows itself and 3 after.
@@ -304,284 +393,284 @@ BEGIN
         SELECT _tenant, q.* FROM (SELECT _a, _b, _weight) AS q (src, dst, weight)
         ON CONFLICT (tenant, src, dst) DO UPDATE SET weight = excluded.weight;
       END IF;
-      IF (_weight IS NOT NULL AND EXISTS (
-        SELECT 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS back WHERE back.src = _b AND back.dst = _a OFFSET 0)) THEN
-        RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic'
-          || coalesce(': ' || "v__cycle"(_tenant, _b, _a), '');
-      END IF;
 
-      -- An arc matters if it beats the known path or, when it goes, if it equals it.
-      -- Adding "removing" to the hops turns each < below into <=.
-      IF (_w IS NOT NULL AND NOT EXISTS (
-        SELECT 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS p WHERE p.src = _a AND p.dst = _b AND (p.hops + _removing) <= (1) OFFSET 0)) THEN
+      -- Most edits of a hierarchy are at a leaf, whose pairs all pass through this one arc.
+      IF (_w IS NOT NULL AND NOT EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant) AS e WHERE e.src = _b AND e.weight IS NOT NULL OFFSET 0)
+        AND NOT EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant AND src <> -1) AS e WHERE e.dst = _b AND e.src <> _a AND e.weight IS NOT NULL OFFSET 0)) THEN
+        _suspects := _suspects - _inserted - _deleted;
         IF (_removing = 1) THEN
-          SELECT array_agg(node), array_agg(weight)
-          INTO into_b_node, into_b_weight
-          FROM (SELECT e.src, e.weight FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant AND src <> -1) AS e WHERE e.dst = _b AND e.weight IS NOT NULL LIMIT 256) AS q (node, weight);
-          SELECT array_agg(node), array_agg(weight)
-          INTO out_of_a_node, out_of_a_weight
-          FROM (SELECT e.dst, e.weight FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant) AS e WHERE e.src = _a AND e.weight IS NOT NULL LIMIT 256) AS q (node, weight);
-        END IF;
-
-        -- Sources: the nodes whose way to b is through the arc, and through no other.
-        SELECT array_agg(src), array_agg(hops), array_agg(fresh)
-        INTO sources_src, sources_hops, sources_fresh
-        FROM (
-          SELECT to_a.src, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant AND src <> -1) AS to_a
-          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE tenant = _tenant AND to_b.src = to_a.src AND to_b.dst = _b OFFSET 0) AS to_b ON true
-          WHERE to_a.dst = _a
-            AND CASE WHEN (to_a.hops + 1) >= (to_b.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
-              SELECT 1 FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
-              JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE tenant = _tenant AND other.src = to_a.src AND other.dst = e.node OFFSET 0) AS other ON true
-              WHERE (other.hops + 1) = (to_b.hops) OFFSET 0) END
-        ) AS q (src, hops, fresh);
-
-        -- Targets: likewise the nodes that a reaches through the arc.
-        SELECT array_agg(dst), array_agg(hops)
-        INTO targets_dst, targets_hops
-        FROM (
-          SELECT from_b.dst, from_b.hops FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS from_b
-          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS from_a WHERE tenant = _tenant AND from_a.src = _a AND from_a.dst = from_b.dst OFFSET 0) AS from_a ON true
-          WHERE from_b.src = _b
-            AND CASE WHEN (from_b.hops + 1) >= (from_a.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
-              SELECT 1 FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight)
-              JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE tenant = _tenant AND other.src = e.node AND other.dst = from_b.dst OFFSET 0) AS other ON true
-              WHERE (other.hops + 1) = (from_a.hops) OFFSET 0) END
-        ) AS q (dst, hops);
-        IF (coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint > 50000000) THEN
-          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-        END IF;
-        IF (coalesce(cardinality(sources_src), 0)::bigint > 12 AND coalesce(cardinality(targets_dst), 0)::bigint > 12) THEN
-          -- Susp, without trying every pair: hang the targets on shortest paths from b.
-          -- A pair can be suspect only if the pair with the target's parent is.
-          SELECT array_agg(parent), array_agg(dst), array_agg(weight)
-          INTO branch_parent, branch_dst, branch_weight
-          FROM (
-            SELECT e.src, e.dst, e.weight FROM unnest(targets_dst, targets_hops) AS t (dst, hops)
-            JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.dst = t.dst AND e.src = (SELECT up.src FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant AND src <> -1) AS up WHERE up.dst = t.dst AND up.weight = 1 AND EXISTS (SELECT 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS p WHERE p.src = _b AND p.dst = up.src AND (p.hops + 1) = (t.hops) OFFSET 0) LIMIT 1) OFFSET 0) AS e ON true
-            WHERE t.dst <> _b
-          ) AS q (parent, dst, weight);
-          SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
-          INTO susp_src, susp_dst, susp_hops, susp_fresh
-          FROM (
-            WITH RECURSIVE walk (src, dst, hops, fresh) AS (
-              SELECT s.src, _b, s.hops, s.fresh FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh)
-              UNION ALL
-              SELECT walk.src, t.dst, walk.hops + 1, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM walk
-              JOIN unnest(branch_parent, branch_dst, branch_weight) AS t (parent, dst, weight) ON t.parent = walk.dst
-              LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = walk.src AND p.dst = t.dst OFFSET 0) AS p ON true
-              WHERE p.src IS NULL OR (walk.hops + 1) < (p.hops + _removing)
-            )
-            SELECT * FROM walk
-          ) AS q (src, dst, hops, fresh);
+          DELETE FROM "v__pair" AS t
+          USING (SELECT p.src, p.dst FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant AND src <> -1) AS p WHERE p.dst = _b AND p.hops > 0) AS q (src, dst)
+          CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+          WHERE t.ctid = hit.ctid;
+          GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
         ELSE
-          -- Susp: the pairs of a source and a target whose best path uses the arc.
-          SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
-          INTO susp_src, susp_dst, susp_hops, susp_fresh
-          FROM (
-            SELECT s.src, t.dst, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh)
-            CROSS JOIN unnest(targets_dst, targets_hops) AS t (dst, hops)
-            LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = s.src AND p.dst = t.dst OFFSET 0) AS p ON true
-            WHERE p.src IS NULL OR (s.hops + t.hops) < (p.hops + _removing)
-          ) AS q (src, dst, hops, fresh);
+          INSERT INTO "v__pair" (tenant, src, dst, hops)
+          SELECT _tenant, q.* FROM (SELECT p.src, _b, p.hops + 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant AND src <> -1) AS p WHERE p.dst = _a) AS q (src, dst, hops);
+          GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
         END IF;
-        _suspects := _suspects + 1 * coalesce(cardinality(susp_src), 0)::bigint;
-        IF (_removing = 1) THEN
-          IF ((susp_src IS NOT NULL)) THEN
-            -- Work from the end with fewer arcs to read. The counts stop early at a hub.
-            _cap := 64 * (coalesce(cardinality(sources_src), 0)::bigint + coalesce(cardinality(targets_dst), 0)::bigint);
-            SELECT CASE WHEN (CASE WHEN o.n < _cap THEN o.n ELSE 99 * o.n END + coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(sources_src), 0)::bigint / 8.0) * coalesce(cardinality(targets_dst), 0)::bigint
-              < (CASE WHEN i.n < _cap THEN i.n ELSE 99 * i.n END + coalesce(cardinality(targets_dst), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint / 8.0) * coalesce(cardinality(sources_src), 0)::bigint THEN 1 ELSE 0 END
-            FROM (SELECT count(*) AS n FROM (
-              SELECT 1 FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh)
-              JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = s.src OFFSET 0) AS e ON true
-              LIMIT _cap) AS e) AS o, (SELECT count(*) AS n FROM (
-              SELECT 1 FROM unnest(targets_dst, targets_hops) AS t (dst, hops)
-              JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND src <> -1 AND e.dst = t.dst OFFSET 0) AS e ON true
-              LIMIT _cap) AS e) AS i
-            INTO _backward;
-            IF (_backward = 0) THEN
-              -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
-              SELECT array_agg(fixed), array_agg(moving), array_agg(hops)
-              INTO entry_fixed, entry_moving, entry_hops
-              FROM (
-                SELECT DISTINCT ON (fixed, moving) *
-                FROM (
-                  SELECT s.src, s.dst, Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh)
-                  JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND src <> -1 AND e.dst = s.dst AND e.weight = 1 OFFSET 0) AS e ON true
-                  JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE tenant = _tenant AND Trust.src = s.src AND Trust.dst = e.src OFFSET 0) AS Trust ON true
-                  WHERE NOT (((s.src, e.src) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
-                ) AS q (fixed, moving, hops)
-                ORDER BY fixed, moving, hops
-              ) AS q;
-            ELSE
-              -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
-              SELECT array_agg(fixed), array_agg(moving), array_agg(hops)
-              INTO entry_fixed, entry_moving, entry_hops
-              FROM (
-                SELECT DISTINCT ON (fixed, moving) *
-                FROM (
-                  SELECT s.dst, s.src, Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh)
-                  JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = s.src AND e.weight = 1 OFFSET 0) AS e ON true
-                  JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE tenant = _tenant AND Trust.dst = s.dst AND Trust.src = e.dst OFFSET 0) AS Trust ON true
-                  WHERE NOT (((e.dst, s.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
-                ) AS q (fixed, moving, hops)
-                ORDER BY fixed, moving, hops
-              ) AS q;
-            END IF;
-            IF ((entry_fixed IS NOT NULL)) THEN
-              -- Where no node is both a source and a target, one join with Trust is exact.
-              SELECT CASE WHEN EXISTS (SELECT 1 FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh) WHERE (((s.src) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) OFFSET 0) THEN 1 ELSE 0 END
-              INTO _tangled;
 
-              -- The join costs entries x suspects for each fixed end; relaxing costs a multiple of the suspects.
-              IF (_tangled = 0 AND coalesce(cardinality(entry_fixed), 0)::bigint <= 24 * CASE WHEN _backward = 0 THEN coalesce(cardinality(sources_src), 0)::bigint ELSE coalesce(cardinality(targets_dst), 0)::bigint END) THEN
-                IF (_backward = 0) THEN
-                  -- Temp: an entry, then a trusted path.
-                  SELECT array_agg(src), array_agg(dst), array_agg(hops)
-                  INTO temp_src, temp_dst, temp_hops
+        -- Every suspect was written.
+        _suspects := _suspects + _inserted + _deleted;
+      ELSE
+        IF (_weight IS NOT NULL AND EXISTS (
+          SELECT 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS back WHERE back.src = _b AND back.dst = _a OFFSET 0)) THEN
+          RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic'
+            || coalesce(': ' || "v__cycle"(_tenant, _b, _a), '');
+        END IF;
+
+        -- An arc matters if it beats the known path or, when it goes, if it equals it.
+        -- Adding "removing" to the hops turns each < below into <=.
+        IF (_w IS NOT NULL AND NOT EXISTS (
+          SELECT 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS p WHERE p.src = _a AND p.dst = _b AND (p.hops + _removing) <= (1) OFFSET 0)) THEN
+          IF (_removing = 1) THEN
+            SELECT array_agg(node), array_agg(weight)
+            INTO into_b_node, into_b_weight
+            FROM (SELECT e.src, e.weight FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant AND src <> -1) AS e WHERE e.dst = _b AND e.weight IS NOT NULL LIMIT 256) AS q (node, weight);
+            SELECT array_agg(node), array_agg(weight)
+            INTO out_of_a_node, out_of_a_weight
+            FROM (SELECT e.dst, e.weight FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant) AS e WHERE e.src = _a AND e.weight IS NOT NULL LIMIT 256) AS q (node, weight);
+          END IF;
+
+          -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
+          SELECT array_agg(src), array_agg(hops), array_agg(fresh)
+          INTO sources_src, sources_hops, sources_fresh
+          FROM (
+            SELECT to_a.src, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant AND src <> -1) AS to_a
+            LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE tenant = _tenant AND to_b.src = to_a.src AND to_b.dst = _b OFFSET 0) AS to_b ON true
+            WHERE to_a.dst = _a
+              AND CASE WHEN (to_a.hops + 1) >= (to_b.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
+                SELECT 1 FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
+                JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE tenant = _tenant AND other.src = to_a.src AND other.dst = e.node OFFSET 0) AS other ON true
+                WHERE (other.hops + 1) = (to_b.hops) OFFSET 0) END
+          ) AS q (src, hops, fresh);
+
+          -- Targets: likewise the nodes that a reaches through the arc.
+          SELECT array_agg(dst), array_agg(hops)
+          INTO targets_dst, targets_hops
+          FROM (
+            SELECT from_b.dst, from_b.hops FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS from_b
+            LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS from_a WHERE tenant = _tenant AND from_a.src = _a AND from_a.dst = from_b.dst OFFSET 0) AS from_a ON true
+            WHERE from_b.src = _b
+              AND CASE WHEN (from_b.hops + 1) >= (from_a.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
+                SELECT 1 FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight)
+                JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE tenant = _tenant AND other.src = e.node AND other.dst = from_b.dst OFFSET 0) AS other ON true
+                WHERE (other.hops + 1) = (from_a.hops) OFFSET 0) END
+          ) AS q (dst, hops);
+          IF (coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint > 50000000) THEN
+            RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+          END IF;
+          IF (coalesce(cardinality(sources_src), 0)::bigint > 12 AND coalesce(cardinality(targets_dst), 0)::bigint > 12) THEN
+            -- Susp, without trying every pair: hang the targets on shortest paths from b.
+            -- A pair can be suspect only if the pair with the target's parent is.
+            SELECT array_agg(parent), array_agg(dst), array_agg(weight)
+            INTO branch_parent, branch_dst, branch_weight
+            FROM (
+              SELECT e.src, e.dst, e.weight FROM unnest(targets_dst, targets_hops) AS t (dst, hops)
+              JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.dst = t.dst AND e.src = (SELECT up.src FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant AND src <> -1) AS up WHERE up.dst = t.dst AND up.weight = 1 AND EXISTS (SELECT 1 FROM (SELECT * FROM "v__pair" WHERE tenant = _tenant) AS p WHERE p.src = _b AND p.dst = up.src AND (p.hops + 1) = (t.hops) OFFSET 0) LIMIT 1) OFFSET 0) AS e ON true
+              WHERE t.dst <> _b
+            ) AS q (parent, dst, weight);
+            SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
+            INTO susp_src, susp_dst, susp_hops, susp_fresh
+            FROM (
+              WITH RECURSIVE walk (src, dst, hops, fresh) AS (
+                SELECT s.src, _b, s.hops, s.fresh FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh)
+                UNION ALL
+                SELECT walk.src, t.dst, walk.hops + 1, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM walk
+                JOIN unnest(branch_parent, branch_dst, branch_weight) AS t (parent, dst, weight) ON t.parent = walk.dst
+                LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = walk.src AND p.dst = t.dst OFFSET 0) AS p ON true
+                WHERE p.src IS NULL OR (walk.hops + 1) < (p.hops + _removing)
+              )
+              SELECT * FROM walk
+            ) AS q (src, dst, hops, fresh);
+          ELSE
+            -- Susp: the pairs of a source and a target whose best path uses the arc.
+            SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
+            INTO susp_src, susp_dst, susp_hops, susp_fresh
+            FROM (
+              SELECT s.src, t.dst, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh)
+              CROSS JOIN unnest(targets_dst, targets_hops) AS t (dst, hops)
+              LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = s.src AND p.dst = t.dst OFFSET 0) AS p ON true
+              WHERE p.src IS NULL OR (s.hops + t.hops) < (p.hops + _removing)
+            ) AS q (src, dst, hops, fresh);
+          END IF;
+          _suspects := _suspects + 1 * coalesce(cardinality(susp_src), 0)::bigint;
+          IF (_removing = 1) THEN
+            IF ((susp_src IS NOT NULL)) THEN
+              -- Work from the end with fewer arcs to read. The counts stop early at a hub.
+              _cap := 64 * (coalesce(cardinality(sources_src), 0)::bigint + coalesce(cardinality(targets_dst), 0)::bigint);
+              SELECT CASE WHEN (CASE WHEN o.n < _cap THEN o.n ELSE 99 * o.n END + coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(sources_src), 0)::bigint / 8.0) * coalesce(cardinality(targets_dst), 0)::bigint
+                < (CASE WHEN i.n < _cap THEN i.n ELSE 99 * i.n END + coalesce(cardinality(targets_dst), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint / 8.0) * coalesce(cardinality(sources_src), 0)::bigint THEN 1 ELSE 0 END
+              FROM (SELECT count(*) AS n FROM (
+                SELECT 1 FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh)
+                JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = s.src OFFSET 0) AS e ON true
+                LIMIT _cap) AS e) AS o, (SELECT count(*) AS n FROM (
+                SELECT 1 FROM unnest(targets_dst, targets_hops) AS t (dst, hops)
+                JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND src <> -1 AND e.dst = t.dst OFFSET 0) AS e ON true
+                LIMIT _cap) AS e) AS i
+              INTO _backward;
+              IF (_backward = 0) THEN
+                -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
+                SELECT array_agg(fixed), array_agg(moving), array_agg(hops)
+                INTO entry_fixed, entry_moving, entry_hops
+                FROM (
+                  SELECT DISTINCT ON (fixed, moving) *
                   FROM (
-                    SELECT DISTINCT ON (src, dst) *
-                    FROM (
-                      SELECT s.src, s.dst, n.hops + Trust.hops FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh)
-                      JOIN unnest(entry_fixed, entry_moving, entry_hops) AS n (fixed, moving, hops) ON n.fixed = s.src
-                      JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE tenant = _tenant AND Trust.src = n.moving AND Trust.dst = s.dst OFFSET 0) AS Trust ON true
-                      WHERE (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
-                    ) AS q (src, dst, hops)
-                    ORDER BY src, dst, hops
-                  ) AS q;
-                ELSE
-                  -- Temp: an entry, then a trusted path.
-                  SELECT array_agg(src), array_agg(dst), array_agg(hops)
-                  INTO temp_src, temp_dst, temp_hops
-                  FROM (
-                    SELECT DISTINCT ON (src, dst) *
-                    FROM (
-                      SELECT s.src, s.dst, n.hops + Trust.hops FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh)
-                      JOIN unnest(entry_fixed, entry_moving, entry_hops) AS n (fixed, moving, hops) ON n.fixed = s.dst
-                      JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE tenant = _tenant AND Trust.dst = n.moving AND Trust.src = s.src OFFSET 0) AS Trust ON true
-                      WHERE (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
-                    ) AS q (src, dst, hops)
-                    ORDER BY src, dst, hops
-                  ) AS q;
-                END IF;
+                    SELECT s.src, s.dst, Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh)
+                    JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND src <> -1 AND e.dst = s.dst AND e.weight = 1 OFFSET 0) AS e ON true
+                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE tenant = _tenant AND Trust.src = s.src AND Trust.dst = e.src OFFSET 0) AS Trust ON true
+                    WHERE NOT (((s.src, e.src) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                  ) AS q (fixed, moving, hops)
+                  ORDER BY fixed, moving, hops
+                ) AS q;
               ELSE
-                SELECT array_agg(src), array_agg(dst), array_agg(hops)
-                INTO temp_src, temp_dst, temp_hops
-                FROM (SELECT CASE WHEN _backward = 0 THEN n.fixed ELSE n.moving END, CASE WHEN _backward = 0 THEN n.moving ELSE n.fixed END, n.hops FROM unnest(entry_fixed, entry_moving, entry_hops) AS n (fixed, moving, hops)) AS q (src, dst, hops);
-                SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
-                INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
-                FROM (SELECT t.*, 0 FROM unnest(temp_src, temp_dst, temp_hops) AS t (src, dst, hops)) AS q (src, dst, hops, fresh);
-                WHILE (frontier_src IS NOT NULL) LOOP
+                -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
+                SELECT array_agg(fixed), array_agg(moving), array_agg(hops)
+                INTO entry_fixed, entry_moving, entry_hops
+                FROM (
+                  SELECT DISTINCT ON (fixed, moving) *
+                  FROM (
+                    SELECT s.dst, s.src, Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh)
+                    JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = s.src AND e.weight = 1 OFFSET 0) AS e ON true
+                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE tenant = _tenant AND Trust.dst = s.dst AND Trust.src = e.dst OFFSET 0) AS Trust ON true
+                    WHERE NOT (((e.dst, s.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                  ) AS q (fixed, moving, hops)
+                  ORDER BY fixed, moving, hops
+                ) AS q;
+              END IF;
+              IF ((entry_fixed IS NOT NULL)) THEN
+                -- Where no node is both a source and a target, one join with Trust is exact.
+                SELECT CASE WHEN EXISTS (SELECT 1 FROM unnest(sources_src, sources_hops, sources_fresh) AS s (src, hops, fresh) WHERE (((s.src) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) OFFSET 0) THEN 1 ELSE 0 END
+                INTO _tangled;
+
+                -- The join costs entries x suspects for each fixed end; relaxing costs a multiple of the suspects.
+                IF (_tangled = 0 AND coalesce(cardinality(entry_fixed), 0)::bigint <= 24 * CASE WHEN _backward = 0 THEN coalesce(cardinality(sources_src), 0)::bigint ELSE coalesce(cardinality(targets_dst), 0)::bigint END) THEN
                   IF (_backward = 0) THEN
-                    -- Push each improvement along the arcs, inside Susp.
+                    -- Temp: an entry, then a trusted path.
                     SELECT array_agg(src), array_agg(dst), array_agg(hops)
-                    INTO offer_src, offer_dst, offer_hops
+                    INTO temp_src, temp_dst, temp_hops
                     FROM (
                       SELECT DISTINCT ON (src, dst) *
                       FROM (
-                        SELECT f.src, e.dst, f.hops + 1 FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
-                        JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = f.dst AND e.weight = 1 OFFSET 0) AS e ON true
-                        WHERE (((f.src, e.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                        SELECT s.src, s.dst, n.hops + Trust.hops FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh)
+                        JOIN unnest(entry_fixed, entry_moving, entry_hops) AS n (fixed, moving, hops) ON n.fixed = s.src
+                        JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE tenant = _tenant AND Trust.src = n.moving AND Trust.dst = s.dst OFFSET 0) AS Trust ON true
+                        WHERE (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
                       ) AS q (src, dst, hops)
                       ORDER BY src, dst, hops
                     ) AS q;
                   ELSE
-                    -- Push each improvement along the arcs, inside Susp.
+                    -- Temp: an entry, then a trusted path.
                     SELECT array_agg(src), array_agg(dst), array_agg(hops)
-                    INTO offer_src, offer_dst, offer_hops
+                    INTO temp_src, temp_dst, temp_hops
                     FROM (
                       SELECT DISTINCT ON (src, dst) *
                       FROM (
-                        SELECT e.src, f.dst, f.hops + 1 FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
-                        JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND src <> -1 AND e.dst = f.src AND e.weight = 1 OFFSET 0) AS e ON true
-                        WHERE (((e.src, f.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                        SELECT s.src, s.dst, n.hops + Trust.hops FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh)
+                        JOIN unnest(entry_fixed, entry_moving, entry_hops) AS n (fixed, moving, hops) ON n.fixed = s.dst
+                        JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE tenant = _tenant AND Trust.dst = n.moving AND Trust.src = s.src OFFSET 0) AS Trust ON true
+                        WHERE (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
                       ) AS q (src, dst, hops)
                       ORDER BY src, dst, hops
                     ) AS q;
                   END IF;
-                  SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
-                  INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
-                  FROM (
-                    SELECT o.*, 0 FROM unnest(offer_src, offer_dst, offer_hops) AS o (src, dst, hops)
-                    LEFT JOIN unnest(temp_src, temp_dst, temp_hops) AS t (src, dst, hops) ON t.src = o.src AND t.dst = o.dst
-                    WHERE t.src IS NULL OR (o.hops) < (t.hops)
-                  ) AS q (src, dst, hops, fresh);
+                ELSE
                   SELECT array_agg(src), array_agg(dst), array_agg(hops)
                   INTO temp_src, temp_dst, temp_hops
-                  FROM (
-                    SELECT DISTINCT ON (src, dst) *
+                  FROM (SELECT CASE WHEN _backward = 0 THEN n.fixed ELSE n.moving END, CASE WHEN _backward = 0 THEN n.moving ELSE n.fixed END, n.hops FROM unnest(entry_fixed, entry_moving, entry_hops) AS n (fixed, moving, hops)) AS q (src, dst, hops);
+                  SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
+                  INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
+                  FROM (SELECT t.*, 0 FROM unnest(temp_src, temp_dst, temp_hops) AS t (src, dst, hops)) AS q (src, dst, hops, fresh);
+                  WHILE (frontier_src IS NOT NULL) LOOP
+                    IF (_backward = 0) THEN
+                      -- Push each improvement along the arcs, inside Susp.
+                      SELECT array_agg(src), array_agg(dst), array_agg(hops)
+                      INTO offer_src, offer_dst, offer_hops
+                      FROM (
+                        SELECT DISTINCT ON (src, dst) *
+                        FROM (
+                          SELECT f.src, e.dst, f.hops + 1 FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
+                          JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = f.dst AND e.weight = 1 OFFSET 0) AS e ON true
+                          WHERE (((f.src, e.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                        ) AS q (src, dst, hops)
+                        ORDER BY src, dst, hops
+                      ) AS q;
+                    ELSE
+                      -- Push each improvement along the arcs, inside Susp.
+                      SELECT array_agg(src), array_agg(dst), array_agg(hops)
+                      INTO offer_src, offer_dst, offer_hops
+                      FROM (
+                        SELECT DISTINCT ON (src, dst) *
+                        FROM (
+                          SELECT e.src, f.dst, f.hops + 1 FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
+                          JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND src <> -1 AND e.dst = f.src AND e.weight = 1 OFFSET 0) AS e ON true
+                          WHERE (((e.src, f.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                        ) AS q (src, dst, hops)
+                        ORDER BY src, dst, hops
+                      ) AS q;
+                    END IF;
+                    SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
+                    INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
                     FROM (
-                      SELECT * FROM unnest(temp_src, temp_dst, temp_hops) AS kept (src, dst, hops)
-                      UNION ALL
-                      SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
-                    ) AS q (src, dst, hops)
-                    ORDER BY src, dst, hops
-                  ) AS q;
-                END LOOP;
+                      SELECT o.*, 0 FROM unnest(offer_src, offer_dst, offer_hops) AS o (src, dst, hops)
+                      LEFT JOIN unnest(temp_src, temp_dst, temp_hops) AS t (src, dst, hops) ON t.src = o.src AND t.dst = o.dst
+                      WHERE t.src IS NULL OR (o.hops) < (t.hops)
+                    ) AS q (src, dst, hops, fresh);
+                    SELECT array_agg(src), array_agg(dst), array_agg(hops)
+                    INTO temp_src, temp_dst, temp_hops
+                    FROM (
+                      SELECT DISTINCT ON (src, dst) *
+                      FROM (
+                        SELECT * FROM unnest(temp_src, temp_dst, temp_hops) AS kept (src, dst, hops)
+                        UNION ALL
+                        SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
+                      ) AS q (src, dst, hops)
+                      ORDER BY src, dst, hops
+                    ) AS q;
+                  END LOOP;
+                END IF;
+                IF (temp_src IS NOT NULL) THEN
+                  UPDATE "v__pair" AS t SET hops = q.hops
+                  FROM (SELECT t.src, t.dst, t.hops FROM unnest(temp_src, temp_dst, temp_hops) AS t (src, dst, hops)) AS q (src, dst, hops)
+                  CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst AND (t.hops) IS DISTINCT FROM (q.hops) OFFSET 0) AS hit
+                  WHERE t.ctid = hit.ctid;
+                  GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+                END IF;
               END IF;
-              IF (temp_src IS NOT NULL) THEN
-                UPDATE "v__pair" AS t SET hops = q.hops
-                FROM (SELECT t.src, t.dst, t.hops FROM unnest(temp_src, temp_dst, temp_hops) AS t (src, dst, hops)) AS q (src, dst, hops)
-                CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst AND (t.hops) IS DISTINCT FROM (q.hops) OFFSET 0) AS hit
-                WHERE t.ctid = hit.ctid;
-                GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-              END IF;
-            END IF;
 
-            -- A suspect pair that Temp lacks has no path left.
-            IF (NOT (entry_fixed IS NOT NULL) OR coalesce(cardinality(temp_src), 0)::bigint < coalesce(cardinality(susp_src), 0)::bigint) THEN
-              DELETE FROM "v__pair" AS t
-              USING (SELECT s.src, s.dst FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh) WHERE NOT (entry_fixed IS NOT NULL) OR NOT (((s.src, s.dst) IN (SELECT * FROM unnest(temp_src, temp_dst))) IS TRUE)) AS q (src, dst)
-              CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+              -- A suspect pair that Temp lacks has no path left.
+              IF (NOT (entry_fixed IS NOT NULL) OR coalesce(cardinality(temp_src), 0)::bigint < coalesce(cardinality(susp_src), 0)::bigint) THEN
+                DELETE FROM "v__pair" AS t
+                USING (SELECT s.src, s.dst FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh) WHERE NOT (entry_fixed IS NOT NULL) OR NOT (((s.src, s.dst) IN (SELECT * FROM unnest(temp_src, temp_dst))) IS TRUE)) AS q (src, dst)
+                CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+                WHERE t.ctid = hit.ctid;
+                GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+              END IF;
+            END IF;
+          ELSE
+            IF (_size + 1 * coalesce(cardinality(susp_src), 0)::bigint > 50000000) THEN
+              IF (_size + 1 * (SELECT count(*) FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
+                RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+              END IF;
+            END IF;
+            IF (0 = ANY (susp_fresh)) IS TRUE THEN
+              UPDATE "v__pair" AS t SET hops = q.hops
+              FROM (SELECT s.src, s.dst, s.hops FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh) WHERE s.fresh = 0) AS q (src, dst, hops)
+              CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst AND (t.hops) IS DISTINCT FROM (q.hops) OFFSET 0) AS hit
               WHERE t.ctid = hit.ctid;
-              GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+              GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
             END IF;
-          END IF;
-        ELSE
-          IF (_size + 1 * coalesce(cardinality(susp_src), 0)::bigint > 50000000) THEN
-            IF (_size + 1 * (SELECT count(*) FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
-              RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+            IF (1 = ANY (susp_fresh)) IS TRUE THEN
+              INSERT INTO "v__pair" (tenant, src, dst, hops)
+              SELECT _tenant, q.* FROM (SELECT s.src, s.dst, s.hops FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh) WHERE s.fresh = 1) AS q (src, dst, hops);
+              GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
             END IF;
-          END IF;
-          IF (0 = ANY (susp_fresh)) IS TRUE THEN
-            UPDATE "v__pair" AS t SET hops = q.hops
-            FROM (SELECT s.src, s.dst, s.hops FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh) WHERE s.fresh = 0) AS q (src, dst, hops)
-            CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst AND (t.hops) IS DISTINCT FROM (q.hops) OFFSET 0) AS hit
-            WHERE t.ctid = hit.ctid;
-            GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-          END IF;
-          IF (1 = ANY (susp_fresh)) IS TRUE THEN
-            INSERT INTO "v__pair" (tenant, src, dst, hops)
-            SELECT _tenant, q.* FROM (SELECT s.src, s.dst, s.hops FROM unnest(susp_src, susp_dst, susp_hops, susp_fresh) AS s (src, dst, hops, fresh) WHERE s.fresh = 1) AS q (src, dst, hops);
-            GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
           END IF;
         END IF;
       END IF;
     END LOOP;
   END IF;
   IF (_how = 1) THEN
-    -- A source starts afresh when one of its shortest paths loses an arc.
-    SELECT array_agg(src)
-    INTO stale_src
-    FROM (
-      SELECT DISTINCT ON (src) *
-      FROM (
-        SELECT to_a.src FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE tenant = _tenant AND to_b.src = to_a.src AND to_b.dst = c.dst OFFSET 0) AS to_b ON true
-        WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) AND (to_a.hops + 1) = (to_b.hops)
-      ) AS q (src)
-      ORDER BY src
-    ) AS q;
-    DELETE FROM "v__pair" AS t
-    USING (
-      SELECT p.src, p.dst FROM unnest(stale_src) AS s (src)
-      JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = s.src OFFSET 0) AS p ON true
-    ) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
     IF (_afresh = 1) THEN
       IF (1 = ANY (arc_change_state)) IS TRUE THEN
         INSERT INTO "v__arc" (tenant, src, dst, weight)
@@ -627,57 +716,97 @@ BEGIN
         END IF;
       END LOOP;
     END IF;
-    SELECT array_agg(src), array_agg(dst), array_agg(hops)
-    INTO offer_src, offer_dst, offer_hops
-    FROM (
-      SELECT DISTINCT ON (src, dst) *
+    IF ((SELECT min(e.weight) >= 0 AND max(e.weight) < 2305843009213693952 / (count(*) + 1) FROM (SELECT * FROM "v__arc" WHERE tenant = _tenant) AS e)) THEN
+      -- Only a source that reaches a changed arc can differ.
+      SELECT array_agg(src)
+      INTO stale_src
       FROM (
-        SELECT to_a.src, c.dst, to_a.hops + 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
-        WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
-        UNION ALL
-        SELECT s.src, s.src, 0 FROM unnest(stale_src) AS s (src)
-        UNION ALL
-        SELECT n.node, n.node, 0 FROM unnest(born_node) AS n (node)
-      ) AS q (src, dst, hops)
-      ORDER BY src, dst, hops
-    ) AS q;
-    WHILE (offer_src IS NOT NULL) LOOP
-      SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
-      INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
+        SELECT DISTINCT ON (src) *
+        FROM (
+          SELECT to_a.src FROM (SELECT DISTINCT c.src FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)) AS c
+          JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
+          UNION ALL
+          SELECT n.node FROM unnest(born_node) AS n (node)
+        ) AS q (src)
+        ORDER BY src
+      ) AS q;
+      SELECT _inserted + r.inserted, _updated + r.updated, _deleted + r.deleted, _size + r.inserted - r.deleted
+      FROM "v__search"(_tenant, ARRAY(SELECT s.src FROM unnest(stale_src) AS s (src))) AS r
+      INTO _inserted, _updated, _deleted, _size;
+    ELSE
+      -- A source starts afresh when one of its shortest paths loses an arc.
+      SELECT array_agg(src)
+      INTO stale_src
       FROM (
-        SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(offer_src, offer_dst, offer_hops) AS o (src, dst, hops)
-        LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
-        WHERE p.src IS NULL OR (o.hops) < (p.hops)
-      ) AS q (src, dst, hops, fresh);
-      IF (_size + 1 * coalesce(cardinality(frontier_src), 0)::bigint > 50000000) THEN
-        IF (_size + 1 * (SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
-          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-        END IF;
-      END IF;
-      IF (0 = ANY (frontier_fresh)) IS TRUE THEN
-        UPDATE "v__pair" AS t SET hops = q.hops
-        FROM (SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, hops)
-        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst AND (t.hops) IS DISTINCT FROM (q.hops) OFFSET 0) AS hit
-        WHERE t.ctid = hit.ctid;
-        GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-      END IF;
-      IF (1 = ANY (frontier_fresh)) IS TRUE THEN
-        INSERT INTO "v__pair" (tenant, src, dst, hops)
-        SELECT _tenant, q.* FROM (SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) AS q (src, dst, hops);
-        GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
-      END IF;
+        SELECT DISTINCT ON (src) *
+        FROM (
+          SELECT to_a.src FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+          JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
+          JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE tenant = _tenant AND to_b.src = to_a.src AND to_b.dst = c.dst OFFSET 0) AS to_b ON true
+          WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) AND (to_a.hops + 1) = (to_b.hops)
+        ) AS q (src)
+        ORDER BY src
+      ) AS q;
+      DELETE FROM "v__pair" AS t
+      USING (
+        SELECT p.src, p.dst FROM unnest(stale_src) AS s (src)
+        JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = s.src OFFSET 0) AS p ON true
+      ) AS q (src, dst)
+      CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+      WHERE t.ctid = hit.ctid;
+      GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
       SELECT array_agg(src), array_agg(dst), array_agg(hops)
       INTO offer_src, offer_dst, offer_hops
       FROM (
         SELECT DISTINCT ON (src, dst) *
         FROM (
-          SELECT f.src, e.dst, f.hops + 1 FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
-          JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = f.dst AND e.weight IS NOT NULL OFFSET 0) AS e ON true
+          SELECT to_a.src, c.dst, to_a.hops + 1 FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+          JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE tenant = _tenant AND src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
+          WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
+          UNION ALL
+          SELECT s.src, s.src, 0 FROM unnest(stale_src) AS s (src)
+          UNION ALL
+          SELECT n.node, n.node, 0 FROM unnest(born_node) AS n (node)
         ) AS q (src, dst, hops)
         ORDER BY src, dst, hops
       ) AS q;
-    END LOOP;
+      WHILE (offer_src IS NOT NULL) LOOP
+        SELECT array_agg(src), array_agg(dst), array_agg(hops), array_agg(fresh)
+        INTO frontier_src, frontier_dst, frontier_hops, frontier_fresh
+        FROM (
+          SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM unnest(offer_src, offer_dst, offer_hops) AS o (src, dst, hops)
+          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE tenant = _tenant AND p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
+          WHERE p.src IS NULL OR (o.hops) < (p.hops)
+        ) AS q (src, dst, hops, fresh);
+        IF (_size + 1 * coalesce(cardinality(frontier_src), 0)::bigint > 50000000) THEN
+          IF (_size + 1 * (SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) > 50000000) THEN
+            RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+          END IF;
+        END IF;
+        IF (0 = ANY (frontier_fresh)) IS TRUE THEN
+          UPDATE "v__pair" AS t SET hops = q.hops
+          FROM (SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, hops)
+          CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE tenant = _tenant AND t.src = q.src AND t.dst = q.dst AND (t.hops) IS DISTINCT FROM (q.hops) OFFSET 0) AS hit
+          WHERE t.ctid = hit.ctid;
+          GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+        END IF;
+        IF (1 = ANY (frontier_fresh)) IS TRUE THEN
+          INSERT INTO "v__pair" (tenant, src, dst, hops)
+          SELECT _tenant, q.* FROM (SELECT f.src, f.dst, f.hops FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh) WHERE f.fresh = 1) AS q (src, dst, hops);
+          GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+        END IF;
+        SELECT array_agg(src), array_agg(dst), array_agg(hops)
+        INTO offer_src, offer_dst, offer_hops
+        FROM (
+          SELECT DISTINCT ON (src, dst) *
+          FROM (
+            SELECT f.src, e.dst, f.hops + 1 FROM unnest(frontier_src, frontier_dst, frontier_hops, frontier_fresh) AS f (src, dst, hops, fresh)
+            JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE tenant = _tenant AND e.src = f.dst AND e.weight IS NOT NULL OFFSET 0) AS e ON true
+          ) AS q (src, dst, hops)
+          ORDER BY src, dst, hops
+        ) AS q;
+      END LOOP;
+    END IF;
     FOR _a, _b IN
       SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.weight IS NOT NULL AND EXISTS (SELECT 1 FROM "v__pair" AS m WHERE tenant = _tenant AND m.src = c.dst AND m.dst = c.src OFFSET 0) LIMIT 1
     LOOP
@@ -946,7 +1075,7 @@ END $sqlreach$;
 
 -- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
 CREATE OR REPLACE VIEW "v__sqlreach" AS
-SELECT 1 AS format, '{"format":1,"dialect":"postgres","definition":{"name":"v","kind":"closure","edges":"e","src":"src","dst":"dst","where":"live","acyclic":true,"tenant":"org","mode":"deferred","algorithm":"auto","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer"},"scale":0,"result":"pair","objects":["table log","table node","index node_key","table graph","table arc","table pair","table size","index arc_to","view note","view found","index arc_index","view arc_source","view ","function cycle","function apply","function refresh","function rebuild","function path","function arc_written","trigger arc_insert","trigger arc_update","trigger arc_delete","trigger arc_row","trigger arc_truncate","view sqlreach","index pair_to"]}'::text AS manifest;
+SELECT 1 AS format, '{"format":1,"dialect":"postgres","definition":{"name":"v","kind":"closure","edges":"e","src":"src","dst":"dst","where":"live","acyclic":true,"tenant":"org","mode":"deferred","algorithm":"auto","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer"},"scale":0,"result":"pair","objects":["table log","table node","index node_key","table graph","table arc","table pair","table size","index arc_to","view note","view found","index arc_index","view arc_source","view ","function cycle","function search","function apply","function refresh","function rebuild","function path","function arc_written","trigger arc_insert","trigger arc_update","trigger arc_delete","trigger arc_row","trigger arc_truncate","view sqlreach","index pair_to"]}'::text AS manifest;
 
 -- Pins each search_path to the view's schema and those of the key types, whose
 -- operators it needs. Takes back what default privileges gave away.
@@ -962,7 +1091,7 @@ BEGIN
     WHERE a.attrelid = '"v__log"'::regclass));
   FOR _object IN
     SELECT oid::regprocedure AS name, prosecdef FROM pg_catalog.pg_proc
-    WHERE pronamespace = _home AND proname IN ('v__cycle', 'v__apply', 'v__refresh', 'v__rebuild', 'v__path', 'v__arc_written')
+    WHERE pronamespace = _home AND proname IN ('v__cycle', 'v__search', 'v__apply', 'v__refresh', 'v__rebuild', 'v__path', 'v__arc_written')
   LOOP
     EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', _object.name);
     IF _object.prosecdef THEN
@@ -1004,6 +1133,7 @@ DROP FUNCTION IF EXISTS "v__path";
 DROP FUNCTION IF EXISTS "v__rebuild";
 DROP FUNCTION IF EXISTS "v__refresh";
 DROP FUNCTION IF EXISTS "v__apply";
+DROP FUNCTION IF EXISTS "v__search";
 DROP FUNCTION IF EXISTS "v__cycle";
 DROP VIEW IF EXISTS "v__sqlreach";
 DROP VIEW IF EXISTS "v";

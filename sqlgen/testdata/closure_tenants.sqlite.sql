@@ -169,6 +169,21 @@ CREATE VIEW "v__step5" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weigh
 
 CREATE TRIGGER "v__step5_then" INSTEAD OF INSERT ON "v__step5" WHEN NEW.go
 BEGIN
+  DELETE FROM "v__pair" WHERE (src, dst) IN (SELECT p.src, p.dst FROM "v__pair" AS p WHERE p.dst = NEW.b AND p.hops > 0);
+  UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
+END;
+
+CREATE TRIGGER "v__step5_else" INSTEAD OF INSERT ON "v__step5" WHEN NEW.go IS NOT TRUE
+BEGIN
+  INSERT INTO "v__pair"
+  SELECT p.src, NEW.b, p.hops + 1 FROM "v__pair" AS p WHERE p.dst = NEW.a;
+  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
+END;
+
+CREATE VIEW "v__step6" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step6_then" INSTEAD OF INSERT ON "v__step6" WHEN NEW.go
+BEGIN
   DELETE FROM "v__into_b";
   INSERT INTO "v__into_b"
   SELECT e.src, e.weight FROM "v__arc" AS e WHERE e.dst = NEW.b AND e.weight IS NOT NULL LIMIT 256;
@@ -177,9 +192,9 @@ BEGIN
   SELECT e.dst, e.weight FROM "v__arc" AS e WHERE e.src = NEW.a AND e.weight IS NOT NULL LIMIT 256;
 END;
 
-CREATE VIEW "v__step6" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step7" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step6_then" INSTEAD OF INSERT ON "v__step6" WHEN NEW.go
+CREATE TRIGGER "v__step7_then" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go
 BEGIN
   -- Susp, without trying every pair: hang the targets on shortest paths from b.
   -- A pair can be suspect only if the pair with the target's parent is.
@@ -201,7 +216,7 @@ BEGIN
   SELECT * FROM walk;
 END;
 
-CREATE TRIGGER "v__step6_else" INSTEAD OF INSERT ON "v__step6" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step7_else" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Susp: the pairs of a source and a target whose best path uses the arc.
   DELETE FROM "v__susp";
@@ -212,9 +227,9 @@ BEGIN
   WHERE p.src IS NULL OR (s.hops + t.hops) < (p.hops + NEW.removing);
 END;
 
-CREATE VIEW "v__step7" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step8" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step7_then" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go
+CREATE TRIGGER "v__step8_then" INSTEAD OF INSERT ON "v__step8" WHEN NEW.go
 BEGIN
   -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
   DELETE FROM "v__entry";
@@ -229,7 +244,7 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE TRIGGER "v__step7_else" INSTEAD OF INSERT ON "v__step7" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step8_else" INSTEAD OF INSERT ON "v__step8" WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
   DELETE FROM "v__entry";
@@ -244,9 +259,9 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step8" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step9" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step8_then" INSTEAD OF INSERT ON "v__step8" WHEN NEW.go
+CREATE TRIGGER "v__step9_then" INSTEAD OF INSERT ON "v__step9" WHEN NEW.go
 BEGIN
   -- Temp: an entry, then a trusted path.
   DELETE FROM "v__temp";
@@ -261,7 +276,7 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE TRIGGER "v__step8_else" INSTEAD OF INSERT ON "v__step8" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step9_else" INSTEAD OF INSERT ON "v__step9" WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Temp: an entry, then a trusted path.
   DELETE FROM "v__temp";
@@ -276,9 +291,9 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step9" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step9_then" INSTEAD OF INSERT ON "v__step9" WHEN NEW.go
+CREATE TRIGGER "v__step10_then" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go
 BEGIN
   -- Push each improvement along the arcs, inside Susp.
   DELETE FROM "v__offer";
@@ -292,7 +307,7 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE TRIGGER "v__step9_else" INSTEAD OF INSERT ON "v__step9" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step10_else" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Push each improvement along the arcs, inside Susp.
   DELETE FROM "v__offer";
@@ -306,26 +321,26 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step11" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step10_loop" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__frontier")
+CREATE TRIGGER "v__step11_loop" INSTEAD OF INSERT ON "v__step11" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step10" VALUES (0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step10" SELECT n, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__frontier");
+  INSERT INTO "v__step11" VALUES (0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step11" SELECT n, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__frontier");
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair') WHERE EXISTS (SELECT 1 FROM "v__frontier");
 END;
 
-CREATE TRIGGER "v__step10_rounds" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__frontier")
+CREATE TRIGGER "v__step11_rounds" INSTEAD OF INSERT ON "v__step11" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step10" SELECT 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w
+  INSERT INTO "v__step11" SELECT 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w
   FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
   LIMIT 1 << 2 * NEW.go;
 END;
 
-CREATE TRIGGER "v__step10_round" INSTEAD OF INSERT ON "v__step10" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__frontier")
+CREATE TRIGGER "v__step11_round" INSTEAD OF INSERT ON "v__step11" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step9" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step10" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   DELETE FROM "v__frontier";
   INSERT INTO "v__frontier"
   SELECT o.*, 0 FROM "v__offer" AS o
@@ -337,14 +352,14 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step11" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step12" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step11_then" INSTEAD OF INSERT ON "v__step11" WHEN NEW.go
+CREATE TRIGGER "v__step12_then" INSTEAD OF INSERT ON "v__step12" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step8" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE TRIGGER "v__step11_else" INSTEAD OF INSERT ON "v__step11" WHEN NEW.go IS NOT TRUE
+CREATE TRIGGER "v__step12_else" INSTEAD OF INSERT ON "v__step12" WHEN NEW.go IS NOT TRUE
 BEGIN
   DELETE FROM "v__temp";
   INSERT INTO "v__temp"
@@ -352,18 +367,18 @@ BEGIN
   DELETE FROM "v__frontier";
   INSERT INTO "v__frontier"
   SELECT t.*, 0 FROM "v__temp" AS t;
-  INSERT INTO "v__step10" VALUES (-1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step11" VALUES (-1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step12" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step13" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step12_then" INSTEAD OF INSERT ON "v__step12" WHEN NEW.go
+CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13" WHEN NEW.go
 BEGIN
   -- Where no node is both a source and a target, one join with Trust is exact.
   UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = s.src)) THEN 1 ELSE 0 END);
 
   -- The join costs entries x suspects for each fixed end; relaxing costs a multiple of the suspects.
-  INSERT INTO "v__step11" VALUES ((SELECT tangled FROM "v__run") = 0 AND (SELECT count(*) FROM "v__entry") <= 24 * CASE WHEN (SELECT backward FROM "v__run") = 0 THEN (SELECT count(*) FROM "v__sources") ELSE (SELECT count(*) FROM "v__targets") END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step12" VALUES ((SELECT tangled FROM "v__run") = 0 AND (SELECT count(*) FROM "v__entry") <= 24 * CASE WHEN (SELECT backward FROM "v__run") = 0 THEN (SELECT count(*) FROM "v__sources") ELSE (SELECT count(*) FROM "v__targets") END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__pair"
   SELECT * FROM (SELECT t.src, t.dst, t.hops FROM "v__temp" AS t) WHERE true
   ON CONFLICT DO UPDATE SET hops = excluded.hops
@@ -371,17 +386,17 @@ BEGIN
   UPDATE "v__run" SET updated = updated + changes();
 END;
 
-CREATE VIEW "v__step13" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step14" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13" WHEN NEW.go
+CREATE TRIGGER "v__step14_then" INSTEAD OF INSERT ON "v__step14" WHEN NEW.go
 BEGIN
   DELETE FROM "v__pair" WHERE (src, dst) IN (SELECT s.src, s.dst FROM "v__susp" AS s WHERE NOT EXISTS (SELECT 1 FROM "v__entry") OR NOT EXISTS (SELECT 1 FROM "v__temp" AS m WHERE m.src = s.src AND m.dst = s.dst));
   UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
 END;
 
-CREATE VIEW "v__step14" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step15" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step14_then" INSTEAD OF INSERT ON "v__step14" WHEN NEW.go
+CREATE TRIGGER "v__step15_then" INSTEAD OF INSERT ON "v__step15" WHEN NEW.go
 BEGIN
   -- Work from the end with fewer arcs to read. The counts stop early at a hub.
   UPDATE "v__run" SET cap = 64 * ((SELECT count(*) FROM "v__sources") + (SELECT count(*) FROM "v__targets"));
@@ -396,31 +411,31 @@ BEGIN
       CROSS JOIN "v__arc" AS e ON e.dst = t.dst
       LIMIT (SELECT cap FROM "v__run")) AS e) AS i
   );
-  INSERT INTO "v__step7" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step12" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step8" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step13" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- A suspect pair that Temp lacks has no path left.
-  INSERT INTO "v__step13" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-END;
-
-CREATE VIEW "v__step15" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step15_then" INSTEAD OF INSERT ON "v__step15" WHEN NEW.go
-BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
-  WHERE (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp" AS f WHERE f.fresh = 1) > 50000000;
+  INSERT INTO "v__step14" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
 CREATE VIEW "v__step16" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
 CREATE TRIGGER "v__step16_then" INSTEAD OF INSERT ON "v__step16" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step14" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp" AS f WHERE f.fresh = 1) > 50000000;
 END;
 
-CREATE TRIGGER "v__step16_else" INSTEAD OF INSERT ON "v__step16" WHEN NEW.go IS NOT TRUE
+CREATE VIEW "v__step17" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step17_then" INSTEAD OF INSERT ON "v__step17" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step15" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step15" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
+
+CREATE TRIGGER "v__step17_else" INSTEAD OF INSERT ON "v__step17" WHEN NEW.go IS NOT TRUE
+BEGIN
+  INSERT INTO "v__step16" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__pair"
   SELECT * FROM (SELECT s.src, s.dst, s.hops FROM "v__susp" AS s WHERE s.fresh = 0) WHERE true
   ON CONFLICT DO UPDATE SET hops = excluded.hops
@@ -431,13 +446,13 @@ BEGIN
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
 END;
 
-CREATE VIEW "v__step17" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step18" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step17_then" INSTEAD OF INSERT ON "v__step17" WHEN NEW.go
+CREATE TRIGGER "v__step18_then" INSTEAD OF INSERT ON "v__step18" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step5" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step6" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
-  -- Sources: the nodes whose way to b is through the arc, and through no other.
+  -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
   DELETE FROM "v__sources";
   INSERT INTO "v__sources"
   SELECT to_a.src, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM "v__pair" AS to_a
@@ -460,29 +475,48 @@ BEGIN
       WHERE (other.hops + 1) = (from_a.hops)) END;
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__targets") > 50000000;
-  INSERT INTO "v__step6" VALUES ((SELECT count(*) FROM "v__sources") > 12 AND (SELECT count(*) FROM "v__targets") > 12, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step7" VALUES ((SELECT count(*) FROM "v__sources") > 12 AND (SELECT count(*) FROM "v__targets") > 12, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp");
-  INSERT INTO "v__step16" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step17" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step18" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step19" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step18_each" INSTEAD OF INSERT ON "v__step18" WHEN NEW.go
+CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step4" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") - (SELECT inserted FROM "v__run") - (SELECT deleted FROM "v__run");
+  INSERT INTO "v__step5" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+
+  -- Every suspect was written.
+  UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + (SELECT inserted FROM "v__run") + (SELECT deleted FROM "v__run");
+END;
+
+CREATE TRIGGER "v__step19_else" INSTEAD OF INSERT ON "v__step19" WHEN NEW.go IS NOT TRUE
+BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic')
   WHERE NEW.weight IS NOT NULL AND EXISTS (
     SELECT 1 FROM "v__pair" AS back WHERE back.src = NEW.b AND back.dst = NEW.a);
 
   -- An arc matters if it beats the known path or, when it goes, if it equals it.
   -- Adding "removing" to the hops turns each < below into <=.
-  INSERT INTO "v__step17" VALUES (NEW.w IS NOT NULL AND NOT EXISTS (
+  INSERT INTO "v__step18" VALUES (NEW.w IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM "v__pair" AS p WHERE p.src = NEW.a AND p.dst = NEW.b AND (p.hops + NEW.removing) <= (1)), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step19" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step20" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19" WHEN NEW.go
+CREATE TRIGGER "v__step20_each" INSTEAD OF INSERT ON "v__step20" WHEN NEW.go
+BEGIN
+  INSERT INTO "v__step4" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+
+  -- Most edits of a hierarchy are at a leaf, whose pairs all pass through this one arc.
+  INSERT INTO "v__step19" VALUES (NEW.w IS NOT NULL AND NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.src = NEW.b AND e.weight IS NOT NULL)
+    AND NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.dst = NEW.b AND e.src <> NEW.a AND e.weight IS NOT NULL), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
+
+CREATE VIEW "v__step21" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21" WHEN NEW.go
 BEGIN
   INSERT INTO "v__pair"
   SELECT n.node, n.node, 0 FROM "v__born" AS n;
@@ -490,7 +524,7 @@ BEGIN
 
   -- Removals come first, so that a move never looks like a cycle. A raise is a
   -- removal of the old weight w; a lowering is an insertion of the new one.
-  INSERT INTO "v__step18"
+  INSERT INTO "v__step20"
   SELECT 1, * FROM (
     SELECT c.src, c.dst, c.state, c.weight,
         CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
@@ -500,9 +534,9 @@ BEGIN
   );
 END;
 
-CREATE VIEW "v__step20" AS SELECT 0 AS go, 0 AS probe WHERE 0;
+CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS probe WHERE 0;
 
-CREATE TRIGGER "v__step20_each" INSTEAD OF INSERT ON "v__step20" WHEN NEW.go
+CREATE TRIGGER "v__step22_each" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE 50000000 < (
@@ -522,50 +556,50 @@ BEGIN
     SELECT count(*) FROM seen);
 END;
 
-CREATE VIEW "v__step21" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step23" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21" WHEN NEW.go
+CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step20"
+  INSERT INTO "v__step22"
   SELECT 1, * FROM (
     SELECT n.id FROM (SELECT c.src AS id, row_number() OVER (ORDER BY c.src) AS place FROM "v__arc_change" AS c WHERE c.weight IS NOT NULL) AS n
       WHERE n.place % ((SELECT count(*) FROM "v__arc_change") / 4 + 1) = 1
   );
 END;
 
-CREATE VIEW "v__step22" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step24" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22" WHEN NEW.go
+CREATE TRIGGER "v__step24_then" INSTEAD OF INSERT ON "v__step24" WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier" AS f WHERE f.fresh = 1) > 50000000;
 END;
 
-CREATE VIEW "v__step23" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step25" AS SELECT 0 AS go WHERE 0;
 
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step23_loop" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__offer")
+CREATE TRIGGER "v__step25_loop" INSTEAD OF INSERT ON "v__step25" WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
-  INSERT INTO "v__step23" VALUES (0);
-  INSERT INTO "v__step23" SELECT n FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__offer");
+  INSERT INTO "v__step25" VALUES (0);
+  INSERT INTO "v__step25" SELECT n FROM "v__numbers" WHERE EXISTS (SELECT 1 FROM "v__offer");
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair') WHERE EXISTS (SELECT 1 FROM "v__offer");
 END;
 
-CREATE TRIGGER "v__step23_rounds" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
+CREATE TRIGGER "v__step25_rounds" INSTEAD OF INSERT ON "v__step25" WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
-  INSERT INTO "v__step23" SELECT 0
+  INSERT INTO "v__step25" SELECT 0
   FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
   LIMIT 1 << 2 * NEW.go;
 END;
 
-CREATE TRIGGER "v__step23_round" INSTEAD OF INSERT ON "v__step23" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
+CREATE TRIGGER "v__step25_round" INSTEAD OF INSERT ON "v__step25" WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
   DELETE FROM "v__frontier";
   INSERT INTO "v__frontier"
   SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END FROM "v__offer" AS o
   LEFT JOIN "v__pair" AS p ON p.src = o.src AND p.dst = o.dst
   WHERE p.src IS NULL OR (o.hops) < (p.hops);
-  INSERT INTO "v__step22" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
+  INSERT INTO "v__step24" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
   INSERT INTO "v__pair"
   SELECT * FROM (SELECT f.src, f.dst, f.hops FROM "v__frontier" AS f WHERE f.fresh = 0) WHERE true
   ON CONFLICT DO UPDATE SET hops = excluded.hops
@@ -584,17 +618,23 @@ BEGIN
   WHERE (excluded.hops) < (hops);
 END;
 
-CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b WHERE 0;
+CREATE VIEW "v__step26" AS SELECT 0 AS go, 0 AS a, 0 AS b WHERE 0;
 
-CREATE TRIGGER "v__step24_each" INSTEAD OF INSERT ON "v__step24" WHEN NEW.go
+CREATE TRIGGER "v__step26_each" INSTEAD OF INSERT ON "v__step26" WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a cycle, and the graph must be acyclic');
 END;
 
-CREATE VIEW "v__step25" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step27" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step25_then" INSTEAD OF INSERT ON "v__step25" WHEN NEW.go
+CREATE TRIGGER "v__step27_then" INSTEAD OF INSERT ON "v__step27" WHEN NEW.go
 BEGIN
+  INSERT INTO "v__step1" VALUES ((SELECT afresh FROM "v__run") = 1);
+
+  -- All that reaches a node is paired with all that it reaches. A few such
+  -- products show most hopeless graphs before a row is written.
+  INSERT INTO "v__step23" VALUES ((SELECT count(*) FROM "v__arc_change") * (SELECT count(*) FROM "v__arc_change") > 50000000 / 4);
+
   -- A source starts afresh when one of its shortest paths loses an arc.
   DELETE FROM "v__stale";
   INSERT INTO "v__stale"
@@ -610,11 +650,6 @@ BEGIN
     CROSS JOIN "v__pair" AS p ON p.src = s.src
   );
   UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
-  INSERT INTO "v__step1" VALUES ((SELECT afresh FROM "v__run") = 1);
-
-  -- All that reaches a node is paired with all that it reaches. A few such
-  -- products show most hopeless graphs before a row is written.
-  INSERT INTO "v__step21" VALUES ((SELECT count(*) FROM "v__arc_change") * (SELECT count(*) FROM "v__arc_change") > 50000000 / 4);
   DELETE FROM "v__offer";
   INSERT INTO "v__offer"
   SELECT * FROM (
@@ -628,14 +663,14 @@ BEGIN
   ) WHERE true
   ON CONFLICT DO UPDATE SET hops = excluded.hops
   WHERE (excluded.hops) < (hops);
-  INSERT INTO "v__step23" VALUES (-1);
-  INSERT INTO "v__step24"
+  INSERT INTO "v__step25" VALUES (-1);
+  INSERT INTO "v__step26"
   SELECT 1, * FROM (SELECT c.src, c.dst FROM "v__arc_change" AS c WHERE c.weight IS NOT NULL AND EXISTS (SELECT 1 FROM "v__pair" AS m WHERE m.src = c.dst AND m.dst = c.src) LIMIT 1);
 END;
 
-CREATE VIEW "v__step26" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step28" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step26_then" INSTEAD OF INSERT ON "v__step26" WHEN NEW.go
+CREATE TRIGGER "v__step28_then" INSTEAD OF INSERT ON "v__step28" WHEN NEW.go
 BEGIN
   DELETE FROM "v__gone";
   INSERT INTO "v__gone"
@@ -672,13 +707,13 @@ BEGIN
   -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
   UPDATE "v__run" SET changes = (SELECT count(*) FROM "v__arc_change");
   INSERT INTO "v__step3" VALUES ((SELECT how FROM "v__run") = 0 AND (SELECT changes FROM "v__run") > 32);
-  INSERT INTO "v__step19" VALUES ((SELECT how FROM "v__run") = 0);
-  INSERT INTO "v__step25" VALUES ((SELECT how FROM "v__run") = 1);
+  INSERT INTO "v__step21" VALUES ((SELECT how FROM "v__run") = 0);
+  INSERT INTO "v__step27" VALUES ((SELECT how FROM "v__run") = 1);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") > 50000000;
 
   -- A node goes with the last row that names it.
-  INSERT INTO "v__step26" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 0));
+  INSERT INTO "v__step28" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 0));
 
   INSERT INTO "v__graph" SELECT NEW.tenant, size FROM "v__run" WHERE true ON CONFLICT DO UPDATE SET size = excluded.size;
 
@@ -813,7 +848,7 @@ END;
 
 -- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
 CREATE VIEW "v__sqlreach" AS
-SELECT 1 AS format, '{"format":1,"dialect":"sqlite","definition":{"name":"v","kind":"closure","edges":"e","src":"src","dst":"dst","where":"live","acyclic":true,"tenant":"org","mode":"deferred","algorithm":"auto","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer"},"scale":0,"result":"pair","objects":["table log","index log_tenant","table graph","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table branch","table entry","table temp","table stale","index arc_to","table run","table numbers","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","trigger step1_else","view step2","trigger step2_then","view step3","trigger step3_then","view step4","trigger step4_then","trigger step4_else","view step5","trigger step5_then","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_then","trigger step7_else","view step8","trigger step8_then","trigger step8_else","view step9","trigger step9_then","trigger step9_else","view step10","trigger step10_loop","trigger step10_rounds","trigger step10_round","view step11","trigger step11_then","trigger step11_else","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","view step15","trigger step15_then","view step16","trigger step16_then","trigger step16_else","view step17","trigger step17_then","view step18","trigger step18_each","view step19","trigger step19_then","view step20","trigger step20_each","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_loop","trigger step23_rounds","trigger step23_round","view step24","trigger step24_each","view step25","trigger step25_then","view step26","trigger step26_then","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view refresh","trigger refresh_run","view rebuild","trigger rebuild_run","trigger rebuild_adopt","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
+SELECT 1 AS format, '{"format":1,"dialect":"sqlite","definition":{"name":"v","kind":"closure","edges":"e","src":"src","dst":"dst","where":"live","acyclic":true,"tenant":"org","mode":"deferred","algorithm":"auto","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer"},"scale":0,"result":"pair","objects":["table log","index log_tenant","table graph","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table branch","table entry","table temp","table stale","index arc_to","table run","table numbers","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","trigger step1_else","view step2","trigger step2_then","view step3","trigger step3_then","view step4","trigger step4_then","trigger step4_else","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_then","view step7","trigger step7_then","trigger step7_else","view step8","trigger step8_then","trigger step8_else","view step9","trigger step9_then","trigger step9_else","view step10","trigger step10_then","trigger step10_else","view step11","trigger step11_loop","trigger step11_rounds","trigger step11_round","view step12","trigger step12_then","trigger step12_else","view step13","trigger step13_then","view step14","trigger step14_then","view step15","trigger step15_then","view step16","trigger step16_then","view step17","trigger step17_then","trigger step17_else","view step18","trigger step18_then","view step19","trigger step19_then","trigger step19_else","view step20","trigger step20_each","view step21","trigger step21_then","view step22","trigger step22_each","view step23","trigger step23_then","view step24","trigger step24_then","view step25","trigger step25_loop","trigger step25_rounds","trigger step25_round","view step26","trigger step26_each","view step27","trigger step27_then","view step28","trigger step28_then","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view refresh","trigger refresh_run","view rebuild","trigger rebuild_run","trigger rebuild_adopt","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
 
 INSERT INTO "v__rebuild" DEFAULT VALUES;
 
@@ -830,37 +865,41 @@ DROP TRIGGER IF EXISTS "v__rebuild_run";
 DROP TRIGGER IF EXISTS "v__refresh_run";
 DROP TRIGGER IF EXISTS "v__batch_run";
 DROP TRIGGER IF EXISTS "v__batch_changes_run";
-DROP TRIGGER IF EXISTS "v__step26_then";
-DROP TRIGGER IF EXISTS "v__step25_then";
-DROP TRIGGER IF EXISTS "v__step24_each";
-DROP TRIGGER IF EXISTS "v__step23_round";
-DROP TRIGGER IF EXISTS "v__step23_rounds";
-DROP TRIGGER IF EXISTS "v__step23_loop";
-DROP TRIGGER IF EXISTS "v__step22_then";
+DROP TRIGGER IF EXISTS "v__step28_then";
+DROP TRIGGER IF EXISTS "v__step27_then";
+DROP TRIGGER IF EXISTS "v__step26_each";
+DROP TRIGGER IF EXISTS "v__step25_round";
+DROP TRIGGER IF EXISTS "v__step25_rounds";
+DROP TRIGGER IF EXISTS "v__step25_loop";
+DROP TRIGGER IF EXISTS "v__step24_then";
+DROP TRIGGER IF EXISTS "v__step23_then";
+DROP TRIGGER IF EXISTS "v__step22_each";
 DROP TRIGGER IF EXISTS "v__step21_then";
 DROP TRIGGER IF EXISTS "v__step20_each";
+DROP TRIGGER IF EXISTS "v__step19_else";
 DROP TRIGGER IF EXISTS "v__step19_then";
-DROP TRIGGER IF EXISTS "v__step18_each";
+DROP TRIGGER IF EXISTS "v__step18_then";
+DROP TRIGGER IF EXISTS "v__step17_else";
 DROP TRIGGER IF EXISTS "v__step17_then";
-DROP TRIGGER IF EXISTS "v__step16_else";
 DROP TRIGGER IF EXISTS "v__step16_then";
 DROP TRIGGER IF EXISTS "v__step15_then";
 DROP TRIGGER IF EXISTS "v__step14_then";
 DROP TRIGGER IF EXISTS "v__step13_then";
+DROP TRIGGER IF EXISTS "v__step12_else";
 DROP TRIGGER IF EXISTS "v__step12_then";
-DROP TRIGGER IF EXISTS "v__step11_else";
-DROP TRIGGER IF EXISTS "v__step11_then";
-DROP TRIGGER IF EXISTS "v__step10_round";
-DROP TRIGGER IF EXISTS "v__step10_rounds";
-DROP TRIGGER IF EXISTS "v__step10_loop";
+DROP TRIGGER IF EXISTS "v__step11_round";
+DROP TRIGGER IF EXISTS "v__step11_rounds";
+DROP TRIGGER IF EXISTS "v__step11_loop";
+DROP TRIGGER IF EXISTS "v__step10_else";
+DROP TRIGGER IF EXISTS "v__step10_then";
 DROP TRIGGER IF EXISTS "v__step9_else";
 DROP TRIGGER IF EXISTS "v__step9_then";
 DROP TRIGGER IF EXISTS "v__step8_else";
 DROP TRIGGER IF EXISTS "v__step8_then";
 DROP TRIGGER IF EXISTS "v__step7_else";
 DROP TRIGGER IF EXISTS "v__step7_then";
-DROP TRIGGER IF EXISTS "v__step6_else";
 DROP TRIGGER IF EXISTS "v__step6_then";
+DROP TRIGGER IF EXISTS "v__step5_else";
 DROP TRIGGER IF EXISTS "v__step5_then";
 DROP TRIGGER IF EXISTS "v__step4_else";
 DROP TRIGGER IF EXISTS "v__step4_then";
@@ -874,6 +913,8 @@ DROP VIEW IF EXISTS "v__rebuild";
 DROP VIEW IF EXISTS "v__refresh";
 DROP VIEW IF EXISTS "v__batch";
 DROP VIEW IF EXISTS "v__batch_changes";
+DROP VIEW IF EXISTS "v__step28";
+DROP VIEW IF EXISTS "v__step27";
 DROP VIEW IF EXISTS "v__step26";
 DROP VIEW IF EXISTS "v__step25";
 DROP VIEW IF EXISTS "v__step24";

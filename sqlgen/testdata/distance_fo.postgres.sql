@@ -137,6 +137,8 @@ DECLARE
   _changes bigint;
   _spoilt bigint;
   _spare bigint;
+  _light_in bigint;
+  _light_out bigint;
   _detour bigint;
   _cap bigint;
   _backward bigint;
@@ -318,9 +320,15 @@ BEGIN
           SELECT array_agg(node), array_agg(weight)
           INTO out_of_a_node, out_of_a_weight
           FROM (SELECT e.dst, e.weight FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src <> -2) AS e WHERE e.src = _a AND e.weight IS NOT NULL ORDER BY e.weight LIMIT 256) AS q (node, weight);
+
+          -- A way of equal cost only spares work, and nearly always takes one of the lightest arcs.
+          SELECT
+            (SELECT max(e.weight) FROM (SELECT e.weight FROM unnest(into_b_node, into_b_weight) AS e (node, weight) ORDER BY e.weight LIMIT 8) AS e),
+            (SELECT max(e.weight) FROM (SELECT e.weight FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight) ORDER BY e.weight LIMIT 8) AS e)
+          INTO _light_in, _light_out;
         END IF;
 
-        -- Sources: the nodes whose way to b is through the arc, and through no other.
+        -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
         SELECT array_agg(src), array_agg(distance), array_agg(hops), array_agg(fresh)
         INTO sources_src, sources_distance, sources_hops, sources_fresh
         FROM (
@@ -330,7 +338,7 @@ BEGIN
             AND CASE WHEN (to_a.distance + _w, to_a.hops + 1) >= (to_b.distance, to_b.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
               SELECT 1 FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
               JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = to_a.src AND other.dst = e.node OFFSET 0) AS other ON true
-              WHERE e.weight <= to_b.distance + _spare AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops) OFFSET 0) END
+              WHERE e.weight <= least(_light_in, to_b.distance + _spare) AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops) OFFSET 0) END
         ) AS q (src, distance, hops, fresh);
 
         -- Targets: likewise the nodes that a reaches through the arc.
@@ -343,7 +351,7 @@ BEGIN
             AND CASE WHEN (from_b.distance + _w, from_b.hops + 1) >= (from_a.distance, from_a.hops + _removing) THEN false ELSE _removing = 0 OR NOT EXISTS (
               SELECT 1 FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight)
               JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = e.node AND other.dst = from_b.dst OFFSET 0) AS other ON true
-              WHERE e.weight <= from_a.distance + _spare AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops) OFFSET 0) END
+              WHERE e.weight <= least(_light_out, from_a.distance + _spare) AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops) OFFSET 0) END
         ) AS q (dst, distance, hops);
         IF (coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint > 50000000) THEN
           RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
@@ -531,6 +539,25 @@ BEGIN
     END LOOP;
   END IF;
   IF (_how = 1 OR _spoilt = 1) THEN
+    IF (_afresh = 1) THEN
+      IF (1 = ANY (arc_change_state)) IS TRUE THEN
+        INSERT INTO "v__arc" (src, dst, weight)
+        SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
+      END IF;
+    ELSE
+      IF (0 = ANY (arc_change_state)) IS TRUE THEN
+        DELETE FROM "v__arc" AS t
+        USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
+        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+        WHERE t.ctid = hit.ctid;
+      END IF;
+      IF (1 = ANY (arc_change_state)) IS TRUE THEN
+        INSERT INTO "v__arc" (src, dst, weight)
+        SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
+        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+      END IF;
+    END IF;
+
     -- A source starts afresh when one of its shortest paths loses an arc.
     SELECT array_agg(src)
     INTO stale_src
@@ -557,24 +584,6 @@ BEGIN
     CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
     WHERE t.ctid = hit.ctid;
     GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
-    IF (_afresh = 1) THEN
-      IF (1 = ANY (arc_change_state)) IS TRUE THEN
-        INSERT INTO "v__arc" (src, dst, weight)
-        SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight);
-      END IF;
-    ELSE
-      IF (0 = ANY (arc_change_state)) IS TRUE THEN
-        DELETE FROM "v__arc" AS t
-        USING (SELECT c.src, c.dst FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0) AS q (src, dst)
-        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-        WHERE t.ctid = hit.ctid;
-      END IF;
-      IF (1 = ANY (arc_change_state)) IS TRUE THEN
-        INSERT INTO "v__arc" (src, dst, weight)
-        SELECT q.* FROM (SELECT c.src, c.dst, c.weight FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 1) AS q (src, dst, weight)
-        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
-      END IF;
-    END IF;
     SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
     INTO offer_src, offer_dst, offer_distance, offer_hops
     FROM (

@@ -70,6 +70,8 @@ CREATE TABLE "v__run" (id INTEGER PRIMARY KEY, top INTEGER, filled INTEGER, arc_
   changes INTEGER DEFAULT 0,
   spoilt INTEGER DEFAULT 0,
   spare INTEGER DEFAULT 0,
+  light_in INTEGER DEFAULT 0,
+  light_out INTEGER DEFAULT 0,
   detour INTEGER DEFAULT 0,
   cap INTEGER DEFAULT 0,
   backward INTEGER DEFAULT 0,
@@ -168,6 +170,13 @@ BEGIN
   DELETE FROM "v__out_of_a";
   INSERT INTO "v__out_of_a"
   SELECT e.dst, e.weight FROM "v__arc" AS e INDEXED BY "v__arc_from" WHERE e.src = NEW.a AND e.weight IS NOT NULL ORDER BY e.weight LIMIT 256;
+
+  -- A way of equal cost only spares work, and nearly always takes one of the lightest arcs.
+  UPDATE "v__run" SET (light_in, light_out) = (
+    SELECT
+      (SELECT max(e.weight) FROM (SELECT e.weight FROM "v__into_b" AS e ORDER BY e.weight LIMIT 8) AS e),
+      (SELECT max(e.weight) FROM (SELECT e.weight FROM "v__out_of_a" AS e ORDER BY e.weight LIMIT 8) AS e)
+  );
 END;
 
 CREATE VIEW "v__step4" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
@@ -378,7 +387,7 @@ BEGIN
   UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387904 ELSE 0 END);
   INSERT INTO "v__step3" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
-  -- Sources: the nodes whose way to b is through the arc, and through no other.
+  -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
   DELETE FROM "v__sources";
   INSERT INTO "v__sources"
   SELECT to_a.src, to_a.distance + NEW.w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM "v__pair" AS to_a
@@ -387,7 +396,7 @@ BEGIN
     AND CASE WHEN (to_a.distance + NEW.w, to_a.hops + 1) >= (to_b.distance, to_b.hops + NEW.removing) THEN false ELSE NEW.removing = 0 OR NOT EXISTS (
       SELECT 1 FROM "v__into_b" AS e
       CROSS JOIN "v__pair" AS other ON other.src = to_a.src AND other.dst = e.node
-      WHERE e.weight <= to_b.distance + (SELECT spare FROM "v__run") AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops)) END;
+      WHERE e.weight <= min((SELECT light_in FROM "v__run"), to_b.distance + (SELECT spare FROM "v__run")) AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops)) END;
 
   -- Targets: likewise the nodes that a reaches through the arc.
   DELETE FROM "v__targets";
@@ -398,7 +407,7 @@ BEGIN
     AND CASE WHEN (from_b.distance + NEW.w, from_b.hops + 1) >= (from_a.distance, from_a.hops + NEW.removing) THEN false ELSE NEW.removing = 0 OR NOT EXISTS (
       SELECT 1 FROM "v__out_of_a" AS e
       CROSS JOIN "v__pair" AS other ON other.src = e.node AND other.dst = from_b.dst
-      WHERE e.weight <= from_a.distance + (SELECT spare FROM "v__run") AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops)) END;
+      WHERE e.weight <= min((SELECT light_out FROM "v__run"), from_a.distance + (SELECT spare FROM "v__run")) AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops)) END;
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__targets") > 50000000;
 
@@ -566,7 +575,7 @@ BEGIN
   UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387904 ELSE 0 END);
   INSERT INTO "v__step3" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
-  -- Sources: the nodes whose way to b is through the arc, and through no other.
+  -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
   DELETE FROM "v__sources";
   INSERT INTO "v__sources"
   SELECT to_a.src, to_a.distance + NEW.w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END FROM "v__pair" AS to_a
@@ -575,7 +584,7 @@ BEGIN
     AND CASE WHEN (to_a.distance + NEW.w, to_a.hops + 1) >= (to_b.distance, to_b.hops + NEW.removing) THEN false ELSE NEW.removing = 0 OR NOT EXISTS (
       SELECT 1 FROM "v__into_b" AS e
       CROSS JOIN "v__pair" AS other ON other.src = to_a.src AND other.dst = e.node
-      WHERE e.weight <= to_b.distance + (SELECT spare FROM "v__run") AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops)) END;
+      WHERE e.weight <= min((SELECT light_in FROM "v__run"), to_b.distance + (SELECT spare FROM "v__run")) AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops)) END;
 
   -- Targets: likewise the nodes that a reaches through the arc.
   DELETE FROM "v__targets";
@@ -586,7 +595,7 @@ BEGIN
     AND CASE WHEN (from_b.distance + NEW.w, from_b.hops + 1) >= (from_a.distance, from_a.hops + NEW.removing) THEN false ELSE NEW.removing = 0 OR NOT EXISTS (
       SELECT 1 FROM "v__out_of_a" AS e
       CROSS JOIN "v__pair" AS other ON other.src = e.node AND other.dst = from_b.dst
-      WHERE e.weight <= from_a.distance + (SELECT spare FROM "v__run") AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops)) END;
+      WHERE e.weight <= min((SELECT light_out FROM "v__run"), from_a.distance + (SELECT spare FROM "v__run")) AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops)) END;
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__targets") > 50000000;
 
@@ -723,6 +732,8 @@ CREATE VIEW "v__step31" AS SELECT 0 AS go WHERE 0;
 
 CREATE TRIGGER "v__step31_then" INSTEAD OF INSERT ON "v__step31" WHEN NEW.go
 BEGIN
+  INSERT INTO "v__step16" VALUES ((SELECT afresh FROM "v__run") = 1);
+
   -- A source starts afresh when one of its shortest paths loses an arc.
   DELETE FROM "v__stale";
   INSERT INTO "v__stale"
@@ -739,7 +750,6 @@ BEGIN
     CROSS JOIN "v__pair" AS p ON p.src = s.src
   );
   UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
-  INSERT INTO "v__step16" VALUES ((SELECT afresh FROM "v__run") = 1);
   DELETE FROM "v__offer";
   INSERT INTO "v__offer"
   SELECT * FROM (

@@ -23,6 +23,7 @@ CREATE VIEW {{create "view" ""}} AS
 WHERE p.src <> -1{{end}};
 
 {{if .CanCycle}}{{template "cycle-function" .}}{{end}}
+{{if .Searches}}{{template "search-function" .}}{{end}}
 {{if .Distributed}}{{template "citus-functions" .}}{{else}}{{template "apply-function" .}}{{end}}
 {{template "entry-points" .}}
 {{if .Pairs}}{{template "path-function" .}}{{end}}
