@@ -62,15 +62,20 @@ func BenchmarkLookup(b *testing.B) {
 		db.Exec("INSERT INTO plain SELECT * FROM v")
 		db.tidy()
 		random := seeded()
-		lookUp := func(table string) func(int) time.Duration {
-			query := db.prepare("SELECT distance FROM " + table + " WHERE src = $1 AND dst = $2").prepared
+		lookUp := func(table, sign string) func(int) time.Duration {
+			query := db.prepare("SELECT distance FROM " + table + " WHERE src = " + sign + "$1 AND dst = " + sign + "$2").prepared
 			return func(int) time.Duration {
 				var distance int
 				return timed(func() { must(db.b, query.QueryRow(random.IntN(1024), random.IntN(1024)).Scan(&distance)) })
 			}
 		}
-		ours, plain := alternate(20_000, lookUp("v"), lookUp("plain"))
+		ours, plain := alternate(20_000, lookUp("v", ""), lookUp("plain", ""))
 		db.atMost(building, "Point look-up in the view / in a plain table", 1.5, ours.mean(), plain.mean())
+		if !db.Postgres {
+			// With bare parameters, go-sqlite3 has SQLite plan a join again on every run.
+			ours, plain = alternate(20_000, lookUp("v", "+"), lookUp("plain", ""))
+			db.atMost(building, "The same with parameters written as `+?`", 1.5, ours.mean(), plain.mean())
+		}
 	})
 }
 

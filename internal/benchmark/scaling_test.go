@@ -40,33 +40,38 @@ func BenchmarkWriters(b *testing.B) {
 		{"no view", nil}, {"one graph", &closure}, {"a tenant each", &byTenant},
 		{"one graph, deferred", &views.Definition{Name: "v", Edges: "e", Mode: sqlgen.Deferred}},
 	} {
-		db, text := onPostgres(b), ""
-		db.tenants(writers, false, c.definition)
-		// The pause stands for a commit's wait for the disk, or for a round trip to the application.
-		for _, pause := range []time.Duration{0, 5 * time.Millisecond} {
-			var group sync.WaitGroup
-			start := time.Now()
-			for tenant := range writers {
-				session := bench{db.Session(), b}
-				move := session.prepare(moveLeaf)
-				group.Go(func() {
-					for round := range commits {
-						session.Exec("BEGIN")
-						move.run(tenant, leafOf(tenant, round))
-						time.Sleep(pause)
-						session.Exec("COMMIT")
-					}
-				})
+		b.Run(c.name, func(b *testing.B) {
+			db := onPostgres(b)
+			db.tenants(writers, false, c.definition)
+			// The pause stands for a commit's wait for the disk, or for a round trip to the application.
+			brief, long := db.commitRate(writers, commits, 0), db.commitRate(writers, commits, 5*time.Millisecond)
+			if c.definition != nil {
+				db.Refresh("v")
+				db.Exact("v")
 			}
-			group.Wait()
-			text += "; " + rounded(writers*commits/time.Since(start).Seconds())
-		}
-		if c.definition != nil {
-			db.Refresh("v")
-			db.Exact("v")
-		}
-		db.fact(scaling, "Commits per second by 8 writers, at once; after 5 ms: "+c.name, text[2:])
+			db.fact(scaling, "Commits per second by 8 writers: "+c.name, fmt.Sprintf("%s, or %s with 5 ms before each commit", rounded(brief), rounded(long)))
+		})
 	}
+}
+
+// commitRate lets each writer move leaves of its own tenant, and returns the commits per second.
+func (db bench) commitRate(writers, commits int, pause time.Duration) float64 {
+	var group sync.WaitGroup
+	start := time.Now()
+	for tenant := range writers {
+		session := bench{db.Session(), db.b}
+		move := session.prepare(moveLeaf)
+		group.Go(func() {
+			for round := range commits {
+				session.Exec("BEGIN")
+				move.run(tenant, leafOf(tenant, round))
+				time.Sleep(pause)
+				session.Exec("COMMIT")
+			}
+		})
+	}
+	group.Wait()
+	return float64(writers*commits) / time.Since(start).Seconds()
 }
 
 func BenchmarkCitus(b *testing.B) {
