@@ -2,17 +2,12 @@ package sqlgen_test
 
 import (
 	"errors"
-	"flag"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
-
-var update = flag.Bool("update", false, "write the golden files")
 
 var dialects = []sqlgen.Dialect{sqlgen.Postgres, sqlgen.SQLite}
 
@@ -24,28 +19,6 @@ func generate(t *testing.T, d sqlgen.Definition, dialect sqlgen.Dialect) sqlgen.
 		t.Fatal(err)
 	}
 	return script
-}
-
-func TestGoldenFiles(t *testing.T) {
-	for name, definition := range map[string]sqlgen.Definition{
-		"distance_fo":     {Edges: "e", Weight: "w", Algorithm: sqlgen.FirstOrder},
-		"closure_tenants": {Edges: "e", Tenant: "org", Mode: sqlgen.Deferred, Acyclic: true, Where: "live"},
-		"tree":            {Kind: sqlgen.Tree, Edges: "e", Weight: "w", Roots: "depot.id", Scale: new(2)},
-		"rollup":          {Kind: sqlgen.Rollup, Edges: "e", Weight: "w", Nodes: "part"},
-	} {
-		for _, dialect := range dialects {
-			script, path := generate(t, definition, dialect), filepath.Join("testdata", name+"."+string(dialect)+".sql")
-			got := strings.Join(script.SQL(), "\n\n") + "\n\n" + strings.Join(script.Manifest.Uninstall(), "\n") + "\n"
-			if *update {
-				if err := os.WriteFile(path, []byte(got), 0o644); err != nil {
-					t.Fatal(err)
-				}
-			}
-			if want, err := os.ReadFile(path); err != nil || string(want) != got {
-				t.Errorf("%s differs (%v); run go test ./sqlgen -update and review the change", path, err)
-			}
-		}
-	}
 }
 
 func TestFirstOrderHoldsNoRecursiveQuery(t *testing.T) {

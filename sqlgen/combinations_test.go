@@ -1,0 +1,167 @@
+package sqlgen_test
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+type definition = sqlgen.Definition
+
+// choice sets some options. The zero choice leaves them at their defaults.
+type choice struct {
+	name string
+	set  func(*definition)
+}
+
+// axis is a list of choices that exclude each other.
+type axis []choice
+
+// product makes one choice on each axis, in every way.
+func product(axes ...axis) axis {
+	all := axis{{}}
+	for _, next := range axes {
+		var longer axis
+		for _, a := range all {
+			for _, b := range next {
+				longer = append(longer, choice{strings.TrimSpace(a.name + " " + b.name), func(d *definition) { a.apply(d); b.apply(d) }})
+			}
+		}
+		all = longer
+	}
+	return all
+}
+
+func (c choice) apply(d *definition) {
+	if c.set != nil {
+		c.set(d)
+	}
+}
+
+func (c choice) definition() definition {
+	d := definition{Name: "v", KeyType: "integer", WeightType: "integer"}
+	c.apply(&d)
+	return d
+}
+
+func values[S ~string](set func(*definition, S), all ...S) (a axis) {
+	for _, value := range all {
+		a = append(a, choice{string(value), func(d *definition) { set(d, value) }})
+	}
+	return a
+}
+
+func only(name string, set func(*definition)) axis     { return axis{{name, set}} }
+func optional(name string, set func(*definition)) axis { return axis{{}, {name, set}} }
+
+func onEdges(kinds ...sqlgen.Kind) axis {
+	return values(func(d *definition, kind sqlgen.Kind) { d.Kind, d.Edges = kind, "e" }, kinds...)
+}
+
+var (
+	weight     = only("weight", func(d *definition) { d.Weight = "w" })
+	weights    = append(axis{{}}, weight...)
+	acyclic    = optional("acyclic", func(d *definition) { d.Acyclic = true })
+	backwards  = only("reverse-weight", func(d *definition) { d.ReverseWeight = "back" })
+	directions = slices.Concat(acyclic, product(acyclic, backwards), only("undirected", func(d *definition) { d.Undirected = true }))
+	algorithms = values(func(d *definition, a sqlgen.Algorithm) { d.Algorithm = a }, sqlgen.Auto, sqlgen.FirstOrder, sqlgen.Bounded)
+	roots      = axis{
+		{"root", func(d *definition) { d.Root = []string{"7", "a'b", "7"} }},
+		{"roots", func(d *definition) { d.Roots = "depot.id" }},
+	}
+	reverse    = optional("reverse", func(d *definition) { d.Reverse = true })
+	solutions  = values(func(d *definition, s sqlgen.Solution) { d.Solution = s }, sqlgen.Earliest, sqlgen.Stable)
+	atMost     = optional("at-most", func(d *definition) { d.AtMost = true })
+	aggregates = values(func(d *definition, a sqlgen.Aggregate) { d.Aggregate = a }, sqlgen.Sum, sqlgen.Min, sqlgen.Max)
+	nodes      = axis{
+		{},
+		{"nodes", func(d *definition) { d.Nodes = "part" }},
+		{"aggregate-column", func(d *definition) { d.Nodes, d.AggregateColumn = "part", "how" }},
+	}
+	derivation = only("derivation", func(d *definition) { d.Kind, d.Rules, d.Inputs = sqlgen.Derivation, "r", "i" })
+	combines   = values(func(d *definition, a sqlgen.Aggregate) { d.Combine = a }, sqlgen.Sum, sqlgen.Max)
+
+	// programs has every kind with every combination of its own options.
+	programs = slices.Concat(
+		product(onEdges(sqlgen.Closure, sqlgen.Distance), algorithms, weights, directions),
+		product(onEdges(sqlgen.Tree), roots, reverse, weights, directions),
+		product(onEdges(sqlgen.Schedule), solutions, atMost, weights, acyclic),
+		product(onEdges(sqlgen.Rollup), aggregates, nodes, weights, acyclic),
+		product(derivation, combines))
+
+	// readers has every way in which a kind reads its tables.
+	readers = slices.Concat(
+		product(onEdges(sqlgen.Closure, sqlgen.Distance), weight, append(axis{{}}, backwards...)),
+		product(onEdges(sqlgen.Tree), roots, weight),
+		product(onEdges(sqlgen.Schedule), atMost, weights),
+		product(onEdges(sqlgen.Rollup), nodes, weights),
+		derivation)
+
+	modes   = optional("deferred", func(d *definition) { d.Mode = sqlgen.Deferred })
+	tenant  = only("tenant", func(d *definition) { d.Tenant = "org" })
+	tenants = append(axis{{}}, tenant...)
+	where   = only("where", func(d *definition) { d.Where = "note <> 'a  b' -- why\n  AND live" })
+
+	numberTypes = values(func(d *definition, t string) { d.WeightType = t }, "bigint", "numeric(8,2)", "numeric", "real", "double precision", "text")
+	scales      = axis{{}, {"scale-0", func(d *definition) { d.Scale = new(0) }}, {"scale-3", func(d *definition) { d.Scale = new(3) }}}
+	keyTypes    = values(func(d *definition, t string) { d.KeyType, d.TenantType, d.RuleType = t, t, t }, "uuid", "TEXT COLLATE NOCASE", "blob")
+	others      = axis{
+		{"schema", func(d *definition) { d.Name = "app.v" }},
+		{"awkward-name", func(d *definition) { d.Name = `it's a "view" with $sqlreach$ and a name that is too long` }},
+		{"max-rows", func(d *definition) { d.MaxRows = 99 }},
+		{"value-type", func(d *definition) { d.ValueType = "numeric(12,4)" }},
+	}
+
+	// combinations crosses the options that shape a program or a frame. Those
+	// that only change how a table is read are crossed with the readers.
+	combinations = slices.Concat(
+		product(programs, modes, tenants),
+		product(readers, where, modes, tenants),
+		product(readers, numberTypes, scales),
+		product(readers, slices.Concat(keyTypes, others), tenant))
+)
+
+// place is a database, and how much the generator has seen of it.
+type place struct {
+	name      string
+	dialect   sqlgen.Dialect
+	citus     bool
+	inspected *catalog.Placement
+}
+
+var places = []place{
+	{name: "postgres", dialect: sqlgen.Postgres},
+	{name: "postgres-inspected", dialect: sqlgen.Postgres, inspected: &catalog.Placement{}},
+	{name: "citus", dialect: sqlgen.Postgres, citus: true},
+	{name: "sqlite", dialect: sqlgen.SQLite},
+	{name: "sqlite-inspected", dialect: sqlgen.SQLite, inspected: &catalog.Placement{Identity: []string{"rowid"}}},
+	{name: "sqlite-unique-keys", dialect: sqlgen.SQLite, inspected: &catalog.Placement{
+		Identity: []string{"a", "b"},
+		Unique:   [][]catalog.KeyColumn{{{Name: "a"}, {Name: "b"}}, {{Name: "tag", Collation: "NOCASE", Default: "'x'"}}},
+		Indexes:  []string{"CREATE UNIQUE INDEX tags\nON e (tag)"},
+	}},
+}
+
+// describe returns what Generate is given for a definition in this place.
+func (p place) describe(d definition) (definition, *sqlgen.Schema) {
+	if d.Citus = p.citus; p.inspected == nil {
+		return d, nil
+	}
+	schema := sqlgen.Schema{
+		Key: d.KeyType, Tenant: d.TenantType, Rule: d.RuleType,
+		Weight: d.WeightType, ReverseWeight: d.WeightType, Value: cmp.Or(d.ValueType, d.WeightType),
+	}
+	if p.dialect == sqlgen.Postgres {
+		schema.Namespace = "home"
+	}
+	for _, source := range d.Sources() {
+		found := *p.inspected
+		found.Table = naming.Name{Schema: schema.Namespace, Name: source.Table.Name}
+		schema.Tables = append(schema.Tables, found)
+	}
+	return d, &schema
+}

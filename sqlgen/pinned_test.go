@@ -1,0 +1,154 @@
+package sqlgen_test
+
+import (
+	"crypto/sha256"
+	"flag"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sqlreach/sqlreach/internal/plainsql"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+var update = flag.Bool("update", false, "write the pinned hashes and the golden files")
+
+const advice = "if that is meant, run go test ./sqlgen -update and review the change"
+
+// golden returns a file's text, which -update first replaces with got.
+func golden(t *testing.T, path, got string) string {
+	t.Helper()
+	if *update {
+		if err := os.WriteFile(path, []byte(got), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	want, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(want)
+}
+
+// emitted is all the SQL that the package writes for one view.
+func emitted(d definition, p place) (string, error) {
+	d, schema := p.describe(d)
+	script, err := sqlgen.Generate(d, p.dialect, schema)
+	if err != nil {
+		return "", err
+	}
+	var texts []string
+	for _, statement := range script.Statements {
+		texts = append(texts, "<"+string(statement.Stage)+">", statement.SQL)
+	}
+	m := script.Manifest
+	drift, err := m.DriftQueries()
+	guards := plainsql.Script(p.dialect, nil, []sqlgen.Manifest{m}, []sqlgen.Manifest{m})
+	return strings.Join(append(texts, strings.Join(slices.Concat(m.Uninstall(), m.Detach(), drift, []string{guards}), "\n<next>\n")), "\n"), err
+}
+
+// squeeze drops the white space that means nothing to a database. It uses none of the code that it checks.
+func squeeze(sql string) []byte {
+	class := func(c byte) int {
+		switch {
+		case strings.IndexByte("(),;", c) >= 0:
+			return 0
+		case strings.IndexByte("+-*/<>=!|&%:", c) >= 0:
+			return 1
+		default:
+			return 2
+		}
+	}
+	out, spaced := []byte{';'}, false
+	for sql != "" {
+		c, length := sql[0], 1
+		switch {
+		case c == ' ' || c == '\n':
+			sql, spaced = sql[1:], true
+			continue
+		case c == '\'' || c == '"':
+			length = 2 + strings.IndexByte(sql[1:], c)
+		case strings.HasPrefix(sql, "--"):
+			comment, rest, _ := strings.Cut(sql, "\n")
+			out, sql = append(append(out, comment...), ';'), rest
+			continue
+		}
+		if spaced && class(c) != 0 && class(c) == class(out[len(out)-1]) {
+			out = append(out, ' ')
+		}
+		out, sql, spaced = append(out, sql[:length]...), sql[length:], false
+	}
+	return out
+}
+
+func TestSqueezeKeepsWhatMatters(t *testing.T) {
+	for _, c := range []struct {
+		a, b string
+		same bool
+	}{
+		{"f(a,b) = 1", "f(\n  a, b\n)=1", true},
+		{"a b", "ab", false},
+		{"- -1", "--1", false},
+		{"'a  b'", "'a b'", false},
+		{"-- it's\na  b", "-- it's\n  a b", true},
+		{"-- why\na", "-- why a", false},
+	} {
+		if same := slices.Equal(squeeze(c.a), squeeze(c.b)); same != c.same {
+			t.Errorf("%q and %q: the same is %v", c.a, c.b, same)
+		}
+	}
+}
+
+// pin is one line of the pinned file: a hash for each place, or dashes where the options are refused.
+func pin(c choice) string {
+	var fields []string
+	for _, p := range places {
+		hash := "--------"
+		if sql, err := emitted(c.definition(), p); err == nil {
+			hash = fmt.Sprintf("%.4x", sha256.Sum256(squeeze(sql)))
+		}
+		fields = append(fields, hash)
+	}
+	return strings.Join(append(fields, c.name), " ")
+}
+
+func TestEveryCombinationIsPinned(t *testing.T) {
+	lines := make([]string, 1+len(combinations))
+	lines[0] = "# Hashes of the emitted SQL, white space aside, for:"
+	for _, p := range places {
+		lines[0] += " " + p.name
+	}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, c := range combinations {
+		group.Go(func() error { lines[1+i] = pin(c); return nil })
+	}
+	if err := group.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	want := strings.Split(strings.TrimSpace(golden(t, "testdata/pinned.txt", strings.Join(lines, "\n")+"\n")), "\n")
+	if len(want) != len(lines) {
+		t.Fatalf("%d lines are pinned and there are %d; %s", len(want), len(lines), advice)
+	}
+	for i := range lines {
+		if lines[i] != want[i] {
+			t.Fatalf("the SQL has changed; %s\n%s\n got %s\nwant %s", advice, lines[0], lines[i], want[i])
+		}
+	}
+}
+
+// TestGoldenFiles keeps one script of each database whole, for reading and to pin the layout.
+func TestGoldenFiles(t *testing.T) {
+	for _, dialect := range dialects {
+		script := generate(t, definition{Edges: "e", Weight: "w", Algorithm: sqlgen.FirstOrder}, dialect)
+		got := strings.Join(script.SQL(), "\n\n") + "\n\n" + strings.Join(script.Manifest.Uninstall(), "\n") + "\n"
+		if path := "testdata/distance_fo." + string(dialect) + ".sql"; golden(t, path, got) != got {
+			t.Errorf("%s differs; %s", path, advice)
+		}
+	}
+}
