@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 	"github.com/sqlreach/sqlreach/views"
 )
 

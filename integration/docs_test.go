@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 )
 
 var fence = regexp.MustCompile("(?ms)^```(\\w+) ?(\\w*)\\n(.*?)^```$")
@@ -38,7 +38,7 @@ func allPages(t *testing.T) (pages []string) {
 func TestDocs(t *testing.T) {
 	t.Parallel()
 	programs := filepath.Dir(buildCLI(t))
-	run(t, "..", nil, "go", "build", "-o", programs, "./examples/orm")
+	run(t, "../examples/orm", nil, "go", "build", "-o", programs, ".")
 	for _, page := range allPages(t) {
 		blocks := blocksOf(t, page)
 		if !slices.ContainsFunc(blocks, func(b block) bool { return b.language == "sh" && b.mark != "untested" }) {

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )

@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -8,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 )
 
 func run(t *testing.T, dir string, environment []string, command ...string) string {
@@ -24,6 +25,8 @@ func run(t *testing.T, dir string, environment []string, command ...string) stri
 
 // buildCLI compiles the command into a temporary folder.
 func buildCLI(t *testing.T, environment ...string) string {
+	// Reading its folders tells the cache of go test that the result depends on them.
+	must(t, filepath.WalkDir("../cmd", func(_ string, _ fs.DirEntry, err error) error { return err }))
 	program := filepath.Join(t.TempDir(), "sqlreach")
 	run(t, "..", environment, "go", "build", "-o", program, "./cmd/sqlreach")
 	return program

@@ -12,8 +12,8 @@ import (
 
 	"github.com/jackc/pgx/v5/stdlib"
 
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 	"github.com/sqlreach/sqlreach/internal/failure"
-	"github.com/sqlreach/sqlreach/internal/testdb"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )

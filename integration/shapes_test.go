@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )

@@ -13,8 +13,8 @@ import (
 	"github.com/pressly/goose/v3"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 	"github.com/sqlreach/sqlreach/internal/plainsql"
-	"github.com/sqlreach/sqlreach/internal/testdb"
 	"github.com/sqlreach/sqlreach/migrations"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"

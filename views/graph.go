@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/sqlreach/sqlreach/drivers"
-	"github.com/sqlreach/sqlreach/internal/audit"
+	"github.com/sqlreach/sqlreach/views/internal/audit"
 )
 
 // Graph is the graph behind a view, by keys as text.

@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/sqlreach/sqlreach/drivers"
-	"github.com/sqlreach/sqlreach/internal/audit"
-	"github.com/sqlreach/sqlreach/internal/edgelist"
-	"github.com/sqlreach/sqlreach/internal/loader"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views/internal/audit"
+	"github.com/sqlreach/sqlreach/views/internal/edgelist"
+	"github.com/sqlreach/sqlreach/views/internal/loader"
 )
 
 // ImportOptions settle what a file leaves open. Each field is the flag of

@@ -6,9 +6,9 @@ import (
 	"fmt"
 
 	"github.com/sqlreach/sqlreach/drivers"
-	"github.com/sqlreach/sqlreach/internal/audit"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views/internal/audit"
 )
 
 // installed is a view within a transaction.

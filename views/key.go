@@ -1,6 +1,6 @@
 package views
 
-import "github.com/sqlreach/sqlreach/internal/audit"
+import "github.com/sqlreach/sqlreach/views/internal/audit"
 
 // Key is a node or a tenant. In JSON it is a number if its column holds numbers, else a string.
 type Key struct{ json string }

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/drivers"
-	"github.com/sqlreach/sqlreach/internal/audit"
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views/internal/audit"
 )
 
 // Rebuild computes a view afresh. Readers see the old rows until it is done.

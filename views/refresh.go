@@ -5,9 +5,9 @@ import (
 	"errors"
 
 	"github.com/sqlreach/sqlreach/drivers"
-	"github.com/sqlreach/sqlreach/internal/audit"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views/internal/audit"
 )
 
 // Refreshed is the outcome of a refresh.

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/sqlreach/sqlreach/drivers"
-	"github.com/sqlreach/sqlreach/internal/audit"
 	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/views/internal/audit"
 )
 
 // Verification is the outcome of comparing a view with a computation from scratch.

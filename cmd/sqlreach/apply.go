@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sqlreach/sqlreach/internal/config"
+	"github.com/sqlreach/sqlreach/cmd/sqlreach/internal/config"
 	"github.com/sqlreach/sqlreach/views"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sqlreach/sqlreach/internal/draw"
+	"github.com/sqlreach/sqlreach/cmd/sqlreach/internal/draw"
 	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/views"
 )

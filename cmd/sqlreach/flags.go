@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/sqlreach/sqlreach/internal/config"
+	"github.com/sqlreach/sqlreach/cmd/sqlreach/internal/config"
 	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/views"
 )

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sqlreach/sqlreach/internal/config"
+	"github.com/sqlreach/sqlreach/cmd/sqlreach/internal/config"
 	"github.com/sqlreach/sqlreach/migrations"
 	"github.com/sqlreach/sqlreach/views"
 )

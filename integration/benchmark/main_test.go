@@ -1,6 +1,6 @@
 // Package benchmark measures sqlreach against baselines, as ratios within one run.
 //
-//	go test ./internal/benchmark -bench . -benchtime 1x -timeout 0 -write
+//	go test ./integration/benchmark -bench . -benchtime 1x -timeout 0 -write
 package benchmark
 
 import (
@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/sqlreach/sqlreach/internal/testdb"
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 )
 
 var (

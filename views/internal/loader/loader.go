@@ -11,10 +11,10 @@ import (
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/catalog"
-	"github.com/sqlreach/sqlreach/internal/edgelist"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
+	"github.com/sqlreach/sqlreach/views/internal/edgelist"
 )
 
 // Target is a table with a column for each column of a list.
