@@ -37,7 +37,9 @@ func (r *renderer) parse(batch bool) (*steps.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	return steps.Parse(source)
+	return steps.Parse(source, steps.Rules{Reasons: map[string]int{
+		"cycle": 2, "limit": 0, "overflow": 0, "huge": 0, "number": 0, "fraction": 0, "negative": 0, "aggregate": 0,
+	}})
 }
 
 func (r *renderer) compile() error {
@@ -52,7 +54,7 @@ func (r *renderer) compile() error {
 	p.Result = withStorage(whole, steps.Result)[0].Name
 	target := steps.Target{Object: p.object, Refuse: p.refuse, Tenant: p.Tenant}
 	if p.Postgres {
-		return r.compilePostgres(steps.NewPostgres(whole, target))
+		return r.compilePostgres(whole, steps.NewPostgres(whole, target))
 	}
 
 	compiler := steps.NewSQLite(target)
@@ -69,27 +71,35 @@ func (r *renderer) compile() error {
 	return nil
 }
 
-func (r *renderer) compilePostgres(compiler *steps.Postgres) error {
+func (r *renderer) compilePostgres(whole *steps.Program, compiler *steps.Postgres) error {
 	p := r.plan
 	p.Declarations, p.Body = compiler.Compile()
 	p.Stored = append(p.Stored, &steps.Relation{
 		Name: "size", Storage: steps.Table, Key: []steps.Column{{Name: "turn"}}, Values: []steps.Column{{Name: "size"}},
 	})
 	if name := p.Algorithm + "-previous"; r.templates.Lookup(name) != nil {
-		query, err := r.execute(name, p)
+		query, err := r.query(whole, name)
 		if err != nil {
 			return err
 		}
 		p.Previous = compiler.Query(query)
 	}
 	if p.Ranked {
-		query, err := r.execute("rank-waiting-at", p)
+		query, err := r.query(whole, "rank-waiting-at")
 		if err != nil {
 			return err
 		}
 		p.Waiting = compiler.Query(query)
 	}
 	return nil
+}
+
+func (r *renderer) query(whole *steps.Program, name string) (steps.Query, error) {
+	text, err := r.execute(name, r.plan)
+	if err != nil {
+		return steps.Query{}, err
+	}
+	return whole.ParseQuery(text, "source", "at")
 }
 
 func withStorage(program *steps.Program, storage ...steps.Storage) []*steps.Relation {
@@ -121,7 +131,7 @@ func (p *plan) Cleared() []string {
 type index struct {
 	*plan
 	Relation *steps.Relation
-	Index    steps.Index
+	Index    *steps.Index
 }
 
 // LateIndexes returns the indexes that the first fill does not need, and is faster without.

@@ -135,10 +135,14 @@ func TestEveryCombinationIsPinned(t *testing.T) {
 	if len(want) != len(lines) {
 		t.Fatalf("%d lines are pinned and there are %d; %s", len(want), len(lines), advice)
 	}
+	var changed []string
 	for i := range lines {
 		if lines[i] != want[i] {
-			t.Fatalf("the SQL has changed; %s\n%s\n got %s\nwant %s", advice, lines[0], lines[i], want[i])
+			changed = append(changed, " got "+lines[i]+"\nwant "+want[i])
 		}
+	}
+	if changed != nil {
+		t.Errorf("the SQL of %d combinations has changed; %s\n%s\n%s", len(changed), advice, lines[0], strings.Join(changed[:min(len(changed), 5)], "\n"))
 	}
 }
 

@@ -55,7 +55,7 @@ func newRenderer(p *plan) (*renderer, error) {
 		"cost":          func(terms ...string) string { return p.cost(false, terms) },
 		"clamped":       func(terms ...string) string { return p.cost(true, terms) },
 		"least":         p.least,
-		"postgres_type": steps.PostgresType,
+		"postgres_type": steps.Column.PostgresType,
 		"column_names":  steps.Names,
 	}).ParseFS(templateFiles, "templates/*.sql", "templates/kinds/*.sql", "templates/"+string(pick(p.Postgres, Postgres, SQLite))+"/*.sql")
 	r.templates = templates

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/internal/spelling"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
 // OptionError reports a definition that cannot be used, and the option at fault.
@@ -123,7 +124,6 @@ func (d Definition) finestScale() int {
 }
 
 var (
-	quotedOrComment = regexp.MustCompile(`(?s)[Ee]'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/`)
 	// The partial index refuses most conditions that change by themselves, but
 	// not these: PostgreSQL freezes them, and SQLite waits for the first row.
 	clockOrSubquery = regexp.MustCompile(`(?i)\b(select|current_(date|time|timestamp))\b|\b(now|date|time|datetime|julianday|unixepoch)\s*\(\s*\)`)
@@ -131,7 +131,7 @@ var (
 )
 
 func checkWhere(where string) error {
-	bare := quotedOrComment.ReplaceAllString(where, "_")
+	bare := sqltext.Bare(where, "_")
 	if clockOrSubquery.MatchString(bare) || clockLiteral.MatchString(where) {
 		return badOption("where", "uses the clock or a subquery, so it can change with no write and the view would go stale; test a column that a write sets")
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -24,17 +25,14 @@ type Explanation struct {
 	Elapsed time.Duration `json:"nanoseconds"`
 }
 
-var (
-	quotedOrComment = regexp.MustCompile(`(?s)\b[Ee]'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/`)
-	oneWrite        = regexp.MustCompile(`(?is)^\s*(insert|update|delete|replace|merge|truncate|with|select)\b[^;]*(;\s*)*$`)
-)
+var oneWrite = regexp.MustCompile(`(?is)^\s*(insert|update|delete|replace|merge|truncate|with|select)\b[^;]*(;\s*)*$`)
 
 // Explain runs one write, measures it and rolls it back. A deferred view is
 // refreshed before the write and after it, and the second refresh is measured too.
 func (db *DB) Explain(ctx context.Context, name, statement string) (Explanation, error) {
 	var e Explanation
 	// A second statement could be a COMMIT.
-	if !oneWrite.MatchString(quotedOrComment.ReplaceAllString(statement, " ")) {
+	if !oneWrite.MatchString(sqltext.Bare(statement, " ")) {
 		return e, errors.New("explain takes one INSERT, UPDATE, DELETE or other write; give a single statement")
 	}
 	err := db.with(ctx, drivers.Trial, name, func(v installed) error {

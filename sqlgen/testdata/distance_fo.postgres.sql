@@ -285,10 +285,10 @@ BEGIN
     -- removal of the old weight w; a lowering is an insertion of the new one.
     FOR _a, _b, _state, _weight, _removing, _w IN
       SELECT c.src, c.dst, c.state, c.weight,
-          CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
-          CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
-        FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-        ORDER BY removing DESC
+        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
+        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
+      FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+      ORDER BY removing DESC
     LOOP
       IF (_state = 0) THEN
         DELETE FROM "v__arc" AS t
@@ -409,7 +409,10 @@ BEGIN
                 SELECT DISTINCT ON (fixed, moving) *
                 FROM (
                   SELECT s.dst, s.src, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                  JOIN LATERAL (SELECT * FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src <> -2) AS e WHERE e.src = s.src AND e.weight <= s.distance + _detour OFFSET 0) AS e ON true
+                  JOIN LATERAL (
+                    SELECT * FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src <> -2) AS e
+                    WHERE e.src = s.src AND e.weight <= s.distance + _detour OFFSET 0
+                  ) AS e ON true
                   JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = s.dst AND Trust.src = e.dst OFFSET 0) AS Trust ON true
                   WHERE NOT (((e.dst, s.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE) AND Trust.distance + e.weight <= s.distance + _detour
                 ) AS q (fixed, moving, distance, hops)
@@ -495,7 +498,10 @@ BEGIN
               IF (temp_src IS NOT NULL) THEN
                 UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
                 FROM (SELECT t.src, t.dst, t.distance, t.hops FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops)
-                CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
+                CROSS JOIN LATERAL (
+                  SELECT t.ctid FROM "v__pair" AS t
+                  WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
+                ) AS hit
                 WHERE t.ctid = hit.ctid;
                 GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
               END IF;
@@ -525,7 +531,10 @@ BEGIN
           IF (0 = ANY (susp_fresh)) IS TRUE THEN
             UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
             FROM (SELECT s.src, s.dst, s.distance, s.hops FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE s.fresh = 0) AS q (src, dst, distance, hops)
-            CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
+            CROSS JOIN LATERAL (
+              SELECT t.ctid FROM "v__pair" AS t
+              WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
+            ) AS hit
             WHERE t.ctid = hit.ctid;
             GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
           END IF;
@@ -615,7 +624,10 @@ BEGIN
       IF (0 = ANY (frontier_fresh)) IS TRUE THEN
         UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
         FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, distance, hops)
-        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0) AS hit
+        CROSS JOIN LATERAL (
+          SELECT t.ctid FROM "v__pair" AS t
+          WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
+        ) AS hit
         WHERE t.ctid = hit.ctid;
         GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
       END IF;

@@ -638,10 +638,10 @@ BEGIN
   INSERT INTO "v__step24"
   SELECT 1, * FROM (
     SELECT c.src, c.dst, c.state, c.weight,
-        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
-        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
-      FROM "v__arc_change" AS c
-      ORDER BY removing DESC
+      CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
+      CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
+    FROM "v__arc_change" AS c
+    ORDER BY removing DESC
   );
 END;
 
@@ -788,10 +788,10 @@ BEGIN
   INSERT INTO "v__step14"
   SELECT 1, * FROM (
     SELECT c.src, c.dst, c.state, c.weight,
-        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
-        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
-      FROM "v__arc_change" AS c
-      ORDER BY removing DESC
+      CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
+      CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
+    FROM "v__arc_change" AS c
+    ORDER BY removing DESC
   );
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") > 50000000;

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
 // Postgres compiles a program to the inside of one PL/pgSQL function.
@@ -35,38 +37,33 @@ func (c *Postgres) Compile() (declarations, body string) {
 		}
 	}
 	for _, r := range c.program.Relations {
-		if r.Stored() {
+		if r.stored() {
 			continue
 		}
 		var arrays []string
 		for _, column := range r.Columns() {
-			arrays = append(arrays, fmt.Sprintf("%s_%s %s[];", r.Name, column.Name, PostgresType(column)))
+			arrays = append(arrays, fmt.Sprintf("%s_%s %s[];", r.Name, column.Name, column.PostgresType()))
 		}
 		lines = append(lines, strings.Join(arrays, " "))
 	}
 	return strings.Join(lines, "\n"), body
 }
 
-// PostgresType returns the SQL type of a column.
-func PostgresType(column Column) string {
-	if column.Real {
-		return "double precision"
-	}
-	return "bigint"
-}
+// Query compiles a query that stands outside the steps.
+func (c *Postgres) Query(q Query) string { return printed(q.sql, c) }
 
 func (c *Postgres) block(body []step) string { return layout(body, c.step) }
 
 func (c *Postgres) step(s step) string {
-	sql := c.Query(s.sql)
+	sql := printed(s.sql, c)
 	switch s.verb {
 	case let:
-		if isQuery(sql) {
+		if s.sql.isQuery() {
 			return sql + "\nINTO _" + strings.Join(s.names, ", _") + ";"
 		}
 		return c.variable(s.names[0]) + " := " + sql + ";"
 	case refuse:
-		raise := c.target.Refuse(s.names[0], c.Query(s.names[1]))
+		raise := c.target.Refuse(s.reason, printed(s.arguments, c))
 		if sql == "" {
 			return raise
 		}
@@ -87,7 +84,7 @@ func (c *Postgres) step(s step) string {
 		}
 		return "FOR _" + strings.Join(s.names, ", _") + " IN\n" + indent(sql) + "\nLOOP\n" + indent(c.block(s.body)) + "\nEND LOOP;"
 	default:
-		if s.relation.Stored() {
+		if s.relation.stored() {
 			return c.unlessIdle(s, c.write(s, sql)+c.tally(s))
 		}
 		return c.fill(s, sql)
@@ -98,6 +95,9 @@ func (c *Postgres) fill(s step, sql string) string {
 	r := s.relation
 	all := r.Columns()
 	if s.verb == mergeLeast {
+		if s.sql.has("WITH", "ORDER", "LIMIT", "OFFSET", "UNION", "INTERSECT", "EXCEPT") {
+			sql = subquery(sql)
+		}
 		sql = "SELECT * FROM " + c.scan(r, nil, "kept") + "\nUNION ALL\n" + sql
 	}
 	rows := subquery(sql) + " AS q (" + Names(all) + ")"
@@ -137,12 +137,12 @@ func (c *Postgres) write(s step, sql string) string {
 	}
 
 	head := "DELETE FROM " + table + " AS t\nUSING "
-	match := c.filter(r, nil, each(r.Key, "t.%[1]s = q.%[1]s", " AND "))
+	match := c.filter(nil, each(r.Key, "t.%[1]s = q.%[1]s", " AND "))
 	if s.verb == update {
 		head = "UPDATE " + table + " AS t SET " + each(r.Values, "%[1]s = q.%[1]s", ", ") + "\nFROM "
 		match += " AND (" + each(r.Values, "t.%s", ", ") + ") IS DISTINCT FROM (" + each(r.Values, "q.%s", ", ") + ")"
 	}
-	return head + rows + "\nCROSS JOIN LATERAL (SELECT t.ctid FROM " + table + " AS t WHERE " + match + " OFFSET 0) AS hit\nWHERE t.ctid = hit.ctid;"
+	return head + rows + "\nCROSS JOIN LATERAL " + fenced("SELECT t.ctid FROM "+table+" AS t", match) + " AS hit\nWHERE t.ctid = hit.ctid;"
 }
 
 func (c *Postgres) tally(s step) string {
@@ -157,66 +157,30 @@ func (c *Postgres) tally(s step) string {
 	return text
 }
 
-// filter puts the tenant and the index's predicate before a condition on a table.
-func (c *Postgres) filter(r *Relation, index *Index, condition string) string {
-	var parts []string
-	if c.target.Tenant {
-		parts = append(parts, "tenant = _tenant")
+// unlessIdle skips a write that would find no row in its one array. Starting a statement costs more than the test.
+func (c *Postgres) unlessIdle(s step, write string) string {
+	from := slices.IndexFunc(s.sql, func(n node) bool { return n.is("FROM") })
+	rows := s.sql.at(from + 1)
+	if !s.sql[0].is("SELECT") || rows.form != scan || rows.relation.stored() || !rowByRow(s.sql[1:from]) {
+		return write
 	}
-	if index != nil {
-		parts = append(parts, r.Predicate(*index))
+	test, simple := c.nonEmpty(rows.relation), len(s.sql) == from+2
+	if !simple {
+		test, simple = arraySearch(s.sql[from:])
 	}
-	if condition != "" {
-		parts = append(parts, condition)
+	if !simple {
+		return write
 	}
-	return strings.Join(parts, " AND ")
+	return "IF " + test + " THEN\n" + indent(write) + "\nEND IF;"
 }
 
-func (c *Postgres) join(kind string, r *Relation, index *Index, alias, on string) string {
-	if !r.Stored() {
-		return kind + " " + c.scan(r, nil, alias) + " ON " + on
-	}
-	if index != nil && r.rivalsKey(*index) {
-		return fmt.Sprintf("%s LATERAL (SELECT * FROM %s WHERE %s OFFSET 0) AS %s ON true", kind, c.scan(r, index, alias), on, alias)
-	}
-	return fmt.Sprintf("%s LATERAL (SELECT * FROM %s AS %s WHERE %s OFFSET 0) AS %[3]s ON true",
-		kind, c.target.Object(r.Name), alias, c.filter(r, index, on))
-}
-
-func (c *Postgres) member(r *Relation, tuple []string, negated bool) string {
-	// IS TRUE keeps the test a hashed subplan; a semi-join might be a nested loop.
-	test := fmt.Sprintf("(((%s) IN (SELECT * FROM unnest(%s))) IS TRUE)",
-		strings.Join(tuple, ", "), each(r.Key[:len(tuple)], r.Name+"_%s", ", "))
-	if r.Stored() {
-		test = fmt.Sprintf("EXISTS (SELECT 1 FROM %s AS m WHERE %s OFFSET 0)",
-			c.target.Object(r.Name), c.filter(r, nil, keyEquals(r, tuple)))
-	}
-	if negated {
-		return "NOT " + test
-	}
-	return test
-}
-
-func (c *Postgres) nonEmpty(r *Relation) string {
-	return "(" + r.Name + "_" + r.Columns()[0].Name + " IS NOT NULL)"
-}
-
-func (c *Postgres) count(r *Relation) string {
-	return "coalesce(cardinality(" + r.Name + "_" + r.Columns()[0].Name + "), 0)::bigint"
-}
-
-func (c *Postgres) scan(r *Relation, index *Index, alias string) string {
-	if !r.Stored() {
-		return "unnest(" + each(r.Columns(), r.Name+"_%s", ", ") + ") AS " + alias + " (" + Names(r.Columns()) + ")"
-	}
-	if filter := c.filter(r, index, ""); filter != "" {
-		columns := "*"
-		if index != nil && r.rivalsKey(*index) {
-			columns = each(r.Key[:1], "%[1]s + 0 AS %[1]s, ", "") + Names(r.Columns()[1:])
+// rowByRow reports whether a select list surely gives no row for no input. A call might be an aggregate.
+func rowByRow(list fragment) bool {
+	for i, n := range list {
+		calls := n.form == group && list.at(i-1).isA(sqltext.Word) && !list.at(i-1).is("CAST")
+		if calls || n.is("UNION", "EXCEPT") || n.relation != nil || !rowByRow(n.inner) {
+			return false
 		}
-		return "(SELECT " + columns + " FROM " + c.target.Object(r.Name) + " WHERE " + filter + ") AS " + alias
 	}
-	return c.target.Object(r.Name) + " AS " + alias
+	return true
 }
-
-func (c *Postgres) variable(name string) string { return "_" + name }

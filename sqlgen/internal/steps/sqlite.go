@@ -2,10 +2,11 @@ package steps
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
 // SQLite compiles programs to trigger bodies.
@@ -17,8 +18,9 @@ type SQLite struct {
 	// Blocks holds the nested blocks of every program compiled so far. Programs share equal blocks.
 	Blocks []Block
 
-	program *Program
-	target  Target
+	target Target
+	// shared names the blocks that can be entered again, by their content.
+	shared map[string]string
 	// scope lists the loop variables in force. Blocks receive them as columns.
 	scope []string
 }
@@ -36,47 +38,45 @@ type Block struct {
 // Arm is one trigger of a block.
 type Arm struct {
 	Suffix string
-	When   string
-	Body   string
+	// When may follow AND without parentheses.
+	When string
+	Body string
 }
 
 // NewSQLite returns a compiler with no blocks yet.
-func NewSQLite(target Target) *SQLite { return &SQLite{target: target} }
+func NewSQLite(target Target) *SQLite { return &SQLite{target: target, shared: map[string]string{}} }
 
 // Compile returns the program's top-level statements and adds to Blocks.
-func (c *SQLite) Compile(program *Program) string {
-	c.program = program
-	return c.block(program.body)
-}
+func (c *SQLite) Compile(program *Program) string { return c.block(program.body) }
 
 func (c *SQLite) block(body []step) string { return layout(body, c.step) }
 
 func (c *SQLite) step(s step) string {
-	sql := c.program.rewrite(s.sql, c)
+	sql := printed(s.sql, c)
 	switch s.verb {
 	case let:
-		if isQuery(sql) {
+		if s.sql.isQuery() {
 			return "UPDATE " + c.target.Object("run") + " SET (" + strings.Join(s.names, ", ") + ") = " + subquery(sql) + ";"
 		}
 		return "UPDATE " + c.target.Object("run") + " SET " + s.names[0] + " = " + sql + ";"
 	case refuse:
 		if sql == "" {
-			return c.target.Refuse(s.names[0], "") + ";"
+			return c.target.Refuse(s.reason, "") + ";"
 		}
-		return c.target.Refuse(s.names[0], "") + "\nWHERE " + sql + ";"
+		return c.target.Refuse(s.reason, "") + "\nWHERE " + sql + ";"
 	case branch:
 		arms := []Arm{{"then", "NEW.go", c.block(s.body)}}
 		if s.otherwise != nil {
 			arms = append(arms, Arm{"else", "NEW.go IS NOT TRUE", c.block(s.otherwise)})
 		}
-		return c.enter(Block{Parameters: c.scope, Arms: arms}) + " VALUES (" + sql + c.arguments() + ");"
+		return c.enter(s, Block{Parameters: c.scope, Arms: arms}) + " VALUES (" + sql + c.arguments() + ");"
 	case while:
-		enter := c.enter(Block{Parameters: c.scope, Loop: true, Arms: []Arm{{"round", sql, c.block(s.body)}}})
+		enter := c.enter(s, Block{Parameters: c.scope, Loop: true, Arms: []Arm{{"round", conjunct(s.sql, c), c.block(s.body)}}})
 		return enter + " VALUES (-1" + c.arguments() + ");"
 	case forEach:
 		outer, arguments := c.scope, c.arguments()
 		c.scope = slices.Concat(outer, s.names)
-		enter := c.enter(Block{Parameters: c.scope, Arms: []Arm{{"each", "NEW.go", c.block(s.body)}}})
+		enter := c.enter(s, Block{Parameters: c.scope, Arms: []Arm{{"each", "NEW.go", c.block(s.body)}}})
 		c.scope = outer
 		return enter + "\nSELECT 1" + arguments + ", * FROM " + subquery(sql) + ";"
 	default:
@@ -84,18 +84,32 @@ func (c *SQLite) step(s step) string {
 	}
 }
 
-// enter registers a block and returns the start of the statement that runs it.
-func (c *SQLite) enter(block Block) string {
-	i := slices.IndexFunc(c.Blocks, func(known Block) bool {
-		known.Name = ""
-		return reflect.DeepEqual(known, block)
-	})
-	if i < 0 {
-		i = len(c.Blocks)
-		block.Name = "step" + strconv.Itoa(i+1)
+// enter registers a step's block and returns the start of the statement that runs it.
+func (c *SQLite) enter(s step, block Block) string {
+	content := block.content()
+	name, known := c.shared[content]
+	if !known || s.unshared {
+		name = "step" + strconv.Itoa(len(c.Blocks)+1)
+		block.Name = name
 		c.Blocks = append(c.Blocks, block)
 	}
-	return "INSERT INTO " + c.target.Object(c.Blocks[i].Name)
+	if !s.unshared {
+		c.shared[content] = name
+	}
+	return "INSERT INTO " + c.target.Object(name)
+}
+
+// content is the same for blocks that differ only in layout.
+func (b Block) content() string {
+	words := slices.Clone(b.Parameters)
+	for _, arm := range b.Arms {
+		for _, t := range sqltext.Scan(";" + arm.Suffix + ";" + arm.When + ";" + arm.Body) {
+			if t.Class != sqltext.Space {
+				words = append(words, t.Text)
+			}
+		}
+	}
+	return strings.Join(words, " ")
 }
 
 func (c *SQLite) arguments() string {
@@ -111,7 +125,7 @@ func (c *SQLite) arguments() string {
 func (c *SQLite) write(s step, sql string) string {
 	r, table := s.relation, c.target.Object(s.relation.Name)
 	if s.verb == remove {
-		if strings.Contains(sql, "UNION") {
+		if s.sql.holds(func(n node) bool { return n.is("UNION") }) {
 			// SQLite scans the table for a compound query on the right of IN.
 			sql = "SELECT * FROM " + subquery(sql)
 		}
@@ -129,7 +143,7 @@ func (c *SQLite) write(s step, sql string) string {
 		return text + "NOTHING;"
 	}
 	relation := "<"
-	if r.Stored() {
+	if r.stored() {
 		relation = "IS NOT"
 	}
 	return text + fmt.Sprintf("UPDATE SET %s\nWHERE (%s) %s (%s);",
@@ -146,45 +160,4 @@ func (c *SQLite) tally(s step) string {
 		text += ", size = size " + sign + " changes()"
 	}
 	return text + ";"
-}
-
-// join says CROSS JOIN, which SQLite never reorders.
-func (c *SQLite) join(kind string, r *Relation, index *Index, alias, on string) string {
-	if kind == "JOIN" {
-		kind = "CROSS JOIN"
-	}
-	return kind + " " + c.scan(r, index, alias) + " ON " + on
-}
-
-func (c *SQLite) member(r *Relation, tuple []string, negated bool) string {
-	test := "EXISTS (SELECT 1 FROM " + c.target.Object(r.Name) + " AS m WHERE " + keyEquals(r, tuple) + ")"
-	if negated {
-		return "NOT " + test
-	}
-	return test
-}
-
-func (c *SQLite) nonEmpty(r *Relation) string {
-	return "EXISTS (SELECT 1 FROM " + c.target.Object(r.Name) + ")"
-}
-
-func (c *SQLite) count(r *Relation) string {
-	return "(SELECT count(*) FROM " + c.target.Object(r.Name) + ")"
-}
-
-func (c *SQLite) scan(r *Relation, index *Index, alias string) string {
-	if index != nil && index.Where != "" {
-		return "(SELECT * FROM " + c.target.Object(r.Name) + " WHERE " + index.Where + ") AS " + alias
-	}
-	if index != nil && r.rivalsKey(*index) {
-		return c.target.Object(r.Name) + " AS " + alias + " INDEXED BY " + c.target.Object(index.Name)
-	}
-	return c.target.Object(r.Name) + " AS " + alias
-}
-
-func (c *SQLite) variable(name string) string {
-	if slices.Contains(c.scope, name) {
-		return "NEW." + name
-	}
-	return "(SELECT " + name + " FROM " + c.target.Object("run") + ")"
 }

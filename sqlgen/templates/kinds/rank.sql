@@ -30,7 +30,7 @@ SELECT * FROM above;
 IF ANY @unranked THEN
   UPDATE @rank SELECT n.node, CAST(NULL AS bigint) FROM @unranked AS n;
   FILL @ready SELECT n.node FROM @unranked AS n;
-  WHILE ANY @ready LOOP
+  {{if and (eq .Algorithm "stable") (not .Batch)}}UNSHARED {{end}}WHILE ANY @ready LOOP
     FILL @ranked
     SELECT n.node FROM @ready AS n
     WHERE NOT EXISTS ({{template "rank-waiting" "n.node"}});

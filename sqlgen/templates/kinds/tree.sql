@@ -145,7 +145,7 @@ ADD @moved SELECT f.src, f.dst, :round, f.former FROM @frontier AS f WHERE f.for
 IF :hubs = 1 THEN
   {{include "hub-levels" .}}
   FILL @unfiled SELECT f.src, f.dst FROM @frontier AS f WHERE f.fresh = 1 AND (f.dst) IN @hub;
-  {{include "hub-file" .}}
+  UNSHARED {{include "hub-file" .}}
 END IF;
 {{- if .HasWeights}}
 -- Only a negative cycle makes parents form a loop, and it never stops the

@@ -86,5 +86,5 @@ SELECT {{.NoteColumns}}, 0 AS state, 0::{{.NumberType}} AS weight, 0::{{.NumberT
 {{- end}}
 
 {{define "index" -}}
-CREATE INDEX {{create "index" .Index.Name}} ON {{object .Relation.Name}} ({{if .Tenant}}tenant, {{end}}{{.Relation.PostgresColumns .Index}}) WHERE {{.Relation.Predicate .Index}};
+CREATE INDEX {{create "index" .Index.Name}} ON {{object .Relation.Name}} ({{if .Tenant}}tenant, {{end}}{{.Index.PostgresColumns}}) WHERE {{.Index.Predicate}};
 {{- end}}

@@ -59,5 +59,5 @@ CREATE TABLE {{create "table" .Name}} ({{range $i, $column := .Columns}}{{if $i}
 {{end}}
 
 {{define "index" -}}
-CREATE INDEX {{create "index" .Index.Name}} ON {{object .Relation.Name}} ({{.Index.Columns}}){{with .Index.Where}} WHERE {{.}}{{end}};
+CREATE INDEX {{create "index" .Index.Name}} ON {{object .Relation.Name}} ({{column_names .Index.Columns}}){{with .Index.Where}} WHERE {{.}}{{end}};
 {{- end}}

@@ -1,0 +1,132 @@
+package steps
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Storage says where a relation's rows live.
+type Storage string
+
+// The kinds of storage, spelled as programs declare them.
+const (
+	// Table rows outlive the write.
+	Table Storage = "TABLE"
+	// Result is the table behind the public view. Writes to it are counted.
+	Result Storage = "RESULT"
+	// External is a table that the frame creates itself.
+	External Storage = "EXTERNAL"
+	// Scratch rows last for one run: arrays in PostgreSQL, a table in SQLite.
+	Scratch Storage = "SCRATCH"
+)
+
+// Relation is a table or a scratch relation. Scratch without a key is a list.
+type Relation struct {
+	Name    string
+	Storage Storage
+	Key     []Column
+	Values  []Column
+	Indexes []*Index
+}
+
+// Column holds 64-bit integers, or doubles when Real is set.
+type Column struct {
+	Name string
+	Real bool
+}
+
+// Index is a second way into a relation. A program reads through it by name.
+type Index struct {
+	Name     string
+	Relation *Relation
+	Columns  []Column
+	// Where is the predicate of a partial index, or empty.
+	Where string
+}
+
+// With lists the program's relations of some kinds of storage, in the order declared.
+func (p *Program) With(storage ...Storage) []*Relation {
+	return slices.DeleteFunc(slices.Clone(p.Relations), func(r *Relation) bool { return !slices.Contains(storage, r.Storage) })
+}
+
+// lookup resolves a relation or one of its indexes by name.
+func (p *Program) lookup(name string) (*Relation, *Index) {
+	for _, r := range p.Relations {
+		if r.Name == name {
+			return r, nil
+		}
+		for _, index := range r.Indexes {
+			if index.Name == name {
+				return r, index
+			}
+		}
+	}
+	return nil, nil
+}
+
+// Columns returns the key columns followed by the value columns.
+func (r *Relation) Columns() []Column { return slices.Concat(r.Key, r.Values) }
+
+func (r *Relation) stored() bool { return r.Storage != Scratch }
+
+func (r *Relation) has(column string) bool {
+	return slices.ContainsFunc(r.Columns(), func(c Column) bool { return c.Name == column })
+}
+
+// Predicate returns the condition that a PostgreSQL query must repeat to use
+// the index. By default it holds for every row: an index that only its own
+// queries can use leaves the planner no wrong choice on an empty table.
+func (i *Index) Predicate() string {
+	if i.Where != "" {
+		return i.Where
+	}
+	return fmt.Sprintf("%s <> -%d", i.Relation.Key[0].Name, 1+slices.Index(i.Relation.Indexes, i))
+}
+
+// rivalsKey reports whether there is an index whose queries the primary key could serve, though badly.
+func (i *Index) rivalsKey() bool {
+	return i != nil && i.Where == "" && slices.ContainsFunc(i.Columns, i.leadsKey)
+}
+
+func (i *Index) leadsKey(c Column) bool { return c.Name == i.Relation.Key[0].Name }
+
+// PostgresColumns lists an index's columns. Where the primary key would be its
+// rival, it holds an expression instead, which only its own queries use.
+func (i *Index) PostgresColumns() string {
+	columns := slices.Clone(i.Columns)
+	if i.rivalsKey() {
+		leader := &columns[slices.IndexFunc(columns, i.leadsKey)]
+		leader.Name = "(" + leader.Name + " + 0)"
+	}
+	return Names(columns)
+}
+
+// PostgresType returns the SQL type of a column.
+func (c Column) PostgresType() string {
+	if c.Real {
+		return "double precision"
+	}
+	return "bigint"
+}
+
+// Names lists the columns.
+func Names(columns []Column) string { return each(columns, "%s", ", ") }
+
+// each formats every column's name, which the format takes as %[1]s.
+func each(columns []Column, format, separator string) string {
+	parts := make([]string, len(columns))
+	for i, c := range columns {
+		parts[i] = fmt.Sprintf(format, c.Name)
+	}
+	return strings.Join(parts, separator)
+}
+
+// keyEquals matches the leading key columns of the row called "m" with a tuple.
+func keyEquals(r *Relation, tuple []string) string {
+	parts := make([]string, len(tuple))
+	for i, value := range tuple {
+		parts[i] = "m." + r.Key[i].Name + " = " + value
+	}
+	return strings.Join(parts, " AND ")
+}
