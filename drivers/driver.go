@@ -39,7 +39,7 @@ type Catalog interface {
 	// enter sets a transaction up for work on a view.
 	enter(ctx context.Context, tx *Tx, view View) error
 	trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (trace, error)
-	complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table, schema *catalog.Schema) error
+	complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error
 }
 
 // Runtime calls the generated SQL and moves rows.

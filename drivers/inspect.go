@@ -81,6 +81,16 @@ func Inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition) (catalog
 	return inspect(ctx, tx, definition, definition.Sources())
 }
 
+// Generate inspects a view's tables, and writes the SQL that installs it in this database.
+func Generate(ctx context.Context, tx *Tx, resolved sqlgen.Resolved) (View, sqlgen.Script, error) {
+	schema, err := inspect(ctx, tx, resolved.Definition(), resolved.Outline().Sources)
+	if err != nil {
+		return View{}, sqlgen.Script{}, err
+	}
+	script, err := resolved.Generate(tx.Dialect(), &schema)
+	return newView(script.Manifest, resolved), script, err
+}
+
 func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source) (catalog.Schema, error) {
 	var schema catalog.Schema
 	var nodes, rules, tenants keyFamily
@@ -125,6 +135,6 @@ func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources 
 		}
 	}
 	schema.Key, schema.Rule, schema.Tenant = nodes.first.declaration(), rules.first.declaration(), tenants.first.declaration()
-	err := tx.complete(ctx, tx, definition, tables, &schema)
+	err := tx.complete(ctx, tx, definition, sources, tables, &schema)
 	return schema, err
 }

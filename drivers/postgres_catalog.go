@@ -52,7 +52,7 @@ func (Postgres) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, err
 	return table, err
 }
 
-func (Postgres) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table, schema *catalog.Schema) error {
+func (Postgres) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, _ []catalog.Source, tables []Table, schema *catalog.Schema) error {
 	wanted := naming.Parse(definition.Name).Schema
 	err := tx.Row(ctx, "SELECT nspname FROM pg_namespace WHERE nspname = coalesce(nullif("+naming.PostgresLiteral(wanted)+", ''), current_schema())", &schema.Namespace)
 	if errors.Is(err, sql.ErrNoRows) {
@@ -126,10 +126,10 @@ func (Postgres) trace(ctx context.Context, tx *Tx, view View, role catalog.Role)
 		FROM pg_rewrite AS r
 		JOIN pg_depend AS d ON d.objid = r.oid AND d.classid = r.tableoid
 		JOIN pg_index AS i ON i.indrelid = d.refobjid
-		JOIN pg_class AS x ON x.oid = i.indexrelid AND x.relname = `+naming.PostgresLiteral(view.Name.Part(string(role)+"_index").Name)+`
+		JOIN pg_class AS x ON x.oid = i.indexrelid AND x.relname = `+naming.PostgresLiteral(view.Name.Part(role.Index()).Name)+`
 		JOIN pg_class AS c ON c.oid = i.indrelid
 		JOIN pg_namespace AS n ON n.oid = c.relnamespace
-		WHERE r.ev_class = `+regclass(view.Name.Part(string(role)+"_source")),
+		WHERE r.ev_class = `+regclass(view.Name.Part(role.Reader())),
 		&t.table.Schema, &t.table.Name, &t.reader, &t.predicate, &t.rewritten)
 	if errors.Is(err, sql.ErrNoRows) {
 		return t, nil

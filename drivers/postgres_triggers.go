@@ -27,7 +27,7 @@ func (Postgres) Triggers(ctx context.Context, tx *Tx, view View, source Source) 
 	var problems []string
 	for _, m := range family {
 		for _, wanted := range wantedTriggers(view, lone, m.below) {
-			part := string(source.Role) + "_" + wanted.event
+			part := source.Role.Trigger(wanted.event)
 			name := view.Name.Part(part).Name
 			if view.Schema.Distributed {
 				name = view.Name.CitusTrigger(part)

@@ -38,7 +38,7 @@ var origin = regexp.MustCompile(`("(?:[^"]|"")+"|[^\s.,"]+) AS origin_(\d)`)
 // Sources follows the tables and columns of a view through any renames.
 func Sources(ctx context.Context, tx *Tx, view View) ([]Source, error) {
 	var sources []Source
-	for _, stored := range view.Definition.Sources() {
+	for _, stored := range view.Outline.Sources {
 		source := Source{Source: stored, Stored: stored, Condition: stored.Where}
 		traced, err := tx.trace(ctx, tx, view, stored.Role)
 		if err != nil {

@@ -76,8 +76,8 @@ func (SQLite) trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (
 	var t trace
 	var index string
 	err := tx.Row(ctx, "SELECT i.tbl_name, i.sql, r.sql FROM sqlite_master AS i, sqlite_master AS r"+
-		" WHERE i.name = "+naming.Literal(view.Name.Part(string(role)+"_index").Name)+
-		" AND r.name = "+naming.Literal(view.Name.Part(string(role)+"_source").Name), &t.table.Name, &index, &t.reader)
+		" WHERE i.name = "+naming.Literal(view.Name.Part(role.Index()).Name)+
+		" AND r.name = "+naming.Literal(view.Name.Part(role.Reader()).Name), &t.table.Name, &index, &t.reader)
 	if errors.Is(err, sql.ErrNoRows) {
 		return t, nil
 	}
@@ -97,14 +97,14 @@ func (SQLite) enter(context.Context, *Tx, View) error { return nil }
 func (SQLite) Triggers(ctx context.Context, tx *Tx, view View, source Source) ([]string, error) {
 	present, err := tx.Strings(ctx, "SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = "+
 		naming.Literal(catalog.SQLiteName(source.Table).Name)+" COLLATE NOCASE")
-	events := []string{"insert", "update", "delete"}
-	i := slices.IndexFunc(view.Definition.Sources(), func(s catalog.Source) bool { return s.Role == source.Role })
+	events := catalog.Writes
+	i := slices.IndexFunc(view.Outline.Sources, func(s catalog.Source) bool { return s.Role == source.Role })
 	if i < len(view.Schema.Tables) && len(view.Schema.Tables[i].Unique) > 0 {
-		events = append(events, "before_insert", "before_update")
+		events = slices.Concat(events, catalog.BeforeWrites)
 	}
 	var problems []string
 	for _, event := range events {
-		if name := view.Name.Part(string(source.Role) + "_" + event).Name; !slices.Contains(present, name) {
+		if name := view.Name.Part(source.Role.Trigger(event)).Name; !slices.Contains(present, name) {
 			problems = append(problems, fmt.Sprintf("trigger %s is missing from %s", name, source.Table))
 		}
 	}

@@ -12,8 +12,8 @@ import (
 )
 
 // complete finds the unique keys through which REPLACE can remove a row unseen.
-func (SQLite) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table, schema *catalog.Schema) error {
-	for i, source := range definition.Sources() {
+func (SQLite) complete(ctx context.Context, tx *Tx, _ sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error {
+	for i, source := range sources {
 		keys, err := uniqueKeys(ctx, tx, tables[i])
 		if err != nil {
 			return err

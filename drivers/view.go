@@ -19,17 +19,24 @@ type View struct {
 	// Name has the schema in which the view was found. Label leaves it out where users can.
 	Name  naming.Name
 	Label string
+	// Outline is what the view's kind reads and holds.
+	Outline catalog.Outline
 }
 
 // NewView describes the view that a manifest's script installs.
 func NewView(manifest sqlgen.Manifest) View {
+	resolved, _ := manifest.Definition.Resolve() // Generate and ParseManifest give only valid ones.
+	return newView(manifest, resolved)
+}
+
+func newView(manifest sqlgen.Manifest, resolved sqlgen.Resolved) View {
 	name := naming.Parse(manifest.Definition.Name)
 	if manifest.Dialect == sqlgen.SQLite {
 		name = catalog.SQLiteName(name)
 	} else {
 		name.Schema = manifest.Schema.Namespace
 	}
-	return View{manifest, name, manifest.Definition.Name}
+	return View{manifest, name, manifest.Definition.Name, resolved.Outline()}
 }
 
 // Object returns the quoted name of one of the view's objects.

@@ -14,7 +14,6 @@ import (
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
-	"github.com/sqlreach/sqlreach/internal/plainsql"
 	"github.com/sqlreach/sqlreach/migrations"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
@@ -130,7 +129,7 @@ func TestARemovingScriptSparesWhatItDoesNotDescribe(t *testing.T) {
 		for _, name := range []string{"mine", "v"} {
 			script, err := sqlgen.Generate(views.Definition{Name: name, Edges: "e", KeyType: "integer"}, db.Views.Dialect(), nil)
 			must(t, err)
-			down := plainsql.Script(db.Views.Dialect(), script.Manifest.Uninstall(), []sqlgen.Manifest{script.Manifest}, nil)
+			down := sqlgen.Transaction{Dialect: db.Views.Dialect(), Statements: script.Manifest.Uninstall(), Removes: []sqlgen.Manifest{script.Manifest}}.SQL()
 			if db.ShellCommand(down).Run() == nil || db.Schema() != before {
 				t.Fatalf("the script for %s went through", name)
 			}

@@ -34,7 +34,8 @@ func findChanges(ctx context.Context, o Options, existing map[string]sqlgen.Mani
 		}
 		wanted[key] = true
 		old, exists := existing[key]
-		if err := definition.Validate(); err != nil {
+		resolved, err := definition.Resolve()
+		if err != nil {
 			return c, fmt.Errorf("view %q: %w", definition.Name, err)
 		}
 		sameOptions := exists && len(definition.Differences(old.Definition)) == 0
@@ -42,7 +43,7 @@ func findChanges(ctx context.Context, o Options, existing map[string]sqlgen.Mani
 		if sameOptions && o.Inspect == nil && typeOptions(definition) == typeOptions(old.Definition) {
 			continue
 		}
-		script, err := generate(ctx, o, definition)
+		script, err := generate(ctx, o, definition, resolved)
 		if err != nil {
 			return c, fmt.Errorf("view %q: %w", definition.Name, err)
 		}
@@ -64,19 +65,19 @@ func findChanges(ctx context.Context, o Options, existing map[string]sqlgen.Mani
 	return c, nil
 }
 
-func generate(ctx context.Context, o Options, definition sqlgen.Definition) (sqlgen.Script, error) {
+func generate(ctx context.Context, o Options, definition sqlgen.Definition, resolved sqlgen.Resolved) (sqlgen.Script, error) {
 	if o.Inspect == nil {
-		return sqlgen.Generate(definition, o.Dialect, nil)
+		return resolved.Generate(o.Dialect, nil)
 	}
 	schema, err := o.Inspect(ctx, definition)
 	// The table may come from a migration that has not run yet.
 	if errors.Is(err, failure.ErrNotFound) && definition.KeyType != "" {
-		return sqlgen.Generate(definition, o.Dialect, nil)
+		return resolved.Generate(o.Dialect, nil)
 	} else if err != nil {
 		return sqlgen.Script{}, err
 	}
 	schema = schema.Portable()
-	return sqlgen.Generate(definition, o.Dialect, &schema)
+	return resolved.Generate(o.Dialect, &schema)
 }
 
 type declaredTypes struct {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sqlreach/sqlreach/internal/plainsql"
 	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -72,10 +71,9 @@ func (f Format) files(m migration, version, title string) ([]outputFile, error) 
 		stem = version + "__" + title + ".sql"
 		return []outputFile{{"V" + stem, m.header + paragraphs(m.up)}, {"U" + stem, downHeader + paragraphs(m.down)}}, nil
 	case SQL:
-		return []outputFile{
-			{stem + ".up.sql", m.header + "\n" + plainsql.Script(m.dialect, m.up, m.restored, m.installed)},
-			{stem + ".down.sql", downHeader + "\n" + plainsql.Script(m.dialect, m.down, m.installed, m.restored)},
-		}, nil
+		up := sqlgen.Transaction{Dialect: m.dialect, Statements: m.up, Removes: m.restored, Installs: m.installed}
+		down := sqlgen.Transaction{Dialect: m.dialect, Statements: m.down, Removes: m.installed, Installs: m.restored}
+		return []outputFile{{stem + ".up.sql", m.header + "\n" + up.SQL()}, {stem + ".down.sql", downHeader + "\n" + down.SQL()}}, nil
 	default:
 		return []outputFile{{stem + ".up.sql", m.header + paragraphs(m.up)}, {stem + ".down.sql", downHeader + paragraphs(m.down)}}, nil
 	}

@@ -14,7 +14,6 @@ import (
 
 	"github.com/pressly/goose/v3"
 
-	"github.com/sqlreach/sqlreach/internal/plainsql"
 	"github.com/sqlreach/sqlreach/migrations"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -129,7 +128,7 @@ func TestPlainScriptCommitsAllOrNothing(t *testing.T) {
 	c := newCity(t)
 	script, err := sqlgen.Generate(travel(), sqlgen.SQLite, nil)
 	must(t, err)
-	plain := plainsql.Script(sqlgen.SQLite, script.SQL(), nil, []sqlgen.Manifest{script.Manifest})
+	plain := sqlgen.Transaction{Dialect: sqlgen.SQLite, Statements: script.SQL(), Installs: []sqlgen.Manifest{script.Manifest}}.SQL()
 	// The first fails as it is prepared, the second as it runs.
 	for _, obstacle := range []string{"CREATE TABLE travel (x)", "DROP TABLE travel; INSERT INTO links VALUES ('b', 'a', -9)"} {
 		c.exec(t, obstacle)

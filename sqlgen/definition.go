@@ -3,7 +3,6 @@
 package sqlgen
 
 import (
-	"cmp"
 	"reflect"
 	"slices"
 )
@@ -15,19 +14,6 @@ type Dialect string
 const (
 	Postgres Dialect = "postgres"
 	SQLite   Dialect = "sqlite"
-)
-
-// Kind is the question that a view answers.
-type Kind string
-
-// The kinds of view.
-const (
-	Closure    Kind = "closure"
-	Distance   Kind = "distance"
-	Tree       Kind = "tree"
-	Schedule   Kind = "schedule"
-	Rollup     Kind = "rollup"
-	Derivation Kind = "derivation"
 )
 
 // Mode says when a view is maintained.
@@ -67,8 +53,6 @@ const (
 	Min Aggregate = "min"
 	Max Aggregate = "max"
 )
-
-const defaultMaxRows = 50_000_000
 
 // Definition declares a view. Each field is the option of the same name, as
 // docs/options.md describes it; a zero field takes the option's default.
@@ -118,38 +102,6 @@ type Definition struct {
 	TenantType string `yaml:"tenant-type" json:"tenant-type,omitempty" help:"without a database, SQLite: the type of the tenant column"`
 	RuleType   string `yaml:"rule-type" json:"rule-type,omitempty" help:"without a database, SQLite: the type of the rule keys"`
 	Citus      bool   `yaml:"citus" json:"citus,omitempty" help:"without a database: the tables are distributed by the tenant column"`
-}
-
-// WithDefaults returns the definition with every default that applies written out.
-func (d Definition) WithDefaults() Definition {
-	if d.Kind == "" {
-		d.Kind = Closure
-		if d.Weight != "" || d.ReverseWeight != "" {
-			d.Kind = Distance
-		}
-	}
-	d.Mode = cmp.Or(d.Mode, Immediate)
-	d.MaxRows = cmp.Or(d.MaxRows, defaultMaxRows)
-	if d.Kind != Derivation {
-		d.Src, d.Dst = cmp.Or(d.Src, "src"), cmp.Or(d.Dst, "dst")
-	}
-	switch d.Kind {
-	case Closure, Distance:
-		d.Algorithm = cmp.Or(d.Algorithm, Auto)
-	case Schedule:
-		d.Solution = cmp.Or(d.Solution, Earliest)
-	case Rollup:
-		d.Aggregate = cmp.Or(d.Aggregate, Sum)
-		if d.Nodes != "" {
-			d.Node, d.Value = cmp.Or(d.Node, "id"), cmp.Or(d.Value, "value")
-		}
-	case Derivation:
-		d.RuleID, d.RuleHead, d.RuleCost = cmp.Or(d.RuleID, "id"), cmp.Or(d.RuleHead, "head"), cmp.Or(d.RuleCost, "cost")
-		d.InputRule, d.InputNode = cmp.Or(d.InputRule, "rule"), cmp.Or(d.InputNode, "input")
-		d.Combine = cmp.Or(d.Combine, Sum)
-	case Tree:
-	}
-	return d
 }
 
 // Differences lists the options in which two definitions differ. It leaves out

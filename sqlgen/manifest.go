@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 )
 
 // Format is the version of the objects that this build installs.
@@ -61,17 +64,34 @@ func ParseManifest(text string) (Manifest, error) {
 // DriftQueries returns one query per source. Each counts the pairs in which
 // the view's private copy differs from the user's table with no change pending.
 func (m Manifest) DriftQueries() ([]string, error) {
-	r, err := prepare(m.Definition, m.Dialect, &m.Schema)
+	r, err := resolveFor(m.Definition, m.Dialect)
 	if err != nil {
 		return nil, err
 	}
-	var queries []string
-	for _, f := range r.plan.Tables() {
-		query, err := r.execute("drift", f)
-		if err != nil {
-			return nil, err
-		}
-		queries = append(queries, query)
+	view, err := r.in(m.Dialect.frame(), &m.Schema)
+	if err != nil {
+		return nil, public(err)
 	}
-	return queries, nil
+	return m.Dialect.frame().Drift(view)
+}
+
+// Uninstall returns the statements that remove all that the installation made.
+// Each can run when its object is already gone.
+func (m Manifest) Uninstall() []string { return m.Dialect.frame().Uninstall(m.installed()) }
+
+// Detach returns the statements that undo the Source stage.
+func (m Manifest) Detach() []string { return m.Dialect.frame().Detach(m.installed()) }
+
+func (m Manifest) installed() frame.Installed {
+	view := frame.Installed{
+		Name: naming.Parse(m.Definition.Name), Namespace: m.Schema.Namespace,
+		Deferred: m.Definition.Mode == Deferred, Distributed: m.Schema.Distributed,
+	}
+	for _, source := range m.Definition.Sources() {
+		view.Roles = append(view.Roles, source.Role)
+	}
+	for _, object := range m.Objects {
+		view.Objects = append(view.Objects, frame.Object(object))
+	}
+	return view
 }

@@ -12,7 +12,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/sqlreach/sqlreach/internal/plainsql"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -48,7 +47,7 @@ func emitted(d definition, p place) (string, error) {
 	}
 	m := script.Manifest
 	drift, err := m.DriftQueries()
-	guards := plainsql.Script(p.dialect, nil, []sqlgen.Manifest{m}, []sqlgen.Manifest{m})
+	guards := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}}.SQL()
 	return strings.Join(append(texts, strings.Join(slices.Concat(m.Uninstall(), m.Detach(), drift, []string{guards}), "\n<next>\n")), "\n"), err
 }
 
@@ -105,18 +104,21 @@ func TestSqueezeKeepsWhatMatters(t *testing.T) {
 }
 
 // pin is one line of the pinned file: a hash for each place, or dashes where the options are refused.
-func pin(c choice) string {
+func pin(c choice) (string, error) {
 	var fields []string
 	for _, p := range places {
 		hash := "--------"
 		if sql, err := emitted(c.definition(), p); err == nil {
 			hash = fmt.Sprintf("%.4x", sha256.Sum256(squeeze(sql)))
+		} else if strings.Contains(err.Error(), ".sql") {
+			return "", fmt.Errorf("a template is at fault for %s on %s: %w", c.name, p.name, err)
 		}
 		fields = append(fields, hash)
 	}
-	return strings.Join(append(fields, c.name), " ")
+	return strings.Join(append(fields, c.name), " "), nil
 }
 
+// TestEveryCombinationIsPinned also checks that the combinations reach every piece of every template.
 func TestEveryCombinationIsPinned(t *testing.T) {
 	lines := make([]string, 1+len(combinations))
 	lines[0] = "# Hashes of the emitted SQL, white space aside, for:"
@@ -125,11 +127,16 @@ func TestEveryCombinationIsPinned(t *testing.T) {
 	}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, c := range combinations {
-		group.Go(func() error { lines[1+i] = pin(c); return nil })
-	}
-	if err := group.Wait(); err != nil {
-		t.Fatal(err)
+	missed := unreached(t, func() {
+		for i, c := range combinations {
+			group.Go(func() (err error) { lines[1+i], err = pin(c); return err })
+		}
+		if err := group.Wait(); err != nil {
+			t.Fatal(err)
+		}
+	})
+	if missed != nil {
+		t.Errorf("no combination emits these lines, so nothing pins them; add one, or remove them: %s", strings.Join(missed, " "))
 	}
 	want := strings.Split(strings.TrimSpace(golden(t, "testdata/pinned.txt", strings.Join(lines, "\n")+"\n")), "\n")
 	if len(want) != len(lines) {

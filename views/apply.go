@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // Action is what it takes to make a view match its definition.
@@ -29,8 +30,8 @@ type Change struct {
 	// Reasons holds the options that differ, or the problems to repair.
 	Reasons []string `json:"reasons"`
 
-	definition Definition
-	view       drivers.View
+	resolved sqlgen.Resolved
+	view     drivers.View
 }
 
 // ApplyOptions sets up Apply.
@@ -71,12 +72,12 @@ func (db *DB) Apply(ctx context.Context, definitions []Definition, options Apply
 
 func (db *DB) carryOut(ctx context.Context, tx *drivers.Tx, change Change) (err error) {
 	v := installed{change.view, tx, db.progress}
-	create := func() (Built, error) { return db.create(ctx, tx, change.definition) }
+	create := func() (Built, error) { return db.create(ctx, tx, change.resolved) }
 	switch change.Action {
 	case ActionCreate:
 		_, err = create()
 	case ActionReplace:
-		_, err = v.replace(ctx, create)
+		_, err = v.replace(ctx, change.resolved.Outline(), create)
 	case ActionRepair:
 		_, err = v.repair(ctx)
 	case ActionDrop, ActionKeep:
@@ -92,10 +93,11 @@ func diff(ctx context.Context, tx *drivers.Tx, definitions []Definition) ([]Chan
 	}
 	changes := []Change{}
 	for _, definition := range definitions {
-		if err := definition.Validate(); err != nil {
+		resolved, err := definition.Resolve()
+		if err != nil {
 			return nil, fmt.Errorf("view %s: %w", definition.Name, err)
 		}
-		change := Change{Name: definition.Name, Action: ActionCreate, Reasons: []string{}, definition: definition}
+		change := Change{Name: definition.Name, Action: ActionCreate, Reasons: []string{}, resolved: resolved}
 		change.view, err = drivers.Find(ctx, tx, definition.Name)
 		if err == nil {
 			unlisted = slices.DeleteFunc(unlisted, func(other drivers.View) bool { return other.Name == change.view.Name })

@@ -34,8 +34,11 @@ func (db *DB) Inspect(ctx context.Context, definition Definition) (sqlgen.Schema
 // Create installs and fills a view, in one transaction.
 func (db *DB) Create(ctx context.Context, definition Definition) (Built, error) {
 	var built Built
-	err := db.transact(ctx, drivers.Write, func(tx *drivers.Tx) (err error) {
-		built, err = db.create(ctx, tx, definition)
+	err := db.transact(ctx, drivers.Write, func(tx *drivers.Tx) error {
+		resolved, err := definition.Resolve()
+		if err == nil {
+			built, err = db.create(ctx, tx, resolved)
+		}
 		return err
 	})
 	return built, err
@@ -54,19 +57,12 @@ func (v installed) uninstall(ctx context.Context) error {
 	return err
 }
 
-func (db *DB) create(ctx context.Context, tx *drivers.Tx, definition Definition) (Built, error) {
-	if err := definition.Validate(); err != nil {
-		return Built{}, err
-	}
-	schema, err := drivers.Inspect(ctx, tx, definition)
+func (db *DB) create(ctx context.Context, tx *drivers.Tx, resolved sqlgen.Resolved) (Built, error) {
+	view, script, err := drivers.Generate(ctx, tx, resolved)
 	if err != nil {
 		return Built{}, err
 	}
-	script, err := sqlgen.Generate(definition, tx.Dialect(), &schema)
-	if err != nil {
-		return Built{}, err
-	}
-	v := installed{drivers.NewView(script.Manifest), tx, db.progress}
+	v := installed{view, tx, db.progress}
 	if err := v.checkNamesAreFree(ctx); err != nil {
 		return Built{}, err
 	}

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views/internal/audit"
@@ -18,10 +20,9 @@ type installed struct {
 	progress func(Progress)
 }
 
-func (v installed) hasPairs() bool { return hasPairs(v.Definition.Kind) }
-
-func hasPairs(kind sqlgen.Kind) bool {
-	return kind == sqlgen.Closure || kind == sqlgen.Distance || kind == sqlgen.Tree
+// hasSource reports whether the role of one of the view's sources passes a test.
+func (v installed) hasSource(test func(catalog.Role) bool) bool {
+	return slices.ContainsFunc(v.Outline.Sources, func(s catalog.Source) bool { return test(s.Role) })
 }
 
 func (v installed) call(ctx context.Context, entry, argument string) error {

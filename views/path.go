@@ -8,7 +8,6 @@ import (
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/failure"
-	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // PathQuery names the ends of a path, as text. Tenant is needed by a view with tenants, and by no other.
@@ -35,7 +34,7 @@ func (db *DB) Path(ctx context.Context, name string, query PathQuery) ([]Step, e
 }
 
 func (v installed) path(ctx context.Context, query PathQuery) ([]Step, error) {
-	if !v.hasPairs() {
+	if !v.Outline.Paths {
 		return nil, fmt.Errorf("view %s is a %s, which holds no paths; use a closure, distance or tree", v.Label, v.Definition.Kind)
 	}
 	none := func(why string) error {
@@ -66,7 +65,7 @@ func (v installed) path(ctx context.Context, query PathQuery) ([]Step, error) {
 		return path, err
 	case v.Definition.Reverse:
 		return nil, none("; this tree holds the paths that end at a root")
-	case v.Definition.Kind == sqlgen.Tree:
+	case v.Outline.Rooted:
 		return nil, none("; a tree holds the paths that start at a root")
 	default:
 		return nil, none("")

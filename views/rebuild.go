@@ -30,7 +30,7 @@ func (v installed) rebuild(ctx context.Context, filled func() error) (Built, err
 		return func() error { return v.call(ctx, "rebuild", strconv.Itoa(int(m))) }
 	}
 	steps := []func() error{func() error { return v.namingCycles(ctx, nil, manner(catalog.Rebuild), nil) }, filled}
-	if v.hasPairs() && !v.Schema.Distributed {
+	if v.Outline.Paths && !v.Schema.Distributed {
 		steps = []func() error{
 			func() error { return v.namingCycles(ctx, nil, manner(catalog.Stage), nil) },
 			func() error { return v.fill(ctx) }, filled, manner(catalog.Adopt),

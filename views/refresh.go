@@ -75,7 +75,7 @@ func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Ref
 // rebuildIsCheaper applies to all pairs only: a rebuild would move the parents of a tree.
 func (v installed) rebuildIsCheaper(ctx context.Context, notes int64) (bool, error) {
 	const fewNotes, arcsPerChange = 64, 32
-	if notes <= fewNotes || v.Tenanted() || !v.hasPairs() || v.Definition.Kind == sqlgen.Tree {
+	if notes <= fewNotes || v.Tenanted() || !v.Outline.Paths || v.Outline.Rooted {
 		return false, nil
 	}
 	changes, err := v.tx.Count(ctx, "SELECT count(*) FROM (SELECT DISTINCT src, dst FROM "+v.Object("log")+") AS noted")

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -44,7 +45,7 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 		return Built{}, err
 	}
 	if !v.canKeepStorage(script.Manifest, missing) {
-		return v.replace(ctx, func() (Built, error) { return fresh.install(ctx, script) })
+		return v.replace(ctx, v.Outline, func() (Built, error) { return fresh.install(ctx, script) })
 	}
 	// Keeping the tables keeps the grants, the user's dependent views and the readers.
 	if slices.ContainsFunc(sources, func(s drivers.Source) bool { return !s.Attached }) {
@@ -66,11 +67,16 @@ func (v installed) canKeepStorage(fresh sqlgen.Manifest, missing []sqlgen.Object
 	sameKeys := old.Declared || (old.Key == now.Key && old.Tenant == now.Tenant && old.Rule == now.Rule)
 	return v.Dialect == sqlgen.Postgres && v.Format == fresh.Format && v.Scale == fresh.Scale && v.Real == fresh.Real &&
 		sameKeys && old.Distributed == now.Distributed &&
-		!slices.ContainsFunc(missing, func(o sqlgen.Object) bool { return o.Type != "function" && !strings.HasSuffix(o.Part, "_source") })
+		!slices.ContainsFunc(missing, v.isStorage)
+}
+
+// isStorage reports whether only a new installation can bring an object back.
+func (v installed) isStorage(o sqlgen.Object) bool {
+	return o.Type != "function" && !v.hasSource(func(role catalog.Role) bool { return o.Part == role.Reader() })
 }
 
 // replace drops a view, installs another in its place and gives back the rights to read it.
-func (v installed) replace(ctx context.Context, install func() (Built, error)) (Built, error) {
+func (v installed) replace(ctx context.Context, next catalog.Outline, install func() (Built, error)) (Built, error) {
 	grants, err := v.tx.Grants(ctx, v.tx, v.View)
 	if err != nil {
 		return Built{}, err
@@ -82,7 +88,7 @@ func (v installed) replace(ctx context.Context, install func() (Built, error)) (
 	if err != nil {
 		return Built{}, err
 	}
-	if !hasPairs(built.Kind) {
+	if !next.Paths {
 		grants = slices.DeleteFunc(grants, func(grant string) bool { return strings.Contains(grant, "__path") })
 	}
 	return built, v.tx.Exec(ctx, grants...)

@@ -70,8 +70,7 @@ func (s *Status) problem(format string, arguments ...any) {
 func (v installed) missingObjects(ctx context.Context) ([]sqlgen.Object, error) {
 	present, err := v.tx.Objects(ctx, v.tx, v.Name.Schema)
 	return slices.DeleteFunc(slices.Clone(v.Objects), func(o sqlgen.Object) bool {
-		_, suffix, _ := strings.Cut(o.Part, "_")
-		onSource := slices.Contains([]string{"index", "insert", "update", "delete", "before_insert", "before_update"}, suffix)
+		onSource := v.hasSource(func(role catalog.Role) bool { return role.OnTable(o.Part) })
 		return onSource || (o.Type == "trigger" && v.Dialect == sqlgen.Postgres) || slices.Contains(present, v.Name.Part(o.Part).Name)
 	}), err
 }

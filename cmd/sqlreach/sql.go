@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sqlreach/sqlreach/internal/plainsql"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )
@@ -50,14 +49,12 @@ the view is read from the definitions file, or else from the database.`,
 		if err != nil {
 			return err
 		}
-		result := printedSQL{script.Manifest.Dialect, script.SQL()}
-		removes, installs := []sqlgen.Manifest(nil), []sqlgen.Manifest{script.Manifest}
+		m := script.Manifest
+		t := sqlgen.Transaction{Dialect: m.Dialect, Statements: script.SQL(), Installs: []sqlgen.Manifest{m}}
 		if down {
-			result.Statements, removes, installs = script.Manifest.Uninstall(), installs, nil
+			t = sqlgen.Transaction{Dialect: m.Dialect, Statements: m.Uninstall(), Removes: []sqlgen.Manifest{m}}
 		}
-		return report(a, result, func(p printedSQL) {
-			a.out.line("%s", strings.TrimSpace(plainsql.Script(p.Dialect, p.Statements, removes, installs)))
-		})
+		return report(a, printedSQL{t.Dialect, t.Statements}, func(printedSQL) { a.out.line("%s", strings.TrimSpace(t.SQL())) })
 	}
 	cmd.Flags().StringVar(&dialect, "dialect", "", "postgres or sqlite (default: that of --db)")
 	cmd.Flags().BoolVar(&down, "down", false, "print the SQL that removes the view")

@@ -30,6 +30,9 @@ type Source struct {
 	SrcIsRule, DstIsRule bool
 }
 
+// HasRules reports whether one of the ends holds rule keys.
+func (s Source) HasRules() bool { return s.SrcIsRule || s.DstIsRule }
+
 // Keys returns the columns that identify a pair, in the order of its index.
 func (s Source) Keys() []string {
 	var keys []string
@@ -44,6 +47,15 @@ func (s Source) Keys() []string {
 // Columns points at every column, also those the source lacks. The order is part of the stored format.
 func (s *Source) Columns() []*string {
 	return []*string{&s.Tenant, &s.Src, &s.Dst, &s.Weight, &s.ReverseWeight, &s.Aggregate}
+}
+
+// Outline is what the library needs to know of a view's kind and options.
+type Outline struct {
+	Sources []Source
+	// Paths is set when the view's rows are pairs with a shortest path. Rooted is set when only roots are their sources.
+	Paths, Rooted bool
+	// Cycle names the cycles that a write is refused for, to follow "a".
+	Cycle string
 }
 
 // Schema holds the facts that generated SQL depends on.
@@ -136,6 +148,12 @@ const (
 	// Adopt completes a view whose result a client has loaded.
 	Adopt
 )
+
+// MannerNames gives templates the manners.
+type MannerNames struct{ Incremental, Rebuild, Stage, Adopt Manner }
+
+// Manners returns each manner under its name.
+func Manners() MannerNames { return MannerNames{Incremental, Rebuild, Stage, Adopt} }
 
 // SQLiteName reads a name as SQLite does: "main" is the only schema that a
 // trigger can use, so any other dot is part of the name.

@@ -34,6 +34,12 @@ func Refusal(view string, class error, cause string) error {
 	return fmt.Errorf(`sqlreach view "%s": %w: %s`, view, class, cause)
 }
 
+// TooManyRows is the cause of a refusal for ErrLimit.
+func TooManyRows(maxRows int64) string {
+	return fmt.Sprintf("the view would pass max-rows (%d); raise max-rows, "+
+		"narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots", maxRows)
+}
+
 var (
 	raised = regexp.MustCompile(`sqlreach view ".*?": (cycle|limit|overflow|weight|retry): `)
 	// Citus passes on a worker's serialization failure at commit without its code.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/oracle"
-	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // Edge is a row of the user's, by keys in plain text. It has no Weight where the view has none.
@@ -62,7 +61,7 @@ func (g *Graph) appendEdge(edges []Edge, source *drivers.Source, edge Edge, weig
 	if !weight.Valid || (source.ReverseWeight != "" && negative(weight.String)) {
 		return edges
 	}
-	if source.Weight != "" && g.View.Definition.Kind != sqlgen.Closure {
+	if source.Weight != "" && !g.check().unweighted {
 		edge.Weight = weight.String
 		if number, err := strconv.ParseFloat(weight.String, 64); err == nil && number < 1e15 && number > -1e15 {
 			edge.Weight = strconv.FormatFloat(number, 'f', -1, 64)

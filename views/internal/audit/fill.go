@@ -3,11 +3,9 @@ package audit
 import (
 	"context"
 	"database/sql/driver"
-	"fmt"
 
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/oracle"
-	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // eachCopied reads the private copy of a source, which is what the view reflects.
@@ -39,16 +37,14 @@ func (g *Graph) fill(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	d := g.View.Definition
-	if graph.ReachesMore(ctx, sources, d.MaxRows) {
-		return failure.Refusal(g.View.Name.Name, failure.ErrLimit, fmt.Sprintf("the view would pass max-rows (%d); raise max-rows, "+
-			"narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots", d.MaxRows))
+	if most := g.View.Definition.MaxRows; graph.ReachesMore(ctx, sources, most) {
+		return failure.Refusal(g.View.Name.Name, failure.ErrLimit, failure.TooManyRows(most))
 	}
 
 	columns := []string{"src", "dst", "hops", "distance", "parent"}
 	if !g.hasDistance() {
 		columns = columns[:3]
-	} else if d.Kind != sqlgen.Tree {
+	} else if !g.check().rooted {
 		columns = columns[:4]
 	}
 	row, width := make([]driver.Value, 6), len(columns)
@@ -82,7 +78,7 @@ func (g *Graph) fill(ctx context.Context) error {
 }
 
 func (g *Graph) copiedSources(ctx context.Context) (sources []oracle.Node, err error) {
-	if g.View.Definition.Kind == sqlgen.Tree {
+	if g.check().rooted {
 		err = g.eachCopied(ctx, "root", func(root oracle.Arc) { sources = append(sources, root.Src) })
 		return sources, err
 	}

@@ -13,7 +13,6 @@ import (
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/internal/oracle"
-	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // Tenant is a tenant as SQL and as JSON. A view without tenants has the zero Tenant.
@@ -95,24 +94,13 @@ func (g *Graph) refusal(ctx context.Context, err error) error {
 		if len(cycle) > longestCycle {
 			keys = append(keys, "...")
 		}
-		err = failure.Refusal(g.View.Name.Name, failure.ErrCycle, "the rows hold "+g.forbiddenCycle()+"; change or delete one of its rows: "+strings.Join(keys, " -> "))
+		err = failure.Refusal(g.View.Name.Name, failure.ErrCycle, "the rows hold a "+g.View.Outline.Cycle+"; change or delete one of its rows: "+strings.Join(keys, " -> "))
 	case errors.Is(err, oracle.ErrOverflow):
 		err = failure.Refusal(g.View.Name.Name, failure.ErrOverflow, err.Error()+"; use smaller numbers or a smaller scale")
 	case errors.Is(err, oracle.ErrWeight):
 		err = failure.Refusal(g.View.Name.Name, failure.ErrWeight, err.Error()+"; correct the row")
 	}
 	return g.Tenant.Blame(err)
-}
-
-func (g *Graph) forbiddenCycle() string {
-	switch d := g.View.Definition; {
-	case d.Acyclic || d.Kind == sqlgen.Rollup:
-		return "a cycle, and the graph must be acyclic"
-	case d.Kind == sqlgen.Schedule:
-		return "a cycle of constraints that no schedule satisfies"
-	default:
-		return "a negative cycle"
-	}
 }
 
 // Blame says in an error which tenant it is about.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/oracle"
-	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // keySpace numbers the keys of nodes, or of rules: first those that the view knows, in order of id.
@@ -28,7 +28,7 @@ type keySpace struct {
 func (g *Graph) readKeys(ctx context.Context) error {
 	g.nodes, g.rules = keySpace{part: "node", collation: g.View.Schema.Key}, keySpace{part: "rule", collation: g.View.Schema.Rule}
 	spaces := []*keySpace{&g.nodes}
-	if g.View.Definition.Kind == sqlgen.Derivation {
+	if slices.ContainsFunc(g.View.Outline.Sources, catalog.Source.HasRules) {
 		spaces = append(spaces, &g.rules)
 	}
 	for _, space := range spaces {

@@ -75,8 +75,8 @@ func exactly(wanted bool, want int64, s stored) verdict {
 
 // verifySchedule takes the earliest value of a node as minus its distance from
 // a source that precedes all, along arcs that weigh minus their lag.
-func (g *Graph) verifySchedule(ctx context.Context, source drivers.Source, f *Findings) error {
-	arcs, _, err := g.readArcs(ctx, source)
+func (g *Graph) verifySchedule(ctx context.Context, sources []drivers.Source, f *Findings) error {
+	arcs, _, err := g.readArcs(ctx, sources[0])
 	if err != nil {
 		return err
 	}

@@ -7,13 +7,12 @@ import (
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/oracle"
-	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // hasDistance reports whether the table of pairs has a distance beside the hops.
 func (g *Graph) hasDistance() bool {
-	d := g.View.Definition
-	return d.Kind == sqlgen.Tree || (d.Kind == sqlgen.Distance && d.Weight+d.ReverseWeight != "")
+	d, check := g.View.Definition, g.check()
+	return check.rooted || (!check.unweighted && d.Weight+d.ReverseWeight != "")
 }
 
 // expected steps through the oracle's pairs in order of source and node.
@@ -52,8 +51,8 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 	if err != nil {
 		return err
 	}
-	isTree, roots := g.View.Definition.Kind == sqlgen.Tree, g.nodes.allNamed()
-	if isTree {
+	rooted, roots := g.check().rooted, g.nodes.allNamed()
+	if rooted {
 		if roots, err = g.readRoots(ctx, sources, inhabited); err != nil {
 			return err
 		}
@@ -79,7 +78,7 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 	if weighted {
 		columns, targets = columns+", distance", append(targets, &distance)
 	}
-	if isTree {
+	if rooted {
 		columns, targets = columns+", parent", append(targets, &parent)
 	}
 	err = g.Tx.Each(ctx, "SELECT "+columns+" FROM "+g.View.Object("pair")+" WHERE "+g.holds("src")+" ORDER BY src, dst", func() error {
@@ -94,7 +93,7 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 		}
 		if r := want.reach(); !hops.is(int64(r.Hops)) || (weighted && !distance.is(r.Distance)) {
 			f.note(Wrong, src, dst, g.cost(r.Distance, int64(r.Hops)), g.cost(distance.integer, hops.integer))
-		} else if isTree && !g.validParent(graph, want.paths, r, parent) {
+		} else if rooted && !g.validParent(graph, want.paths, r, parent) {
 			f.note(Wrong, src, dst, "a parent on a shortest path", "another parent")
 		}
 		return step()

@@ -13,7 +13,6 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/internal/oracle"
-	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // row is a row of a user's table. Numbers are decimal text, and "1" where there is no such column.
@@ -37,9 +36,9 @@ func (g *Graph) eachRow(ctx context.Context, source drivers.Source, visit func(r
 		switch {
 		case column == "":
 			return otherwise
-		case g.View.Definition.Kind == sqlgen.Closure && source.ReverseWeight != "":
+		case g.check().unweighted && source.ReverseWeight != "":
 			return "CASE WHEN " + naming.Ident(column) + " >= 0 THEN '1' END"
-		case g.View.Definition.Kind == sqlgen.Closure:
+		case g.check().unweighted:
 			return "CASE WHEN " + naming.Ident(column) + " IS NOT NULL THEN '1' END"
 		}
 		return g.Tx.NumberText(naming.Ident(column), columnType)

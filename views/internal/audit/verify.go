@@ -6,7 +6,6 @@ import (
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/oracle"
-	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // Problem is the way in which a row differs.
@@ -56,23 +55,13 @@ func (g *Graph) Verify(ctx context.Context, sources []drivers.Source, f *Finding
 	if err := g.readKeys(ctx); err != nil {
 		return err
 	}
-	first, pairs := len(f.Differences), false
-	var err error
-	switch g.View.Definition.Kind {
-	case sqlgen.Closure, sqlgen.Distance, sqlgen.Tree:
-		pairs, err = true, g.verifyPairs(ctx, sources, f)
-	case sqlgen.Schedule:
-		err = g.verifySchedule(ctx, sources[0], f)
-	case sqlgen.Rollup:
-		err = g.verifyRollup(ctx, sources, f)
-	case sqlgen.Derivation:
-		err = g.verifyDerivation(ctx, sources, f)
-	}
+	first, check := len(f.Differences), g.check()
+	err := check.verify(g, ctx, sources, f)
 	// A connection serves one query at a time, so keys are fetched last.
 	for i := first; i < len(f.Differences) && ctx.Err() == nil; i++ {
 		d := &f.Differences[i]
 		var srcErr, dstErr error
-		if pairs {
+		if check.pairs {
 			d.Src, srcErr = g.key(ctx, &g.nodes, d.src)
 		}
 		d.Dst, dstErr = g.key(ctx, &g.nodes, d.dst)

@@ -1,0 +1,28 @@
+package catalog
+
+import "slices"
+
+// These name the objects that a view has for one of its sources. The names are part of the stored format.
+
+// Reader is the view that reads the source.
+func (r Role) Reader() string { return string(r) + "_source" }
+
+// Index is the index on the user's table.
+func (r Role) Index() string { return string(r) + "_index" }
+
+// Function is what PostgreSQL's triggers on the user's table call.
+func (r Role) Function() string { return string(r) + "_written" }
+
+// Trigger is the trigger on the user's table for an event.
+func (r Role) Trigger(event string) string { return string(r) + "_" + event }
+
+// The events of the triggers that both databases have, and of those that only SQLite needs to notice a REPLACE.
+var (
+	Writes       = []string{"insert", "update", "delete"}
+	BeforeWrites = []string{"before_insert", "before_update"}
+)
+
+// OnTable reports whether a part is the index on the source's table, or one of the triggers above.
+func (r Role) OnTable(part string) bool {
+	return part == r.Index() || slices.ContainsFunc(slices.Concat(Writes, BeforeWrites), func(event string) bool { return part == r.Trigger(event) })
+}

@@ -1,0 +1,85 @@
+// Package frame holds what the frames of both databases share.
+//
+// A frame is all of a view's SQL that is no algorithm: its tables, the triggers
+// that note writes, the comparison that turns notes into changes, the entry
+// points, and the removal of all these. It knows a kind only by its outline and
+// its program.
+package frame
+
+import (
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+)
+
+// Frame writes the SQL of one database.
+type Frame interface {
+	source.Dialect
+	// CheckName returns an *option.Error for a name that no view can have there.
+	CheckName(naming.Name) error
+	// Declare stands in for a database, from the options that give types.
+	Declare(Types, []source.Spec) (catalog.Schema, error)
+
+	Install(View) (Installation, error)
+	// Drift returns, for each feed that reads a table, a query that counts the pairs in which its copy is wrong.
+	Drift(View) ([]string, error)
+
+	// Uninstall removes all that Install made, and Detach what it made for the user's tables.
+	Uninstall(Installed) []string
+	Detach(Installed) []string
+	// Transaction returns what stands before and after statements that a database's shell runs.
+	Transaction(removes, installs []Installed) (before, after []string)
+}
+
+// View is a definition in one schema.
+type View struct {
+	// Name has the schema to install in, if that is known.
+	Name             naming.Name
+	Format           int
+	Tenant, Deferred bool
+	MaxRows          int64
+	Schema           catalog.Schema
+	Outline          kind.Outline
+	Sources          source.Set
+	Program          func(program.Host) program.Program
+	// Given holds every text that came from the user or the database.
+	Given string
+}
+
+// Installation is the statements that install a view. One of them has a hole for the manifest.
+type Installation struct {
+	Statements []render.Section
+	Objects    []Object
+	// Result is the part that holds the view's rows.
+	Result string
+	// Literal quotes the manifest.
+	Literal func(string) string
+}
+
+// Object is a table, view, index, function or trigger, named after the view and Part.
+type Object struct{ Type, Part string }
+
+// Installed is what a manifest says of a view, which is all that its removal may rely on.
+type Installed struct {
+	// Name is as the definition gives it, and Namespace the schema that the view was found in, if it was.
+	Name                  naming.Name
+	Namespace             string
+	Deferred, Distributed bool
+	Roles                 []catalog.Role
+	Objects               []Object
+}
+
+// Newest lists the objects of some types, type by type, and the last to be made first.
+func (i Installed) Newest(types ...string) (objects []Object) {
+	for _, wanted := range types {
+		for n := len(i.Objects) - 1; n >= 0; n-- {
+			if i.Objects[n].Type == wanted {
+				objects = append(objects, i.Objects[n])
+			}
+		}
+	}
+	return objects
+}

@@ -1,0 +1,118 @@
+{{define "apply-function"}}
+{{statement "logic"}}
+-- Brings one graph up to date: rereads the noted pairs, compares them with the
+-- private copy, and maintains the view for those that differ.
+-- _manner is {{manner.Incremental}} for that, {{manner.Rebuild}} to start afresh, {{/* */ -}}
+   {{manner.Stage}} before a client loads the rows itself and {{manner.Adopt}} after.
+CREATE OR REPLACE FUNCTION {{create "function" "apply"}}({{template "apply-parameters"}})
+RETURNS bigint LANGUAGE plpgsql
+{{template "apply-settings" .}}
+AS {{dollar}}
+{{include "apply-body" .}} {{dollar}};
+{{end}}
+
+{{define "apply-parameters"}}{{template "tenant-parameter"}}_notes {{object "note"}}[], _manner integer{{end}}
+
+{{define "apply-settings"}}{{include "planner"}}{{if .Singles}} SET extra_float_digits = 1{{end}}{{end}}
+
+{{/* Plans must not depend on statistics, which may date from an empty table. */}}
+{{define "planner"}}
+SET enable_seqscan = off SET enable_bitmapscan = off SET enable_mergejoin = off SET jit = off
+SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 SET work_mem = '64MB'
+{{end}}
+
+{{define "apply-body"}}
+DECLARE
+  _differing bigint;
+  _found {{object "found"}}[];
+  _known record;
+  {{nest .Declarations}}
+BEGIN
+  {{include "lock"}}
+  _how := _manner;
+  IF _how IN ({{manner.Rebuild}}, {{manner.Stage}}) THEN
+    {{- range .Stored}}
+    DELETE FROM {{object .Name}}{{template "mine"}};
+    {{- end}}
+    {{- range .Sources.Spaces}}
+    DELETE FROM {{object .Name}}{{template "mine"}};
+    {{- end}}
+    {{- if not deferred}}
+    _notes := ARRAY(
+      SELECT ROW(n.*)::{{object "note"}}
+      FROM (
+        {{include "all-notes" .Sources.Read}}
+      ) AS n);
+    {{- end}}
+  END IF;
+
+  {{include "read" .Sources}}
+  {{- range .Sources.Spaces}}
+
+  {{include "intern" .}}
+  {{- end}}
+  {{- range .Sources.Feeds}}
+
+  {{include "compare" .}}
+  {{- end}}
+  _differing := {{range $i, $feed := .Sources.Feeds}}{{if $i}}
+    + {{end}}coalesce(cardinality({{.Name}}_change_src), 0){{end}};
+  IF _how = {{manner.Incremental}} AND _differing = 0 THEN
+    {{include "return"}}
+  END IF;
+
+  SELECT turn, size INTO _known FROM {{object "size"}}{{template "mine"}} ORDER BY turn DESC LIMIT 1;
+  _size := coalesce(_known.size, 0);
+  IF _how = {{manner.Adopt}} THEN
+    SELECT count(*) INTO _size FROM {{object .Result}}{{template "mine"}};
+  END IF;
+
+  {{nest .Body}}
+
+  IF _known.size IS NULL THEN
+    INSERT INTO {{object "size"}} VALUES ({{if tenant}}_tenant, {{end}}0, _size);
+  ELSIF _size <> _known.size THEN
+    UPDATE {{object "size"}} SET turn = turn + 1, size = _size
+    WHERE {{template "mine-and"}}turn = _known.turn;
+  END IF;
+  -- sqlreach explain sets this to collect what the write cost.
+  IF current_setting({{setting "effort"}}, true) <> '' THEN
+    PERFORM set_config(
+      {{setting "effort"}},
+      concat_ws(' ', current_setting({{setting "effort"}}), _suspects, _inserted, _updated, _deleted),
+      true);
+  END IF;
+  {{include "return"}}
+END
+{{end}}
+
+{{/* On Citus the body runs as a DO block, which returns nothing. */}}
+{{define "return"}}
+{{- if distributed}}
+PERFORM set_config({{setting "changes"}}, _differing::text, true);
+RETURN;
+{{- else}}
+RETURN _differing;
+{{- end}}
+{{end}}
+
+{{define "lock"}}
+{{- $tenant := "true"}}{{if tenant}}{{$tenant = "_tenant"}}{{end}}
+-- Take this graph's turn, once per transaction.
+DECLARE
+  _me text := pg_current_xact_id()::text || ' ' || extract(epoch FROM now())::text;
+BEGIN
+  PERFORM FROM {{object "graph"}} WHERE tenant = {{$tenant}} AND writer = _me;
+  IF NOT FOUND THEN
+    {{- if and tenant (not distributed)}}
+    IF current_setting('transaction_isolation') <> 'read committed'
+      AND NOT EXISTS (SELECT FROM pg_class WHERE oid = to_regclass({{literal (object "graph")}}))
+    THEN
+      RAISE serialization_failure USING MESSAGE = {{message "snapshot"}};
+    END IF;
+    {{- end}}
+    INSERT INTO {{object "graph"}} VALUES ({{$tenant}}, _me)
+    ON CONFLICT (tenant) DO UPDATE SET writer = excluded.writer;
+  END IF;
+END;
+{{end}}

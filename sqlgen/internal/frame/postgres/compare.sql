@@ -1,0 +1,128 @@
+{{/* From notes to changes: read the noted pairs, give new keys their ids, and keep what differs from the copy. */}}
+
+{{define "read"}}
+-- What the user's tables now say about each noted pair.
+{{- if deferred}}
+-- One statement takes the notes and reads the rows, so both are of one moment.
+WITH taken AS (
+  DELETE FROM {{object "log"}}
+  WHERE {{template "mine-and"}}_how <> {{manner.Adopt}}
+  RETURNING {{notes}}
+), note AS (
+  SELECT * FROM taken
+  UNION ALL
+  SELECT (ROW(n.*)::{{object "note"}}).*
+  FROM (
+    {{include "all-notes" .Read}}
+  ) AS n
+  WHERE _how <> {{manner.Incremental}} AND _how <> {{manner.Adopt}}
+)
+{{- else}}
+WITH note AS NOT MATERIALIZED (SELECT * FROM unnest(_notes))
+{{- end}}
+SELECT array_agg(f.found) INTO _found
+FROM (
+  {{- range $i, $feed := .Feeds}}{{if $i}}
+  UNION ALL{{end}}
+  {{include "read-feed" .}}
+  {{- end}}
+) AS f;
+{{end}}
+
+{{define "read-feed"}}
+SELECT ROW({{.Note "NULL" "n.src" "n.dst"}}, truth.*)::{{object "found"}} AS found
+FROM (
+  {{include "noted-pairs" .}}
+) AS n, LATERAL (
+  SELECT coalesce(max(state), 0),
+    {{include "measure" (.Measures.Named "weight")}},
+    {{include "measure" (.Measures.Named "low")}},
+    {{include "measure" (.Measures.Named "high")}}
+  FROM (
+    {{- range $i, $lookup := lookups .}}{{if $i}}
+    UNION ALL{{end}}
+    SELECT e.{{.Reading.Prefix}}state AS state, e.{{.Reading.Prefix}}weight AS weight
+      {{- if $.Reader.Aggregate}}, e.aggregate{{end}}
+    FROM {{object $.Reader.View}} AS e
+    WHERE {{include "matches-note" .}}
+      {{- if and tenant $.Reader.Fixed}}
+      AND EXISTS (SELECT FROM {{object "arc_source"}} AS a WHERE a.tenant = _tenant)
+      {{- else if tenant}} AND e.tenant = _tenant{{end}}
+    {{- end}}
+  ) AS e
+) AS truth
+{{end}}
+
+{{define "noted-pairs"}}
+{{- if .Reader.Fixed}}
+SELECT DISTINCT src FROM {{object .Reader.View}} AS r
+{{- else if .Dst}}{{range $i, $reading := .Readings}}{{if $i}}
+UNION{{end}}
+SELECT {{if eq (len $.Readings) 1}}DISTINCT {{end}}{{.Src.LogColumn}} AS src, {{.Dst.LogColumn}} AS dst
+FROM note
+WHERE feed = {{$.Number}}
+{{- end}}{{else}}
+SELECT DISTINCT src FROM note WHERE feed = {{.Number}}
+{{- end}}
+{{end}}
+
+{{define "measure"}}
+{{if .Aggregate}}{{.Aggregate}}({{.From}}){{else}}NULL{{end}}::{{template "number"}} AS {{.Name}}
+{{end}}
+
+{{define "matches-note"}}
+{{- $src := .Reading.Src}}{{$dst := .Reading.Dst}}
+{{- if eq .Null "src"}}
+e.{{$src.Side}} IS NULL AND e.{{$dst.Side}} = n.dst AND n.src IS NULL
+{{- else if eq .Null "dst"}}
+e.{{$src.Side}} = n.src AND e.{{$dst.Side}} IS NULL AND n.dst IS NULL
+{{- else}}
+e.{{$src.Side}} = n.src{{with $dst}} AND e.{{.Side}} = n.dst{{end}}
+{{- end}}
+{{end}}
+
+{{/* Takes a Space. Only new nodes matter to a program, so other ids go to @gone, which it fills before it reads. */}}
+{{define "intern"}}
+WITH fresh AS (
+  INSERT INTO {{object .Name}}
+  SELECT (SELECT coalesce(max(id), 0) FROM {{object .Name}}{{template "mine"}}) + row_number() OVER (),
+    {{- if tenant}} _tenant,{{end}} k.key
+  FROM (
+    SELECT DISTINCT k.key
+    FROM unnest(_found) AS f,
+      LATERAL (VALUES {{range $i, $column := .LogColumns}}{{if $i}}, {{end}}(f.{{.}}){{end}}) AS k (key)
+    WHERE f.state > 0
+  ) AS k
+  WHERE k.key IS NOT NULL
+    AND NOT EXISTS ({{include "id-of" (key_of .Name "" "k" "key")}})
+  RETURNING id
+)
+SELECT array_agg(id) INTO {{if eq .Name "node"}}born_node{{else}}gone_node{{end}} FROM fresh;
+{{end}}
+
+{{define "compare"}}
+{{- $change := print .Name "_change"}}
+-- The pairs that differ from the private copy. Id 0 stands for NULL.
+SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight)
+  {{- range .Measures}}, array_agg(n.{{.Name}}){{end}}
+INTO {{$change}}_src, {{$change}}_dst, {{$change}}_state, {{$change}}_was, {{.Measures.List (print $change "_")}}
+FROM (
+  SELECT f.state, {{.Measures.List "f."}},
+    {{include "end-id" .Src}} AS src,
+    {{with .Dst}}{{include "end-id" .}}{{else}}0::bigint{{end}} AS dst
+  FROM unnest(_found) AS f
+  WHERE f.feed = {{.Number}}
+  OFFSET 0
+) AS n
+LEFT JOIN LATERAL (
+  SELECT * FROM {{object .Name}} WHERE {{template "mine-and"}}src = n.src AND dst = n.dst OFFSET 0
+) AS m ON true
+WHERE CASE
+  WHEN m.src IS NULL THEN n.state > 0
+  ELSE n.state <> 1 OR ROW({{.Measures.List "n."}}) IS DISTINCT FROM ROW({{.Measures.List "m."}})
+END;
+{{end}}
+
+{{define "end-id"}}
+CASE WHEN f.{{.LogColumn}} IS NULL THEN 0 ELSE ({{include "id-of" (key_of .Space "" "f" .LogColumn)}}) END
+{{end}}

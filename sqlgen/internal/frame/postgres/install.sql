@@ -1,0 +1,58 @@
+{{/*
+A view in PostgreSQL, in the order of its installation.
+
+A write fires the triggers of triggers.sql, which note its pairs. They pass the notes to the function of apply.sql,
+which compares those pairs with the private copy and runs the kind's program on the differences. On Citus, citus.sql
+takes the place of the triggers and carries the same function to the workers.
+*/}}
+{{define "install"}}
+{{statement "prepare"}}
+-- An older snapshot would miss rows written before the triggers exist.
+SET LOCAL transaction_isolation = 'read committed';
+{{statement "prepare"}}
+SET LOCAL client_min_messages = warning;
+{{if distributed}}
+{{statement "lock"}}
+-- Citus can create functions and distribute tables in one transaction only over one connection per worker.
+SET LOCAL citus.multi_shard_modify_mode = sequential;
+{{end}}
+{{statement "lock"}}
+-- Writers wait from here on. Readers do not.
+DO {{dollar}}
+BEGIN
+  LOCK TABLE {{range $i, $watch := .Sources.Watches}}{{if $i}}, {{end}}{{.Table}}{{end}} IN SHARE ROW EXCLUSIVE MODE;
+END {{dollar}};
+
+{{template "tables" .Tables}}
+{{range .Sources.Watches}}{{template "source-index" .}}{{end}}
+{{range .Sources.Feeds}}{{template "source-view" .Reader}}{{end}}
+
+{{statement "storage"}}
+CREATE VIEW {{create "view" ""}} AS
+{{include "result-query" .Result}}{{if .Path}}
+WHERE p.src <> -1{{end}};
+
+{{with .Cycle}}{{template "cycle-function" .}}{{end}}
+{{with .Routines}}{{include .Name .Data}}{{end}}
+{{if distributed}}{{template "citus-functions" .Apply}}{{else}}{{template "apply-function" .Apply}}{{end}}
+{{template "entry-points" .Sources.Read}}
+{{with .Path}}{{template "path-function" .}}{{end}}
+{{if distributed}}{{template "citus-triggers" .Sources.Watches}}{{else}}{{template "triggers" .Triggers}}{{end}}
+
+{{statement "logic"}}
+-- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
+CREATE OR REPLACE VIEW {{create "view" "sqlreach"}} AS
+SELECT {{format}} AS format, {{manifest}}::text AS manifest;
+
+{{template "rights"}}
+
+{{statement "fill"}}
+DO {{dollar}} BEGIN PERFORM {{object "rebuild"}}(); END {{dollar}};
+
+{{range .Late}}
+{{statement "index"}}
+{{include "index" .}}
+{{end}}
+{{statement "index"}}
+ANALYZE {{object .Result.Table}}, {{object "node"}};
+{{end}}

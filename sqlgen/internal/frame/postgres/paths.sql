@@ -1,0 +1,104 @@
+{{/* Two walks from node to node, each by a query of the kind's program. */}}
+
+{{define "path-function"}}
+{{- $source := "_from"}}{{$target := "_to"}}{{if .Paths.Reverse}}{{$source = "_to"}}{{$target = "_from"}}{{end}}
+{{statement "logic"}}
+-- One shortest path along the arcs, with the distance so far at each node. No path, no rows.
+CREATE OR REPLACE FUNCTION {{create "function" "path"}}(
+  {{- template "tenant-parameter"}}_from {{object "log"}}.src%TYPE, _to {{object "log"}}.src%TYPE)
+RETURNS TABLE (step bigint, node {{object "log"}}.src%TYPE, distance {{if numbers.Scale}}numeric{{else}}bigint{{end}})
+LANGUAGE plpgsql STABLE {{template "as-owner"}}
+{{if distributed}}SET plan_cache_mode = force_custom_plan{{else}}{{include "planner"}}{{end}}
+AS {{dollar}}
+#variable_conflict use_column
+DECLARE
+  _source bigint;
+  _at bigint;
+  _hops bigint;
+  _left bigint;
+  _whole bigint;
+  _nodes bigint[];
+  _distances bigint[];
+BEGIN
+  _source := ({{include "id-of" (key_of "node" "" (local "path") $source)}});
+  _at := ({{include "id-of" (key_of "node" "" (local "path") $target)}});
+  -- Each step back has one hop fewer, so a cycle of weight zero cannot hold the walk.
+  LOOP
+    SELECT p.hops, {{.Paths.Distance.From}} INTO _hops, _left
+    FROM {{object "pair"}} AS p
+    WHERE {{if tenant}}p.tenant = _tenant AND {{end}}p.src = _source AND p.dst = _at;
+    IF NOT FOUND OR _nodes[_hops] <> 0 THEN
+      RETURN;
+    ELSIF _whole IS NULL THEN
+      _whole := _left;
+      _nodes := array_fill(0::bigint, ARRAY[_hops::integer + 1], ARRAY[0]);
+      _distances := _nodes;
+    END IF;
+    _nodes[_hops] := _at;
+    _distances[_hops] := {{if .Paths.Reverse}}_whole - {{end}}_left;
+    EXIT WHEN _hops = 0;
+    _at := (
+      {{nest .Previous}});
+  END LOOP;
+  step := 0;
+  {{- if .Paths.Reverse}}
+  FOR _place IN REVERSE cardinality(_nodes) - 1 .. 0 LOOP
+  {{- else}}
+  FOR _place IN 0 .. cardinality(_nodes) - 1 LOOP
+  {{- end}}
+    SELECT key INTO node FROM {{object "node"}} WHERE {{template "mine-and"}}id = _nodes[_place];
+    distance := {{include "shown" "_distances[_place]"}};
+    RETURN NEXT;
+    step := step + 1;
+  END LOOP;
+END {{dollar}};
+{{end}}
+
+{{define "cycle-function"}}
+{{statement "logic"}}
+-- Names the nodes of the cycle that a refused write ran into.
+CREATE OR REPLACE FUNCTION {{create "function" "cycle"}}({{template "tenant-parameter"}}_source bigint, _at bigint)
+RETURNS text LANGUAGE plpgsql{{if distributed}} SET plan_cache_mode = force_custom_plan{{end}} AS {{dollar}}
+DECLARE
+  _nodes bigint[] := ARRAY[_at];
+  _steps bigint := 0;
+BEGIN
+  IF _source < 0 THEN
+    -- An undirected edge of negative weight is a cycle by itself.
+    _nodes := ARRAY[-_source, _at, -_source];
+  ELSE
+    -- Brent's method: start the list again at every power of two until the walk meets its start.
+    LOOP
+      {{- if and .Waiting .Previous}}
+      _at := CASE WHEN _source IS NULL THEN (
+        {{nest .Waiting}}
+        LIMIT 1
+      ) ELSE (
+        {{nest .Previous}}
+      ) END;
+      {{- else if .Waiting}}
+      _at := (
+        {{nest .Waiting}}
+        LIMIT 1);
+      {{- else}}
+      _at := (
+        {{nest .Previous}});
+      {{- end}}
+      _nodes := array_append(_nodes, _at);
+      EXIT WHEN _at IS NULL OR _at = _nodes[1];
+      _steps := _steps + 1;
+      IF _steps & (_steps - 1) = 0 THEN
+        _nodes := ARRAY[_at];
+      END IF;
+    END LOOP;
+  END IF;
+  RETURN (
+    SELECT string_agg(key, ' -> ') || CASE WHEN cardinality(_nodes) > 50 THEN ' -> ...' ELSE '' END
+    FROM (
+      SELECT (SELECT key::text FROM {{object "node"}} WHERE {{template "mine-and"}}id = s.node) AS key
+      FROM unnest(_nodes) WITH ORDINALITY AS s (node, place)
+      ORDER BY CASE WHEN _source IS NULL THEN place ELSE -place END{{if .Backwards}} DESC{{end}}
+      LIMIT 50
+    ) AS s);
+END {{dollar}};
+{{end}}

@@ -1,0 +1,119 @@
+// Package postgres is the frame for PostgreSQL and Citus. Start at install.sql.
+package postgres
+
+import (
+	"embed"
+	"fmt"
+	"strings"
+	"text/template"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+)
+
+//go:embed *.sql
+var files embed.FS
+
+var templates = render.Load("frame/postgres", files)
+
+// Frame implements frame.Frame.
+type Frame struct{}
+
+// Name implements source.Dialect.
+func (Frame) Name(name naming.Name) naming.Name { return name }
+
+// NumberType implements source.Dialect.
+func (Frame) NumberType(declared string) (source.NumberType, bool) {
+	return source.StandardNumberType(declared)
+}
+
+// CheckName implements frame.Frame.
+func (Frame) CheckName(name naming.Name) error {
+	return option.BadIf(len(name.Name) > naming.Longest, "name", fmt.Sprintf("PostgreSQL cuts names at %d bytes; choose a shorter one", naming.Longest))
+}
+
+// Declare implements frame.Frame. It needs no key types: the SQL copies them from the tables as it installs.
+func (f Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, error) {
+	schema, err := types.Schema(feeds)
+	if err != nil {
+		return schema, err
+	}
+	schema.Distributed = types.Citus
+	_, known := f.NumberType(schema.Weight)
+	return schema, option.BadIf(schema.Weight != "" && !known,
+		"weight-type", schema.Weight+" is not a numeric type; use integer, bigint, numeric(p,s), real or double precision")
+}
+
+// Drift implements frame.Frame.
+func (Frame) Drift(view frame.View) ([]string, error) {
+	w := newWriter(view)
+	set, err := w.Templates(w.funcs(), templates)
+	if err != nil {
+		return nil, err
+	}
+	return w.Drift(set)
+}
+
+type writer struct {
+	*frame.Writer
+	view frame.View
+}
+
+func newWriter(view frame.View) writer {
+	return writer{frame.NewWriter(view, naming.PostgresLiteral), view}
+}
+
+// funcs is what all of this frame's templates know of the view, besides what every frame's do.
+func (w writer) funcs() template.FuncMap {
+	v, dollar := w.view, dollarTag(w.view.Given)
+	return template.FuncMap{
+		"distributed": func() bool { return v.Schema.Distributed },
+		"postpones":   func() bool { return postpones(v.Deferred, v.Schema.Distributed) },
+
+		"dollar":        func() string { return dollar },
+		"inner_dollar":  func() string { return strings.TrimSuffix(dollar, "$") + "_shard$" },
+		"setting":       func(purpose string) string { return naming.PostgresLiteral(v.Name.Setting(purpose)) },
+		"citus_trigger": func(part string) string { return naming.Ident(v.Name.CitusTrigger(part)) },
+		"refuse": func(reason refusal.Reason) (string, error) {
+			r, err := refusal.Find(reason)
+			return w.refuse(r, ""), err
+		},
+
+		"events":  func() []event { return events },
+		"lookups": lookups,
+	}
+}
+
+// postpones reports whether a view can hold notes back within a transaction.
+func postpones(deferred, distributed bool) bool { return !deferred && !distributed }
+
+// leading starts the arguments of a function that works on one graph.
+func (w writer) leading() string {
+	if w.view.Tenant {
+		return "_tenant, "
+	}
+	return ""
+}
+
+// refuse returns the statement that fails the write. Its arguments lead to the nodes of a cycle.
+func (w writer) refuse(r refusal.Refusal, arguments string) string {
+	nodes := ""
+	if arguments != "" {
+		nodes = fmt.Sprintf("\n  || coalesce(': ' || %s(%s%s), '')", w.Object("cycle"), w.leading(), arguments)
+	}
+	return fmt.Sprintf("RAISE SQLSTATE '%s' USING MESSAGE = %s%s;", r.Code, w.Message(r), nodes)
+}
+
+// dollarTag returns a dollar quote that no part of the text can end early.
+func dollarTag(text string) string {
+	tag := "$sqlreach"
+	for strings.Contains(text, tag) {
+		tag += "_"
+	}
+	return tag + "$"
+}

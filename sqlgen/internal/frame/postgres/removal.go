@@ -1,0 +1,54 @@
+package postgres
+
+import (
+	"cmp"
+	"slices"
+	"text/template"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+)
+
+// removal is what removal.sql sees.
+type removal struct {
+	Name                   naming.Name
+	Distributed, Postpones bool
+	Roles                  []catalog.Role
+	Drops                  []drop
+}
+
+// drop is an object to remove. Cascade takes a function's triggers along, whichever tables they are on by now.
+type drop struct {
+	Object  frame.Object
+	Cascade bool
+}
+
+// Uninstall implements frame.Frame.
+func (Frame) Uninstall(view frame.Installed) []string { return remove("uninstall", view) }
+
+// Detach implements frame.Frame.
+func (Frame) Detach(view frame.Installed) []string { return remove("detach", view) }
+
+func remove(name string, view frame.Installed) []string {
+	data := removal{Name: view.Name, Distributed: view.Distributed, Postpones: postpones(view.Deferred, view.Distributed), Roles: view.Roles}
+	data.Name.Schema = cmp.Or(view.Namespace, view.Name.Schema)
+	triggered := []string{"open", "commit", "call_written"}
+	for _, role := range view.Roles {
+		triggered = append(triggered, role.Function())
+	}
+	for _, object := range view.Newest("function", "view", "table") {
+		data.Drops = append(data.Drops, drop{object, object.Type == "function" && slices.Contains(triggered, object.Part)})
+	}
+	return frame.Statements(templates, template.FuncMap{
+		"literal": naming.PostgresLiteral,
+		"object":  func(part string) string { return data.Name.Part(part).SQL() },
+		"dollar":  func() string { return dollarTag(data.Name.SQL()) },
+	}, name, data)
+}
+
+// Transaction implements frame.Frame.
+func (Frame) Transaction(removes, _ []frame.Installed) (before, after []string) {
+	funcs := template.FuncMap{"literal": naming.PostgresLiteral}
+	return frame.Statements(templates, funcs, "begin", removes), frame.Statements(templates, funcs, "commit", nil)
+}

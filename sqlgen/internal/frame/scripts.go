@@ -1,0 +1,44 @@
+package frame
+
+import (
+	"maps"
+	"strings"
+	"text/template"
+
+	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
+)
+
+// otherOptions is why a script refuses to remove a view.
+const otherOptions = "the installed view has other options than this script; use sqlreach drop"
+
+// Statements runs a template that is given only names and counts. It panics at a mistake in the template,
+// as no input can cause one.
+func Statements(folder render.Folder, own template.FuncMap, name string, data render.Data) []string {
+	funcs := template.FuncMap{
+		"statement":     func() string { return render.Start("") },
+		"upper":         strings.ToUpper,
+		"other_options": func() string { return otherOptions },
+	}
+	maps.Copy(funcs, own)
+	sections, err := sectionsOf(folder, funcs, render.Call{Name: name, Data: data})
+	if err != nil {
+		panic(err)
+	}
+	var statements []string
+	for _, section := range sections {
+		statements = append(statements, section.Text)
+	}
+	return statements
+}
+
+func sectionsOf(folder render.Folder, funcs template.FuncMap, call render.Call) ([]render.Section, error) {
+	templates, err := render.NewSet(funcs, folder)
+	if err != nil {
+		return nil, err
+	}
+	text, err := templates.Render(call.Name, call.Data)
+	if err != nil {
+		return nil, err
+	}
+	return text.Sections()
+}

@@ -1,0 +1,84 @@
+package sqlite
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+)
+
+var (
+	collateClause = regexp.MustCompile(`(?i)^(.*?)\s*(?:\bCOLLATE\s+"?(\w+)"?)?$`)
+	plainType     = regexp.MustCompile(`(?i)^[a-z]\w*( precision| varying)?( ?\(\d+(, ?\d+)?\))?$`)
+	plainNumber   = regexp.MustCompile(`^(0|-?[1-9]\d{0,18})(\.\d*[1-9])?$`)
+)
+
+func splitType(declared string) (name, collation string) {
+	m := collateClause.FindStringSubmatch(strings.TrimSpace(declared))
+	return m[1], strings.ToUpper(m[2])
+}
+
+// keyType is the declaration for a private column that holds keys of the given type.
+func keyType(declared string, schema catalog.Schema) string {
+	name, collation := splitType(declared)
+	switch {
+	case schema.Declared && strings.EqualFold(name, "uuid"):
+		// A file shared with PostgreSQL says uuid, which SQLite tables store as text.
+		name = "TEXT"
+	case !plainType.MatchString(name):
+		name = catalog.Affinity(name)
+	}
+	if collation == "" {
+		return name
+	}
+	return name + " COLLATE " + naming.Ident(collation)
+}
+
+// keyLiteral writes a node's key. A column with no affinity does not convert text, so a number must be given as one.
+func keyLiteral(key string, schema catalog.Schema) string {
+	if name, _ := splitType(schema.Key); catalog.Affinity(name) == "BLOB" && plainNumber.MatchString(key) {
+		return key
+	}
+	return naming.Literal(key)
+}
+
+// checks compares the key columns with what the options said of them.
+type checks struct {
+	// Refusal names the constraint that a difference breaks, which is all the message SQLite allows.
+	Refusal string
+	Keys    []keyCheck
+}
+
+type keyCheck struct {
+	Table, Column       naming.Name
+	Type                string
+	Text, NoCase, RTrim bool
+}
+
+func newChecks(view frame.View) *checks {
+	c := &checks{Refusal: naming.Ident("sqlreach view " + view.Name.Name +
+		": a key column differs from key-type, tenant-type or rule-type; give its type and collation, as in TEXT COLLATE NOCASE")}
+	schema := view.Schema
+	endType := func(isRule bool) string {
+		if isRule {
+			return schema.Rule
+		}
+		return schema.Key
+	}
+	for _, watch := range view.Sources.Watches {
+		s := watch.Source
+		for _, column := range []struct{ name, declared string }{{s.Tenant, schema.Tenant}, {s.Src, endType(s.SrcIsRule)}, {s.Dst, endType(s.DstIsRule)}} {
+			if column.name == "" {
+				continue
+			}
+			name, collation := splitType(column.declared)
+			c.Keys = append(c.Keys, keyCheck{
+				Table: s.Table, Column: naming.Name{Name: column.name}, Type: name,
+				Text: catalog.Affinity(keyType(name, schema)) == "TEXT", NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",
+			})
+		}
+	}
+	return c
+}

@@ -1,0 +1,39 @@
+{{/*
+What the sqlite3 shell runs around a script. A savepoint is a transaction by itself, and also works inside one.
+
+This takes the views that the script removes. It fails where there is no such view of ours, so that nothing of the
+user's is dropped in its place.
+*/}}
+{{define "begin"}}
+{{statement}}
+SAVEPOINT sqlreach;
+-- The sqlite3 shell carries on after an error. Each check that passes adds a row here, and the end counts them.
+CREATE TEMP TABLE sqlreach_script (every_check_passed NOT NULL);
+{{range .}}
+{{statement}}
+-- If this adds no row, {{other_options}}.
+INSERT INTO temp.sqlreach_script
+SELECT 1
+WHERE (SELECT json_array_length(manifest, '$.objects') = {{len .Objects}} FROM {{(part . "sqlreach").SQL}});
+{{end}}
+{{end}}
+
+{{/* Takes the views that the script installs, which must be whole. */}}
+{{define "commit"}}
+{{range .}}
+{{statement}}
+INSERT INTO temp.sqlreach_script
+SELECT 1
+FROM {{(part . "run").SQL}}
+WHERE filled
+  AND EXISTS (SELECT 1 FROM sqlite_master WHERE type = 'index' AND name = {{literal (part . "arc_index").Name}})
+  AND EXISTS (
+    SELECT 1
+    FROM sqlite_master
+    WHERE type = 'view' AND name = {{literal (part . "").Name}} AND instr(sql, {{literal (part . "node").SQL}}));
+{{end}}
+{{statement}}
+INSERT OR ROLLBACK INTO temp.sqlreach_script SELECT nullif(count(*) = {{checks}}, 0) FROM temp.sqlreach_script;
+DROP TABLE IF EXISTS temp.sqlreach_script;
+RELEASE sqlreach;
+{{end}}

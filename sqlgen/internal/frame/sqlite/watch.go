@@ -1,0 +1,73 @@
+package sqlite
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+)
+
+// watched is what triggers.sql sees of one table.
+type watched struct {
+	Watch *source.Watch
+	// Blind is set when the table may have a unique key that cannot be looked up.
+	Blind bool
+	// InTheWay has, for each unique key, the condition that a row e is in the way of NEW.
+	InTheWay []string
+	// SameRow is the condition that a row e is the one being updated.
+	SameRow string
+	// KnownIndexes lists the SQL of the unique indexes that the triggers account for, as literals.
+	KnownIndexes string
+}
+
+func newWatched(watch *source.Watch, schema catalog.Schema) watched {
+	placement := watch.Placement
+	w := watched{
+		Watch: watch, Blind: schema.Declared || placement.Opaque,
+		SameRow: joined(placement.Identity, " AND ", func(column string) string {
+			return "e." + naming.Ident(column) + " = OLD." + naming.Ident(column) + " COLLATE BINARY"
+		}),
+		// Line breaks are spelled out, so that a file's line endings cannot change them.
+		KnownIndexes: joined(placement.Indexes, ", ", func(sql string) string {
+			return strings.ReplaceAll(naming.Literal(sql), "\n", "' || char(10) || '")
+		}),
+	}
+	for _, key := range placement.Unique {
+		w.InTheWay = append(w.InTheWay, joined(key, " AND ", equalsNew))
+	}
+	return w
+}
+
+func equalsNew(column catalog.KeyColumn) string {
+	name := naming.Ident(column.Name)
+	value := "NEW." + name
+	if column.Default != "" {
+		value = "coalesce(" + value + ", " + column.Default + ")"
+	}
+	return "e." + name + " = " + value + " COLLATE " + naming.Ident(cmp.Or(column.Collation, "BINARY"))
+}
+
+func joined[T string | catalog.KeyColumn](items []T, separator string, sql func(T) string) string {
+	parts := make([]string, len(items))
+	for i, item := range items {
+		parts[i] = sql(item)
+	}
+	return strings.Join(parts, separator)
+}
+
+// event is a kind of write to the user's table, with the versions of the row that show it.
+type event struct {
+	Name, Part string
+	Versions   []string
+	// Growth is the change in the table's rows. Before names the trigger ahead of a write that can replace some.
+	Growth int
+	Before string
+}
+
+var events = []event{
+	{"INSERT", "insert", []string{"NEW"}, 1, "before_insert"},
+	{"UPDATE", "update", []string{"OLD", "NEW"}, 0, "before_update"},
+	{"DELETE", "delete", []string{"OLD"}, -1, ""},
+}

@@ -1,0 +1,154 @@
+package frame
+
+import (
+	"embed"
+	"maps"
+	"slices"
+	"strings"
+	"text/template"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
+)
+
+//go:embed *.sql
+var files embed.FS
+
+var shared = render.Load("frame", files)
+
+// Writer runs a frame's templates for one view, and records the objects that they create.
+type Writer struct {
+	view    View
+	literal func(string) string
+	objects []Object
+}
+
+// NewWriter takes the function that quotes a string for the database.
+func NewWriter(view View, literal func(string) string) *Writer {
+	return &Writer{view: view, literal: literal}
+}
+
+// Object returns the quoted name of one of the view's objects.
+func (w *Writer) Object(part string) string { return w.view.Name.Part(part).SQL() }
+
+func (w *Writer) local(part string) string { return w.view.Name.Part(part).Name }
+
+// Message returns the text with which a write fails, as a literal.
+func (w *Writer) Message(r refusal.Refusal) string {
+	v := w.view
+	wording := refusal.Wording{View: v.Name.Name, Cycle: v.Outline.Cycle, Range: v.Sources.Numbers.Range(), MaxRows: v.MaxRows}
+	return w.literal(wording.Message(r))
+}
+
+// Setting is what a program is told of the view.
+func (w *Writer) Setting(host program.Host) program.Setting {
+	v := w.view
+	return program.Setting{
+		Host: host, Copies: v.Sources.Copies(), Spaces: v.Sources.Spaces, Numbers: v.Sources.Numbers,
+		MaxRows: v.MaxRows, Object: w.Object,
+	}
+}
+
+// Target is what a compiler is told of the view, given the statement that refuses a write.
+func (w *Writer) Target(refuse func(r refusal.Refusal, arguments string) string) steps.Target {
+	return steps.Target{Object: w.Object, Tenant: w.view.Tenant, Refuse: func(reason, arguments string) string {
+		r, _ := refusal.Find(refusal.Reason(reason)) // Parsing has checked it.
+		return refuse(r, arguments)
+	}}
+}
+
+// Templates joins a frame's own folders and functions with the shared ones.
+func (w *Writer) Templates(own template.FuncMap, folders ...render.Folder) (*render.Set, error) {
+	funcs := w.funcs()
+	maps.Copy(funcs, own)
+	return render.NewSet(funcs, append(folders, shared, source.Templates)...)
+}
+
+// funcs is all that every template of a frame knows of the view. The rest is given to those that need it.
+func (w *Writer) funcs() template.FuncMap {
+	v := w.view
+	return template.FuncMap{
+		"statement": render.Start,
+		"manifest":  func() string { return render.Hole },
+		"format":    func() int { return v.Format },
+
+		"literal":      w.literal,
+		"object":       w.Object,
+		"local":        func(part string) string { return naming.Ident(w.local(part)) },
+		"name_literal": func(part string) string { return w.literal(w.local(part)) },
+		"column_names": steps.Names,
+
+		"create":          w.create,
+		"reserve":         func(kind, part string) string { w.create(kind, part); return "" },
+		"names":           func(kind string) string { return w.list(kind, w.local) },
+		"qualified_names": func(kind string) string { return w.list(kind, w.Object) },
+
+		"tenant":   func() bool { return v.Tenant },
+		"deferred": func() bool { return v.Deferred },
+		"numbers":  func() source.Arithmetic { return v.Sources.Numbers },
+		"notes":    func() source.Log { return v.Sources.Log },
+		"max_rows": func() int64 { return v.MaxRows },
+		"message": func(reason refusal.Reason) (string, error) {
+			r, err := refusal.Find(reason)
+			return w.Message(r), err
+		},
+
+		"limit":     func() int64 { return source.Limit },
+		"unbounded": func() int64 { return source.Unbounded },
+		"manner":    catalog.Manners,
+		"state":     refusal.State,
+		"key_of": func(space, alias, row, column string) Join {
+			return Join{Space: space, Alias: alias, Row: row, Column: column}
+		},
+	}
+}
+
+// create records an object and returns the name to create it under.
+func (w *Writer) create(kind, part string) string {
+	if object := (Object{kind, part}); !slices.Contains(w.objects, object) {
+		w.objects = append(w.objects, object)
+	}
+	if kind == "index" || kind == "trigger" {
+		return naming.Ident(w.local(part))
+	}
+	return w.Object(part)
+}
+
+// list returns the objects of one type so far, as literals.
+func (w *Writer) list(kind string, name func(part string) string) string {
+	var literals []string
+	for _, object := range w.objects {
+		if object.Type == kind {
+			literals = append(literals, w.literal(name(object.Part)))
+		}
+	}
+	return strings.Join(literals, ", ")
+}
+
+// Install runs the template "install".
+func (w *Writer) Install(templates *render.Set, data render.Data, result *steps.Relation) (Installation, error) {
+	text, err := templates.Render("install", data)
+	if err != nil {
+		return Installation{}, err
+	}
+	statements, err := text.Sections()
+	return Installation{statements, w.objects, result.Name, w.literal}, err
+}
+
+// Drift runs the template "drift" for each feed that reads a table.
+func (w *Writer) Drift(templates *render.Set) ([]string, error) {
+	var queries []string
+	for _, feed := range w.view.Sources.Read() {
+		text, err := templates.Render("drift", feed)
+		if err != nil {
+			return nil, err
+		}
+		queries = append(queries, text.String())
+	}
+	return queries, nil
+}

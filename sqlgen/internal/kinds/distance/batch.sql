@@ -1,0 +1,129 @@
+{{/* A change to many arcs at once, or a first fill. */}}
+{{define "batch"}}
+SCRATCH @stale (src) ();
+
+{{include "write-changes"}}
+{{- if not .FirstOrder}}
+{{include "probe-size" .}}
+{{- end}}
+{{- if .Searches}}
+IF {{template "unspoilt" .}}(
+  SELECT min(e.weight) >= 0 AND max(e.weight) < {{limit}} / (count(*) + 1)
+  FROM @arc AS e
+) THEN
+  {{include "batch-by-search" .}}
+ELSE
+  {{include "batch-by-relaxing" .}}
+END IF;
+{{- else}}
+{{include "batch-by-relaxing" .}}
+{{- end}}
+{{- if .Acyclic}}
+
+FOR a, b IN
+  SELECT c.src, c.dst
+  FROM @arc_change AS c
+  WHERE c.weight IS NOT NULL AND (c.dst, c.src) IN @pair
+  LIMIT 1
+LOOP
+  REFUSE cycle (:b, :a);
+END LOOP;
+{{- end}}
+{{end}}
+
+{{define "probe-size"}}
+-- All that reaches a node is paired with all that it reaches. A few such
+-- products show most hopeless graphs before a row is written.
+IF COUNT @arc_change * COUNT @arc_change > {{max_rows}} / 4 THEN
+  FOR probe IN
+    SELECT n.id
+    FROM (
+      SELECT c.src AS id, row_number() OVER (ORDER BY c.src) AS place
+      FROM @arc_change AS c
+      WHERE c.weight IS NOT NULL
+    ) AS n
+    WHERE n.place % (COUNT @arc_change / 4 + 1) = 1
+  LOOP
+    REFUSE limit IF {{max_rows}} < (
+      {{include "count-reached" (index .Sides 0)}}
+    ) * (
+      {{include "count-reached" (index .Sides 1)}}
+    );
+  END LOOP;
+END IF;
+{{end}}
+
+{{define "count-reached"}}
+WITH RECURSIVE seen (node) AS (
+  SELECT :probe
+  UNION
+  SELECT e.{{.Fixed}}
+  FROM seen
+  JOIN @{{.Entering}} AS e ON e.{{.Moving}} = seen.node AND e.weight IS NOT NULL
+)
+SELECT count(*) FROM seen
+{{end}}
+
+{{define "batch-by-search"}}
+-- Only a source that reaches a changed arc can differ.
+FILL LEAST @stale
+SELECT to_a.src
+FROM (SELECT DISTINCT c.src FROM @arc_change AS c) AS c
+JOIN @pair_to AS to_a ON to_a.dst = c.src
+UNION ALL
+SELECT n.node FROM @born AS n;
+
+LET inserted, updated, deleted, size =
+SELECT :inserted + r.inserted, :updated + r.updated, :deleted + r.deleted, :size + r.inserted - r.deleted
+FROM {{object "search"}}({{.Leading}}ARRAY(SELECT s.src FROM @stale AS s)) AS r;
+{{end}}
+
+{{define "batch-by-relaxing"}}
+-- A source starts afresh when one of its shortest paths loses an arc.
+FILL LEAST @stale
+SELECT to_a.src
+FROM @arc_change AS c
+JOIN @pair_to AS to_a ON to_a.dst = c.src
+JOIN @pair AS to_b ON to_b.src = to_a.src AND to_b.dst = c.dst
+WHERE {{template "raised"}}
+  AND ({{cost "to_a" "+c.was"}}) = ({{cost "to_b"}});
+{{- if .Weighted}}
+IF :spoilt = 1 THEN
+  FILL @stale SELECT p.src FROM @pair AS p WHERE p.src = p.dst;
+END IF;
+{{- end}}
+
+DELETE @pair
+SELECT p.src, p.dst
+FROM @stale AS s
+JOIN @pair AS p ON p.src = s.src;
+
+FILL LEAST @offer
+SELECT to_a.src, c.dst, {{cost "to_a" "+c.weight"}}
+FROM @arc_change AS c
+JOIN @pair_to AS to_a ON to_a.dst = c.src
+WHERE {{template "lowered"}}
+UNION ALL
+SELECT s.src, s.src, {{no_cost}} FROM @stale AS s
+UNION ALL
+SELECT n.node, n.node, {{no_cost}} FROM @born AS n;
+
+WHILE ANY @offer LOOP
+  {{include "improve"}}
+  {{- if .Weighted}}
+  FOR a IN
+    SELECT f.src FROM @frontier AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1
+  LOOP
+    REFUSE cycle (:a, :a);
+  END LOOP;
+  {{include "note-doubts"}}
+  {{- end}}
+  FILL LEAST @offer
+  SELECT f.src, e.dst, {{clamped "f" "+e.weight"}}
+  FROM @frontier AS f
+  JOIN @arc AS e ON e.src = f.dst AND e.weight IS NOT NULL;
+END LOOP;
+{{- if .Weighted}}
+{{include "settle-doubts"}}
+{{- end}}
+{{end}}

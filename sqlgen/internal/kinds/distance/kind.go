@@ -1,0 +1,101 @@
+// Package distance is the kind that holds the shortest distance of every reachable pair. Start at distance.sql.
+package distance
+
+import (
+	"cmp"
+	"embed"
+	"slices"
+
+	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+)
+
+var (
+	//go:embed distance.sql first_order.sql bounded.sql shortcuts.sql batch.sql
+	stepFiles embed.FS
+	//go:embed search.sql
+	routineFiles embed.FS
+
+	templates, routines = render.Load("kinds/distance", stepFiles), render.Load("kinds/distance", routineFiles)
+)
+
+const auto, firstOrder, bounded = "auto", "fo", "bounded"
+
+// Options implements kind.Kind.
+type Options struct {
+	kind.Network
+	Algorithm string
+}
+
+// Default implements kind.Kind.
+func (o *Options) Default() {
+	o.Network.Default()
+	o.Algorithm = cmp.Or(o.Algorithm, auto)
+}
+
+// Check implements kind.Kind.
+func (o *Options) Check() error {
+	return cmp.Or(option.OneOf("algorithm", o.Algorithm, auto, firstOrder, bounded), o.Network.Check())
+}
+
+// Outline implements kind.Kind.
+func (o *Options) Outline() kind.Outline {
+	outline := o.Pairs(o.Arcs())
+	outline.Result.Values = slices.Insert(outline.Result.Values, 0, outline.Paths.Distance())
+	return outline
+}
+
+// Pairs outlines a view of every reachable pair and its hops.
+func (o *Options) Pairs(arcs source.Spec) kind.Outline {
+	return kind.Outline{
+		Feeds: []source.Spec{arcs}, Precision: kind.Sums, Cycle: o.Cycle(arcs),
+		Result: kind.Result{Keys: kind.Pair, Values: []kind.Value{{Name: "hops"}}},
+		Paths:  &kind.Paths{Cost: program.Cost{Weighted: arcs.Weighs()}},
+	}
+}
+
+// Program implements kind.Kind.
+func (o *Options) Program(host program.Host) program.Program {
+	return o.AllPairs(host, program.Cost{Weighted: o.Arcs().Weighs()})
+}
+
+// pairs is what the templates see. With neither FirstOrder nor Bounded, each edit takes the steps that suit it.
+type pairs struct {
+	Weighted, Undirected, Acyclic bool
+	FirstOrder, Bounded           bool
+	// ArcFrom is the index that gives a node's outgoing arcs, lightest first.
+	ArcFrom string
+	// Mirrors are the orientations in which a computed pair is written.
+	Sides, Mirrors []program.Side
+	// Searches is set when a batch calls search.sql, with Leading before its arguments.
+	Searches bool
+	Leading  string
+}
+
+// AllPairs is the program that keeps the least cost of every reachable pair.
+func (o *Options) AllPairs(host program.Host, cost program.Cost) program.Program {
+	data := pairs{
+		Weighted: cost.Weighted, Undirected: o.Undirected, Acyclic: o.Acyclic,
+		FirstOrder: o.Algorithm == firstOrder, Bounded: o.Algorithm == bounded, ArcFrom: "arc",
+		Searches: host.Routines && o.Algorithm != firstOrder, Leading: host.Leading,
+	}
+	if cost.Weighted {
+		data.ArcFrom = "arc_from"
+	}
+	data.Sides = program.Sides(data.ArcFrom)
+	if data.Mirrors = data.Sides; !o.Undirected {
+		data.Mirrors = data.Sides[:1]
+	}
+	p := program.Program{
+		Folders: []render.Folder{templates}, Data: data, Cost: cost,
+		Maintain: "pairs", Forget: "pairs-forget", Previous: "pairs-previous",
+		ByWeight: cost.Weighted, LateIndexes: true,
+	}
+	if data.Searches {
+		p.Routines = &program.Routines{Folder: routines, Call: render.Call{Name: "search-function", Data: cost}}
+	}
+	return p
+}

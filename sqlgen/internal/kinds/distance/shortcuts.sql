@@ -1,0 +1,118 @@
+{{/* What spares first_order.sql work, and changes no result. */}}
+
+{{/*
+A node that reaches b at the same cost through another arc is no source of a deletion, and likewise for targets. This
+holds for one arc, and not for a batch. It finds the arcs that are worth trying.
+*/}}
+{{define "other-arcs"}}
+{{- if .Weighted}}
+-- With no negative arc, no arc of a path outweighs the path.
+LET spare =
+SELECT CASE WHEN :w < 0 OR EXISTS (SELECT 1 FROM @arc_negative AS e) THEN {{unbounded}} ELSE 0 END;
+{{- end}}
+IF :removing = 1 THEN
+  FILL @into_b
+  SELECT e.src, e.weight
+  FROM @arc_to AS e
+  WHERE e.dst = :b AND e.weight IS NOT NULL
+  {{if .Weighted}}ORDER BY e.weight {{end}}LIMIT 256;
+  FILL @out_of_a
+  SELECT e.dst, e.weight
+  FROM @{{.ArcFrom}} AS e
+  WHERE e.src = :a AND e.weight IS NOT NULL
+  {{if .Weighted}}ORDER BY e.weight {{end}}LIMIT 256;
+  {{- if .Weighted}}
+
+  -- A way of equal cost only spares work, and nearly always takes one of the lightest arcs.
+  LET light_in, light_out =
+  SELECT
+    (SELECT max(e.weight) FROM (SELECT e.weight FROM @into_b AS e ORDER BY e.weight LIMIT 8) AS e),
+    (SELECT max(e.weight) FROM (SELECT e.weight FROM @out_of_a AS e ORDER BY e.weight LIMIT 8) AS e);
+  {{- end}}
+END IF;
+{{end}}
+
+{{define "another-way-to-b"}}
+SELECT 1
+FROM @into_b AS e
+{{- if .Undirected}}
+JOIN @pair AS other ON other.src = e.node AND other.dst = to_a.dst
+{{- else}}
+JOIN @pair AS other ON other.src = to_a.src AND other.dst = e.node
+{{- end}}
+WHERE {{if .Weighted}}e.weight <= {{least}}(:light_in, to_b.distance + :spare)
+  AND {{end}}({{cost "other" "+e.weight"}}) = ({{cost "to_b"}})
+{{end}}
+
+{{define "another-way-from-a"}}
+SELECT 1
+FROM @out_of_a AS e
+JOIN @pair AS other ON other.src = e.node AND other.dst = from_b.dst
+WHERE {{if .Weighted}}e.weight <= {{least}}(:light_out, from_a.distance + :spare)
+  AND {{end}}({{cost "other" "+e.weight"}}) = ({{cost "from_a"}})
+{{end}}
+
+{{/* Sets :detour, which keeps a deletion from reading heavy arcs, and :backward. */}}
+{{define "detour-and-direction"}}
+{{- if .Weighted}}
+-- No suspect pair grows by more than the best way round the arc does.
+LET detour =
+SELECT {{least}}(
+  coalesce(min(Trust.distance + e.weight) - :w, {{unbounded}}),
+  {{unbounded}} - :spare
+) + :spare
+FROM @into_b AS e
+JOIN @pair AS Trust ON Trust.src = :a AND Trust.dst = e.node
+WHERE (e.node) NOT IN @targets AND e.node <> :b;
+{{- end}}
+
+-- Work from the end with fewer arcs to read. The counts stop early at a hub.
+LET cap = 64 * (COUNT @sources + COUNT @targets);
+LET backward =
+SELECT CASE
+  WHEN (
+    CASE WHEN o.n < :cap THEN o.n ELSE 99 * o.n END
+    + COUNT @sources * COUNT @sources / 8.0
+  ) * COUNT @targets < (
+    CASE WHEN i.n < :cap THEN i.n ELSE 99 * i.n END
+    + COUNT @targets * COUNT @targets / 8.0
+  ) * COUNT @sources
+  THEN 1 ELSE 0 END
+FROM (
+  SELECT count(*) AS n
+  FROM (
+    SELECT 1
+    FROM @sources AS s
+    JOIN @arc AS e ON e.src = s.src
+    LIMIT :cap
+  ) AS e
+) AS o, (
+  SELECT count(*) AS n
+  FROM (
+    SELECT 1
+    FROM @targets AS t
+    JOIN @arc_to AS e ON e.dst = t.dst
+    LIMIT :cap
+  ) AS e
+) AS i;
+{{end}}
+
+{{/* For directed arcs without weights. */}}
+{{define "edit-unless-leaf"}}
+-- Most edits of a hierarchy are at a leaf, whose pairs all pass through this one arc.
+IF :w IS NOT NULL
+  AND NOT EXISTS (SELECT 1 FROM @arc AS e WHERE e.src = :b AND e.weight IS NOT NULL)
+  AND NOT EXISTS (SELECT 1 FROM @arc_to AS e WHERE e.dst = :b AND e.src <> :a AND e.weight IS NOT NULL)
+THEN
+  LET suspects = :suspects - :inserted - :deleted;
+  IF :removing = 1 THEN
+    DELETE @pair SELECT p.src, p.dst FROM @pair_to AS p WHERE p.dst = :b AND p.hops > 0;
+  ELSE
+    INSERT @pair SELECT p.src, :b, p.hops + 1 FROM @pair_to AS p WHERE p.dst = :a;
+  END IF;
+  -- Every suspect was written.
+  LET suspects = :suspects + :inserted + :deleted;
+ELSE
+  {{include "edit" .}}
+END IF;
+{{end}}

@@ -1,0 +1,98 @@
+// Package rollup is the kind that holds each node's total over an acyclic graph. Start at rollup.sql.
+package rollup
+
+import (
+	"cmp"
+	"embed"
+	"slices"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+)
+
+//go:embed *.sql
+var files embed.FS
+
+var templates = render.Load("kinds/rollup", files)
+
+// The aggregates. Their codes are part of the stored format, and of a node's rows the greatest wins.
+var (
+	sum, least, greatest = source.Choice{Word: "sum", Code: 1}, source.Choice{Word: "min", Code: 2}, source.Choice{Word: "max", Code: 3}
+	aggregates           = []source.Choice{sum, least, greatest}
+)
+
+// products has half the decimal places of sums, as it multiplies two scaled numbers.
+var products = source.Precision{FinestScale: source.FinestScale / 2, Doubles: true}
+
+// Options implements kind.Kind.
+type Options struct {
+	kind.EdgeTable
+	Nodes, Node, Value         string
+	Aggregate, AggregateColumn string
+}
+
+// Default implements kind.Kind.
+func (o *Options) Default() {
+	o.EdgeTable.Default()
+	o.Aggregate = cmp.Or(o.Aggregate, sum.Word)
+	if o.Nodes != "" {
+		o.Node, o.Value = cmp.Or(o.Node, "id"), cmp.Or(o.Value, "value")
+	}
+}
+
+// Check implements kind.Kind.
+func (o *Options) Check() error {
+	return cmp.Or(
+		option.OneOf("aggregate", o.Aggregate, sum.Word, least.Word, greatest.Word),
+		o.EdgeTable.Check(),
+		option.BadIf(o.Nodes == "" && o.Node+o.Value+o.AggregateColumn != "", "nodes", "name the table that node, value and aggregate-column belong to"))
+}
+
+// Outline implements kind.Kind.
+func (o *Options) Outline() kind.Outline {
+	total := source.Measure{Name: "weight", Aggregate: "sum", From: "weight"}
+	feeds := []source.Spec{o.Arcs()}
+	feeds[0].Measures = source.Measures{total, {Name: "low", Aggregate: "min", From: "weight"}, {Name: "high", Aggregate: "max", From: "weight"}}
+	if o.Nodes != "" {
+		feeds = append(feeds, source.Spec{
+			Source:   catalog.Source{Role: catalog.Values, Table: naming.Parse(o.Nodes), Src: o.Node, Weight: o.Value, Aggregate: o.AggregateColumn},
+			Measures: source.Measures{total, {Name: "high", Aggregate: "max", From: "aggregate"}},
+			Choices:  aggregates,
+		})
+	}
+	return kind.Outline{
+		Feeds: feeds, Precision: products, Cycle: kind.AnyCycle,
+		Result: kind.Result{Keys: kind.Node("node"), Values: []kind.Value{{Name: "total", From: "p.total", Scaled: true}}},
+	}
+}
+
+// Follow implements kind.Kind.
+func (o *Options) Follow(s catalog.Source) {
+	if s.Role == catalog.Values {
+		o.Nodes, o.Node, o.Value, o.AggregateColumn = s.Table.String(), s.Src, s.Weight, s.Aggregate
+	} else {
+		o.EdgeTable.Follow(s)
+	}
+}
+
+// totals is what the templates see.
+type totals struct {
+	// Values is set when nodes have values of their own.
+	Values bool
+	// These are codes of aggregates. Usual is that of a node which names none.
+	Usual, Sum, Min int
+}
+
+// Program implements kind.Kind.
+func (o *Options) Program(program.Host) program.Program {
+	usual := aggregates[slices.IndexFunc(aggregates, func(c source.Choice) bool { return c.Word == o.Aggregate })]
+	return program.Program{
+		Folders: []render.Folder{templates}, Data: totals{o.Nodes != "", usual.Code, sum.Code, least.Code},
+		Maintain: "rollup", Forget: "rollup-forget", Ranked: true,
+	}
+}

@@ -1,0 +1,165 @@
+{{/*
+Kind schedule: values that satisfy value(dst) >= value(src) + weight.
+
+Idea       A value is minus a distance. A row becomes an arc a -> b of weight w that demands
+           distance(b) <= distance(a) + w, and constraints that cannot be met become a negative cycle.
+           Solution earliest is then the program of kind tree, from a virtual root 0 that precedes every node.
+           Solution stable, below, keeps any solution. When a new arc is not met, it searches from both ends for the
+           nodes that have to give way. Only a rebuild computes the earliest solution.
+Invariant  @pair has one row (0, node) for each node, and every arc's demand is met. Under earliest, each distance is
+           also the greatest that is not above 0.
+Paper      Zhou and Müller, "Solving Systems of Difference Constraints Incrementally with Bidirectional Search".
+*/}}
+{{define "stable"}}
+{{include "tree-relations"}}
+TABLE @search (turn, side, node) (slack, step, via);
+INDEX @search_order ON @search (turn, side, slack, step, node);
+
+{{if batch -}}
+IF :how = {{manner.Rebuild}} THEN
+  {{include "tree-repair" .Earliest}}
+
+  -- The searches below keep no levels.
+  DELETE @level
+  SELECT l.src, l.hub, l.inward, l.node
+  FROM @promoted AS n
+  JOIN @level AS l ON l.src = 0 AND l.hub = n.node;
+  DELETE @hub SELECT n.node FROM @promoted AS n;
+ELSE
+  {{include "stable-edits" .}}
+END IF;
+{{- else -}}
+{{include "stable-edits" .}}
+{{- end}}
+{{end}}
+
+{{/* A looser constraint moves nothing. The tighter ones are added one at a time. */}}
+{{define "stable-edits"}}
+INSERT @pair SELECT 0, n.node, 0, 0, 0 FROM @born AS n;
+DELETE @arc
+SELECT c.src, c.dst
+FROM @arc_change AS c
+WHERE c.state = 0;
+PUT @arc
+SELECT c.src, c.dst, c.weight
+FROM @arc_change AS c
+WHERE c.state = 1 AND NOT {{template "lowered"}};
+
+FOR a, b, w IN
+  SELECT c.src, c.dst, c.weight
+  FROM @arc_change AS c
+  WHERE {{template "lowered"}}
+LOOP
+  LET gap =
+  SELECT head.distance - tail.distance - :w
+  FROM @pair AS tail
+  JOIN @pair AS head ON head.src = 0 AND head.dst = :b
+  WHERE tail.src = 0 AND tail.dst = :a;
+  IF :gap > 0 THEN
+    {{include "search-both-ways"}}
+    {{include "check-meeting" .}}
+    {{include "close-gap"}}
+  END IF;
+  PUT @arc SELECT :a, :b, :w;
+END LOOP;
+{{- if .Earliest.Acyclic}}
+
+{{include "rank" (not batch)}}
+{{- end}}
+{{end}}
+
+{{/* Side 0 of @search is ahead of b and side 1 behind a. The variables hold each side's next node. */}}
+{{define "search-both-ways"}}
+-- Search forward from b and backward from a in turn, each in order of slack,
+-- until the two sides can close the gap between them.
+LET turn, step, dst_node, dst_slack, dst_step, src_node, src_slack, src_step =
+SELECT {{turn}}, 0, :b, 0, 0, :a, 0, 0;
+INSERT @search
+SELECT :turn, 0, :b, 0, 0, :a
+UNION ALL
+SELECT :turn, 1, :a, 0, 0, 0;
+
+WHILE :dst_slack < :gap - :src_slack LOOP
+  LET step = :step + 1;
+  {{- range $i, $side := sides}}
+  {{if $i}}ELSE{{else}}IF :step % 2 = 1 THEN{{end}}
+    PUT @search
+    SELECT :turn, {{$i}}, e.{{.Moving}},
+      :{{.Moving}}_slack + (tail.distance + e.weight - head.distance),
+      :step, e.{{.Fixed}}
+    FROM @{{.Leaving}} AS e
+    JOIN @pair AS tail ON tail.src = 0 AND tail.dst = e.src
+    JOIN @pair AS head ON head.src = 0 AND head.dst = e.dst
+    LEFT JOIN @search AS s ON s.turn = :turn AND s.side = {{$i}} AND s.node = e.{{.Moving}}
+    WHERE e.{{.Fixed}} = :{{.Moving}}_node AND NOT (e.src = :a AND e.dst = :b)
+      AND tail.distance + e.weight - head.distance < coalesce(s.slack, :gap) - :{{.Moving}}_slack;
+
+    LET {{.Moving}}_slack, {{.Moving}}_step, {{.Moving}}_node =
+    SELECT s.slack, s.step, s.node
+    FROM @search_order AS s
+    WHERE s.turn = :turn AND s.side = {{$i}}
+      AND (s.slack, s.step, s.node) > (:{{.Moving}}_slack, :{{.Moving}}_step, :{{.Moving}}_node)
+    ORDER BY s.slack, s.step, s.node
+    LIMIT 1;
+  {{- end}}
+  END IF;
+END LOOP;
+{{end}}
+
+{{define "check-meeting"}}
+-- If the searches meet with less slack than the gap, the new arc closes a negative cycle.
+FOR meeting IN
+  SELECT ahead.node
+  FROM @search AS ahead
+  JOIN @search AS behind ON behind.turn = :turn AND behind.side = 1 AND behind.node = ahead.node
+  WHERE ahead.turn = :turn AND ahead.side = 0 AND ahead.slack < :gap - behind.slack
+  LIMIT 1
+LOOP
+  {{- if .NamesCycles}}
+  -- Lay the cycle out in parents for the message. The refusal undoes it.
+  UPDATE @pair
+  SELECT 0, s.node, 0, 0, s.via
+  FROM @search AS s
+  WHERE s.turn = :turn AND s.side = 0;
+
+  UPDATE @pair
+  WITH RECURSIVE chain (node, parent) AS (
+    SELECT :meeting, CAST(0 AS bigint)
+    UNION ALL
+    SELECT s.via, s.node
+    FROM chain
+    JOIN @search AS s ON s.turn = :turn AND s.side = 1 AND s.node = chain.node AND s.via <> 0
+  )
+  SELECT 0, chain.node, 0, 0, chain.parent
+  FROM chain
+  LEFT JOIN @search AS ahead ON ahead.turn = :turn AND ahead.side = 0 AND ahead.node = chain.node
+  WHERE chain.parent <> 0 AND (ahead.slack IS NULL OR ahead.slack >= :gap - (
+    SELECT s.slack
+    FROM @search AS s
+    WHERE s.turn = :turn AND s.side = 1 AND s.node = chain.node
+  ));
+  {{- end}}
+  REFUSE cycle (0, :a);
+END LOOP;
+{{end}}
+
+{{define "close-gap"}}
+-- Each side moves by its share of the gap, less each node's slack. A side that ran out takes it all.
+LET share = CASE WHEN :src_slack IS NULL THEN 0 ELSE coalesce(:dst_slack, :gap) END;
+FILL @offer
+SELECT 0, s.node,
+  p.distance + CASE WHEN s.side = 0 THEN s.slack - :share ELSE :gap - :share - s.slack END,
+  0, 0
+FROM @search AS s
+JOIN @pair AS p ON p.src = 0 AND p.dst = s.node
+WHERE s.turn = :turn AND s.slack < CASE WHEN s.side = 0 THEN :share ELSE :gap - :share END;
+REFUSE overflow IF EXISTS (SELECT 1 FROM @offer AS o WHERE abs(o.distance) > {{limit}});
+
+UPDATE @pair SELECT o.* FROM @offer AS o;
+LET suspects = :suspects + COUNT @offer;
+DELETE @search SELECT s.turn, s.side, s.node FROM @search AS s WHERE s.turn = :turn;
+{{end}}
+
+{{define "stable-forget"}}
+DELETE @pair SELECT 0, g.node FROM @gone AS g;
+{{end}}

@@ -1,0 +1,173 @@
+// Package program makes a whole program of a kind's algorithm and the steps that every kind shares.
+package program
+
+import (
+	"embed"
+	"errors"
+	"fmt"
+	"maps"
+	"text/template"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
+)
+
+//go:embed *.sql
+var files embed.FS
+
+var shared = render.Load("program", files)
+
+// Program is a kind's algorithm, as templates in the step language.
+type Program struct {
+	Folders []render.Folder
+	// Data is what the templates below are given, and Funcs what they may call besides the shared functions.
+	Data  render.Data
+	Funcs template.FuncMap
+	Cost  Cost
+
+	// Maintain turns the feeds' changes into writes to the result.
+	Maintain string
+	// Forget, if there is one, removes the rows of the nodes in @gone.
+	Forget string
+	// Previous, if there is one, is a query for the node before :at on its best path from :source.
+	Previous string
+	// Ranked is set when Maintain includes "rank".
+	Ranked bool
+
+	// ByWeight indexes the arcs into a node by weight as well.
+	ByWeight bool
+	// LateIndexes leaves the result's indexes until after the first fill, which does not read them.
+	LateIndexes bool
+	// Routines, if there are any, are functions for the frame to create. They need Host.Routines.
+	Routines *Routines
+}
+
+// Routines is a template that is written as part of the frame, with the frame's functions.
+type Routines struct {
+	Folder render.Folder
+	Call   render.Call
+}
+
+// Host is what a database offers a program.
+type Host struct {
+	// Least is the function that gives the smaller of two numbers.
+	Least string
+	// Turn is a number for the rows of a work table that the dead rows of earlier runs do not share.
+	Turn string
+	// NamesCycles is set when a refusal follows Previous to list the nodes of a cycle.
+	NamesCycles bool
+	// Routines is set when a program can call functions of its own, whose first arguments are then Leading.
+	Routines bool
+	Leading  string
+	// Reserved lists the names of the frame's own variables.
+	Reserved []string
+}
+
+// Setting is the view that a program is written for.
+type Setting struct {
+	Host    Host
+	Copies  []source.Copy
+	Spaces  []*source.Space
+	Numbers source.Arithmetic
+	MaxRows int64
+	// Object returns the quoted name of one of the view's objects.
+	Object func(part string) string
+}
+
+// Parsed is a program that a frame can compile. A query is nil if the program has none.
+type Parsed struct {
+	Steps *steps.Program
+	// Result is the table behind the public view.
+	Result *steps.Relation
+	// Waiting gives the children of :at that have no rank.
+	Previous, Waiting *steps.Query
+}
+
+// skeleton is what program.sql sees.
+type skeleton struct {
+	Spaces           []*source.Space
+	Maintain, Forget render.Call
+	ByWeight, Ranked bool
+}
+
+// Parse writes the program out and reads it. Without batch it lacks the steps for batches and rebuilds.
+func (p Program) Parse(s Setting, batch bool) (Parsed, error) {
+	set, err := render.NewSet(p.funcs(s, batch), append([]render.Folder{shared}, p.Folders...)...)
+	if err != nil {
+		return Parsed{}, err
+	}
+	text, err := set.Render("program", skeleton{
+		s.Spaces, render.Call{Name: p.Maintain, Data: p.Data}, render.Call{Name: p.Forget, Data: p.Data}, p.ByWeight, p.Ranked,
+	})
+	if err != nil {
+		return Parsed{}, err
+	}
+	var parsed Parsed
+	if parsed.Steps, err = steps.Parse(text.String(), steps.Rules{Reasons: refusal.ForPrograms(), Reserved: s.Host.Reserved}); err != nil {
+		return Parsed{}, inTemplate(err, text)
+	}
+	results := parsed.Steps.With(steps.Result)
+	if len(results) == 0 {
+		return Parsed{}, fmt.Errorf("the template %q declares no RESULT", p.Maintain)
+	}
+	parsed.Result = results[0]
+	if p.Previous != "" {
+		parsed.Previous, err = query(set, parsed.Steps, p.Previous, p.Data)
+	}
+	if p.Ranked && err == nil {
+		parsed.Waiting, err = query(set, parsed.Steps, "rank-waiting", ":at")
+	}
+	return parsed, err
+}
+
+func query(set *render.Set, program *steps.Program, name string, data render.Data) (*steps.Query, error) {
+	text, err := set.Render(name, data)
+	if err != nil {
+		return nil, err
+	}
+	q, err := program.ParseQuery(text.String(), "source", "at")
+	return &q, inTemplate(err, text)
+}
+
+// inTemplate gives a mistake the line of the template that it stands in.
+func inTemplate(err error, text render.Text) error {
+	if mistake, ok := errors.AsType[*steps.Error](err); ok {
+		return fmt.Errorf("%s: %s", text.PlaceOf(mistake.Offset), mistake.Problem)
+	}
+	return err
+}
+
+// growth is a scratch relation whose fresh rows are about to be written, each some number of times.
+type growth struct {
+	Relation string
+	Copies   int
+}
+
+// funcs is all that a program's templates know of the view, apart from their kind's own data.
+func (p Program) funcs(s Setting, batch bool) template.FuncMap {
+	funcs := template.FuncMap{
+		"batch":  func() bool { return batch },
+		"manner": catalog.Manners,
+		"feeds":  func() []source.Copy { return s.Copies },
+		"state":  refusal.State,
+		"object": s.Object,
+		"rows":   func(relation string, copies int) growth { return growth{relation, copies} },
+
+		"numbers":   func() source.Arithmetic { return s.Numbers },
+		"limit":     func() int64 { return source.Limit },
+		"unbounded": func() int64 { return source.Unbounded },
+		"max_rows":  func() int64 { return s.MaxRows },
+		"least":     func() string { return s.Host.Least },
+		"turn":      func() string { return s.Host.Turn },
+
+		"cost":         p.Cost.Sum,
+		"clamped":      func(terms ...string) string { return p.Cost.clamped(s.Host.Least, terms) },
+		"cost_columns": p.Cost.Columns,
+		"no_cost":      p.Cost.zero,
+	}
+	maps.Copy(funcs, p.Funcs)
+	return funcs
+}

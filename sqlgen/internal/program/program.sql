@@ -1,0 +1,123 @@
+{{/*
+What every kind shares: the steps before its own, and those after.
+
+The frame has filled @born with the new nodes, and one change relation for each feed with the pairs that differ from
+the private copy. In a change, "was" is the copy's weight, and state is 0 for a pair that no row names any more, 1
+for a usable one, and higher for a fault. A pair that is no arc has a NULL weight, and id 0 stands for a NULL key.
+
+:how is the manner, and :size the number of rows in the view.
+*/}}
+{{define "program"}}
+{{- range .Spaces}}
+EXTERNAL @{{.Name}} (id) ();
+{{- end}}
+SCRATCH @born (node) ();
+SCRATCH @gone (node) ();
+{{- range feeds}}
+TABLE @{{.Name}} (src, dst) ({{template "measures" .}});
+{{- if .To}}
+INDEX @{{.Name}}_to ON @{{.Name}} (dst{{if $.ByWeight}}, weight{{end}});
+{{- end}}
+SCRATCH @{{.Name}}_change (src, dst) (state, was{{template "real"}}, {{template "measures" .}});
+{{- end}}
+
+{{if batch -}}
+LET afresh = CASE WHEN :how IN ({{manner.Rebuild}}, {{manner.Stage}}) THEN 1 ELSE 0 END;
+{{- end}}
+{{- range $feed := feeds}}{{if .Faults}}
+IF EXISTS (SELECT 1 FROM @{{.Name}}_change AS c WHERE c.state > 1) THEN
+  {{- range .Faults}}
+  REFUSE {{.}} IF EXISTS (SELECT 1 FROM @{{$feed.Name}}_change AS c WHERE c.state = {{state .}});
+  {{- end}}
+END IF;
+{{- end}}{{end}}
+
+{{include .Maintain.Name .Maintain.Data}}
+
+REFUSE limit IF :size > {{max_rows}};
+
+-- A node goes with the last row that names it.
+IF {{range $i, $feed := feeds}}{{if $i}}
+  OR {{end}}EXISTS (SELECT 1 FROM @{{.Name}}_change AS c WHERE c.state = 0){{end}}
+THEN
+  {{- range .Spaces}}
+  {{include "find-gone" .}}
+  {{- if eq .Name "node"}}
+  {{- with $.Forget.Name}}
+  {{include . $.Forget.Data}}
+  {{- end}}
+  {{- if $.Ranked}}
+  DELETE @rank SELECT g.node FROM @gone AS g;
+  {{- end}}
+  {{- end}}
+  DELETE @{{.Name}} SELECT g.node FROM @gone AS g;
+  {{- end}}
+END IF;
+{{end}}
+
+{{define "measures"}}{{range $i, $m := .Measures}}{{if $i}}, {{end}}{{.Name}}{{template "real"}}{{end}}{{end}}
+
+{{/* Follows the name of a column that holds the view's numbers. */}}
+{{define "real"}}{{if numbers.Real}} REAL{{end}}{{end}}
+
+{{/* The ids of a space that lost a pair and are in no other. */}}
+{{define "find-gone"}}
+FILL LEAST @gone
+SELECT n.id
+FROM (
+  {{- range $i, $use := .Uses}}{{if $i}}
+  UNION ALL{{end}}
+  SELECT c.{{.Side}} AS id FROM @{{.Feed}}_change AS c WHERE c.state = 0
+  {{- end}}
+) AS n
+WHERE n.id <> 0
+  {{- range .Uses}}
+  AND NOT EXISTS (SELECT 1 FROM @{{.Feed}}{{if eq .Side "dst"}}_to{{end}} AS e WHERE e.{{.Side}} = n.id)
+  {{- end}};
+{{end}}
+
+{{/* Brings the private copy of every feed up to date in one step. */}}
+{{define "write-changes"}}
+{{- if batch}}
+IF :afresh = 1 THEN
+  {{- range feeds}}
+  INSERT @{{.Name}}
+  {{include "usable-changes" .}};
+  {{- end}}
+ELSE
+  {{include "put-changes"}}
+END IF;
+{{- else}}
+{{include "put-changes"}}
+{{- end}}
+{{end}}
+
+{{define "put-changes"}}
+{{- range feeds}}
+DELETE @{{.Name}}
+SELECT c.src, c.dst
+FROM @{{.Name}}_change AS c
+WHERE c.state = 0;
+PUT @{{.Name}}
+{{include "usable-changes" .}};
+{{- end}}
+{{end}}
+
+{{define "usable-changes"}}
+SELECT c.src, c.dst, {{.Measures.List "c."}}
+FROM @{{.Name}}_change AS c
+WHERE c.state = 1
+{{end}}
+
+{{/* The change c is for the worse, or for the better. */}}
+{{define "raised"}}(c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)){{end}}
+{{define "lowered"}}(c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was)){{end}}
+
+{{/* Refuses before the fresh rows of a relation are written. Takes (rows RELATION COPIES). */}}
+{{define "check-size"}}
+IF :size + {{.Copies}} * COUNT @{{.Relation}} > {{max_rows}} THEN
+  REFUSE limit IF :size + {{.Copies}} * (
+    SELECT count(*) FROM @{{.Relation}} AS f WHERE f.fresh = 1
+  ) > {{max_rows}};
+END IF;
+{{end}}

@@ -1,0 +1,92 @@
+// Package refusal lists the reasons for which a view fails a write.
+package refusal
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/failure"
+)
+
+// Reason is the word by which a template names a refusal.
+type Reason string
+
+// The reasons that are faults of one of the user's rows.
+const (
+	Number    Reason = "number"
+	Huge      Reason = "huge"
+	Fraction  Reason = "fraction"
+	Negative  Reason = "negative"
+	Aggregate Reason = "aggregate"
+)
+
+// Refusal is a row of the table below.
+type Refusal struct {
+	// State is what a source view shows for a row with this fault, where 1 is a usable row. It is 0 for other reasons.
+	State  int
+	Reason Reason
+	// Code is the SQLSTATE. It is empty where the frame raises a standard one, or only SQLite refuses.
+	Code string
+	// Arguments is the number of values that a program's REFUSE passes.
+	Arguments int
+	// text starts with the class that package views turns into an error.
+	text string
+}
+
+var table = []Refusal{
+	{2, Number, "SR004", 0, "weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none"},
+	{3, Huge, "SR003", 0, "overflow: a weight or value is out of range, {range}"},
+	{4, Fraction, "SR004", 0, "weight: a weight or value is a fraction, and the scale is 0; store a whole number, or recreate the view with a larger scale"},
+	{5, Negative, "SR004", 0, "weight: the cost of a rule is negative; store 0 or more"},
+	{6, Aggregate, "SR004", 0, "weight: the aggregate of a node must be sum, min, max or NULL"},
+	{0, "cycle", "SR001", 2, "cycle: this write would close a {cycle}"},
+	{0, "limit", "SR002", 0, "limit: {limit}"},
+	{0, "overflow", "SR003", 0, "overflow: a result would be out of range, {range}"},
+	{0, "snapshot", "", 0, "retry: the view is newer than this transaction's snapshot"},
+	{0, "truncate", "", 0, "isolation: with tenant, TRUNCATE needs READ COMMITTED; use that level, or DELETE"},
+	{0, "damaged", "", 0, "damaged: its own tables have lost rows; run sqlreach repair"},
+}
+
+// Find looks a reason up.
+func Find(reason Reason) (Refusal, error) {
+	for _, r := range table {
+		if r.Reason == reason {
+			return r, nil
+		}
+	}
+	return Refusal{}, fmt.Errorf("%q is no reason to refuse a write", reason)
+}
+
+// State returns the state of a row with a fault.
+func State(reason Reason) (int, error) {
+	r, err := Find(reason)
+	if err == nil && r.State == 0 {
+		err = fmt.Errorf("%q is no fault of a row", reason)
+	}
+	return r.State, err
+}
+
+// ForPrograms gives the number of arguments of each reason that REFUSE takes.
+func ForPrograms() map[string]int {
+	reasons := map[string]int{}
+	for _, r := range table {
+		if r.Code != "" {
+			reasons[string(r.Reason)] = r.Arguments
+		}
+	}
+	return reasons
+}
+
+// Wording is what the messages say about one view.
+type Wording struct {
+	View string
+	// Cycle names the cycles that are refused, and Range says which numbers are too large.
+	Cycle, Range string
+	MaxRows      int64
+}
+
+// Message is the text with which a write fails.
+func (w Wording) Message(r Refusal) string {
+	text := strings.NewReplacer("{cycle}", w.Cycle, "{range}", w.Range, "{limit}", failure.TooManyRows(w.MaxRows)).Replace(r.text)
+	return fmt.Sprintf(`sqlreach view "%s": %s`, w.View, text)
+}

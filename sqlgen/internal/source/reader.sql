@@ -1,0 +1,87 @@
+{{/*
+How the user's rows become pairs. A row's state is 1 if it is usable, and else that of its fault. Its weight is
+scaled, and NULL if the row is no arc.
+
+Each frame defines what its database spells differently: "faults", "usable" and "scaled" for a Weight, and
+"fixed-rows" for a list of keys.
+*/}}
+
+{{/* Takes a Watch. */}}
+{{define "source-index"}}
+{{statement "source"}}
+-- Maintenance rereads single pairs of {{.Table}} through this index.
+CREATE INDEX {{create "index" .Role.Index}} ON {{.Table}} ({{.Indexed}})
+{{- template "source-filter" .Source.Where}};
+{{end}}
+
+{{/* Takes a Reader. */}}
+{{define "source-view"}}
+{{if .Fixed}}{{statement "storage"}}{{else}}{{statement "source"}}{{end}}
+-- {{if .Fixed}}The fixed roots{{else}}The only reader of {{.Table}}{{end -}}
+. State 1 is a usable row; a higher state names a fault.
+CREATE VIEW {{create "view" .View}} AS
+{{include "source-columns" .}}
+{{- with .Table}}
+FROM {{.}}{{template "source-filter" $.Where}}
+{{- end}};
+{{end}}
+
+{{/* The condition may end in a comment. The SQLite driver finds it again by these two line breaks. */}}
+{{define "source-filter"}}{{with .}}
+WHERE ({{verbatim .}}
+){{end}}{{end}}
+
+{{define "source-columns"}}
+{{- if .Fixed}}
+SELECT src, 1 AS state, 0 AS weight
+FROM (
+  {{include "fixed-rows" .Fixed}}
+) AS root
+{{- else}}
+SELECT {{with .Keys.Tenant}}{{.}} AS tenant, {{end}}{{.Keys.Src}} AS src{{with .Keys.Dst}}, {{.}} AS dst{{end}},
+  {{- range .Weights}}
+  {{if .Column}}{{include "row-state" .}}{{else}}1{{end}} AS {{.Prefix}}state,
+  {{include "row-weight" .}} AS {{.Prefix}}weight,
+  {{- end}}
+  {{- with .Aggregate}}
+  {{include "row-aggregate" .}} AS aggregate,
+  {{- end}}
+  {{.Origins}}
+{{- end}}
+{{end}}
+
+{{define "row-state"}}
+CASE
+  {{- with .Aggregate}}
+  WHEN {{.Key}} IS NOT NULL AND {{template "chosen-word" .}}
+    NOT IN ({{range $i, $choice := .Choices}}{{if $i}}, {{end}}{{literal .Word}}{{end}}) THEN {{state "aggregate"}}
+  {{- end}}
+  WHEN {{.Absent}} THEN 1
+  {{include "faults" .}}
+  {{- if .NonNegative}}
+  WHEN {{.Column}} < 0 THEN {{state "negative"}}
+  {{- end}}
+  ELSE 1
+END
+{{end}}
+
+{{define "row-weight"}}
+{{- if .Column}}
+CASE
+  WHEN {{.Absent}} THEN NULL
+  WHEN {{include "usable" .}} THEN {{if .Negated}}-{{end}}{{include "scaled" .}}
+END
+{{- else}}
+CASE WHEN {{.Absent}} THEN NULL ELSE {{if .Negated}}-{{end}}{{.Constant}} END
+{{- end}}
+{{end}}
+
+{{define "row-aggregate"}}
+{{- if .Column}}
+CASE {{template "chosen-word" .}}{{range .Choices}} WHEN {{literal .Word}} THEN {{.Code}}{{end}} END
+{{- else}}
+CAST(NULL AS integer)
+{{- end}}
+{{end}}
+
+{{define "chosen-word"}}lower(CAST({{.Column}} AS text)){{end}}

@@ -1,0 +1,44 @@
+package source
+
+import (
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+)
+
+// Watch is a table of the user's that carries triggers and an index for one feed.
+type Watch struct {
+	Feed *Feed
+	// Role names the objects that belong to the table.
+	Role catalog.Role
+	// Table is quoted.
+	Table string
+	Keys  Keys
+	// Source has the names as the user gave them, and Placement what was seen of the table.
+	Source    catalog.Source
+	Placement catalog.Placement
+}
+
+func newWatch(feed *Feed, spec Spec, placement catalog.Placement) *Watch {
+	return &Watch{feed, spec.Source.Role, spec.Source.Table.SQL(), keysOf(spec), spec.Source, placement}
+}
+
+// NoteOf is the note for a row of the table.
+func (w *Watch) NoteOf(row string) string { return w.values(w.Feed.log, row) }
+
+// LoggedOf is NoteOf for only the columns that the feed fills.
+func (w *Watch) LoggedOf(row string) string { return w.values(w.Feed.Logged(), row) }
+
+func (w *Watch) values(columns Log, row string) string {
+	return w.Feed.values(columns, row+"."+w.Keys.Tenant, row+"."+w.Keys.Src, row+"."+w.Keys.Dst)
+}
+
+// Indexed lists the columns of the index on the table.
+func (w *Watch) Indexed() string {
+	columns := w.Source.Keys()
+	for i := range columns {
+		columns[i] = naming.Ident(columns[i])
+	}
+	return strings.Join(columns, ", ")
+}

@@ -1,0 +1,91 @@
+package sqlgen
+
+import (
+	"cmp"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
+)
+
+const defaultMaxRows = 50_000_000
+
+// Resolved is a valid definition, with its defaults written out and its kind looked up.
+type Resolved struct {
+	definition Definition
+	// kind is nil, and the outline empty, while the definition may name an unknown kind.
+	kind    kind.Kind
+	outline kind.Outline
+}
+
+// Resolve checks all that can be checked without a database. Its errors are *OptionError.
+func (d Definition) Resolve() (Resolved, error) {
+	r := d.unchecked()
+	if err := r.check(); err != nil {
+		return Resolved{}, public(err)
+	}
+	return r, nil
+}
+
+func (d Definition) unchecked() Resolved {
+	d.Kind, d.Mode, d.MaxRows = cmp.Or(d.Kind, d.defaultKind()), cmp.Or(d.Mode, Immediate), cmp.Or(d.MaxRows, defaultMaxRows)
+	k := d.options()
+	if k == nil {
+		return Resolved{definition: d}
+	}
+	k.Default()
+	d.take(k)
+	outline := k.Outline()
+	for i := range outline.Feeds {
+		outline.Feeds[i].Source.Tenant = d.Tenant
+	}
+	outline.Feeds[0].Source.Where = d.Where
+	return Resolved{d, k, outline}
+}
+
+// checkResolved refuses the zero value.
+func (r Resolved) checkResolved() error {
+	if r.kind != nil {
+		return nil
+	}
+	return r.definition.Validate()
+}
+
+// Definition has every default that applies written out.
+func (r Resolved) Definition() Definition { return r.definition }
+
+// Outline says what the view reads and holds. The result's fields are not part of the supported interface.
+func (r Resolved) Outline() catalog.Outline {
+	paths := r.outline.Paths
+	outline := catalog.Outline{Paths: paths != nil, Rooted: paths != nil && paths.Rooted, Cycle: r.outline.Cycle}
+	for _, feed := range r.outline.Feeds {
+		if feed.Fixed == nil {
+			outline.Sources = append(outline.Sources, feed.Source)
+		}
+	}
+	return outline
+}
+
+// WithDefaults returns the definition with every default that applies written out.
+func (d Definition) WithDefaults() Definition { return d.unchecked().definition }
+
+// Sources lists the user's tables that a definition reads. The result's fields
+// are not part of the supported interface.
+func (d Definition) Sources() []catalog.Source { return d.unchecked().Outline().Sources }
+
+// Renamed returns the definition as it reads the given sources, one for each of
+// its own. Like Sources, it is not part of the supported interface.
+func (d Definition) Renamed(sources []catalog.Source) Definition {
+	r := d.unchecked()
+	d = r.definition
+	for i, before := range r.Outline().Sources {
+		if sources[i] == before {
+			continue
+		}
+		r.kind.Follow(sources[i])
+		d.take(r.kind)
+		if i == 0 {
+			d.Tenant, d.Where = sources[i].Tenant, sources[i].Where
+		}
+	}
+	return d
+}

@@ -1,0 +1,30 @@
+package sqlgen
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+)
+
+// Transaction is complete statements to run as one, from psql or the sqlite3 shell.
+type Transaction struct {
+	Dialect    Dialect
+	Statements []string
+	// Removes and Installs are the views that the statements remove and install.
+	Removes, Installs []Manifest
+}
+
+// SQL commits only if the views that it removes were as described, and those that it installs are whole.
+func (t Transaction) SQL() string {
+	before, after := t.Dialect.frame().Transaction(allInstalled(t.Removes), allInstalled(t.Installs))
+	return strings.Join(slices.Concat(before, t.Statements, after), "\n\n") + "\n"
+}
+
+func allInstalled(manifests []Manifest) []frame.Installed {
+	views := make([]frame.Installed, len(manifests))
+	for i, m := range manifests {
+		views[i] = m.installed()
+	}
+	return views
+}

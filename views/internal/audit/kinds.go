@@ -1,0 +1,41 @@
+package audit
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// check is the oracle's own account of a kind. It owes nothing to sqlgen's, so that a mistake there is found here.
+type check struct {
+	verify func(*Graph, context.Context, []drivers.Source, *Findings) error
+	// pairs is set when a row has a source as well as a node, and rooted when only roots are sources.
+	pairs, rooted bool
+	// unweighted reads a weight only to see whether the row is an arc.
+	unweighted bool
+}
+
+func checkOf(kind sqlgen.Kind) check {
+	switch kind {
+	case sqlgen.Closure:
+		return check{verify: (*Graph).verifyPairs, pairs: true, unweighted: true}
+	case sqlgen.Distance:
+		return check{verify: (*Graph).verifyPairs, pairs: true}
+	case sqlgen.Tree:
+		return check{verify: (*Graph).verifyPairs, pairs: true, rooted: true}
+	case sqlgen.Schedule:
+		return check{verify: (*Graph).verifySchedule}
+	case sqlgen.Rollup:
+		return check{verify: (*Graph).verifyRollup}
+	case sqlgen.Derivation:
+		return check{verify: (*Graph).verifyDerivation}
+	}
+	// With no default above, the linter asks for each new kind.
+	return check{verify: func(*Graph, context.Context, []drivers.Source, *Findings) error {
+		return fmt.Errorf("this build has no oracle for kind %s", kind)
+	}}
+}
+
+func (g *Graph) check() check { return checkOf(g.View.Definition.Kind) }
