@@ -28,10 +28,12 @@ func TestCitusRandomWrites(t *testing.T) {
 			if s.Mode = sqlgen.Immediate; i%2 == 1 {
 				s.Mode = sqlgen.Deferred
 			}
-			newTrial(t, s).play(statementsPerScenario / 2)
+			tr := newTrial(t, s)
+			tr.play(statementsPerScenario / 2)
 			_, err := s.db.Views.Repair(t.Context(), "v")
 			must(t, err)
 			s.db.Exact("v")
+			tr.compare(false)
 			must(t, s.db.Views.Drop(t.Context(), "v"))
 			s.db.Want("SELECT count(*) FROM pg_class WHERE relname LIKE 'v\\_\\_%' AND relnamespace = current_schema()::regnamespace", "0")
 			s.db.Exec("DELETE FROM e")

@@ -5,10 +5,22 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"testing"
 
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )
+
+// wantExact is db.Exact for a view that the library has just filled. It fills from the oracle that verify asks,
+// so only the reference can tell if both are wrong. The view must be small, with plain names and whole weights.
+func wantExact(t *testing.T, db *testdb.DB, name string) {
+	t.Helper()
+	db.Exact(name)
+	status, err := db.Views.Status(t.Context(), name)
+	must(t, err)
+	(&trial{scenario: &scenario{db: db, Definition: status.Definition}, t: t}).compare(false)
+}
 
 func (tr *trial) readView() map[pair]shownRow {
 	key := func(column string) string { return "lower(CAST(" + column + " AS text))" }
@@ -20,7 +32,7 @@ func (tr *trial) readView() map[pair]shownRow {
 		sqlgen.Rollup:     key("node") + ", '', total, 0, NULL",
 		sqlgen.Derivation: key("node") + ", '', cost, 0, NULL",
 	}[tr.Kind]
-	rows, table := map[pair]shownRow{}, tr.db.Table("SELECT "+tr.tenantColumn()+", "+columns+" FROM v")
+	rows, table := map[pair]shownRow{}, tr.db.Table("SELECT "+tr.tenantColumn()+", "+columns+" FROM "+tr.Name)
 	for _, row := range table {
 		rows[pair{vertex{row[0], row[1]}, row[2]}] = shownRow{cost{thousandths(row[3]), thousandths(row[4]) / 1000}, row[5]}
 	}

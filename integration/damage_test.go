@@ -34,7 +34,7 @@ func TestVerifyNamesCorruptedRows(t *testing.T) {
 		}
 		_, err = db.Views.Rebuild(t.Context(), "v")
 		must(t, err)
-		db.Exact("v")
+		wantExact(t, db, "v")
 	})
 }
 
@@ -54,7 +54,7 @@ func TestVerifyChecksEveryKind(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				db.Exec("CREATE TABLE inputs (rule integer, input integer)")
 				chainOfThree(db, c.definition)
-				db.Exact("v")
+				wantExact(t, db, "v")
 				db.Exec(c.damage)
 				v, err := db.Views.Verify(t.Context(), "v")
 				if must(t, err); v.Exact || v.Wrong == 0 {
@@ -80,7 +80,7 @@ func (d damage) run(t *testing.T, db *testdb.DB, definition views.Definition) {
 	now := status.Definition
 	db.Exec(fmt.Sprintf("INSERT INTO %s (%s, %s, %s) VALUES (3, 4, 1)", now.Edges, now.Src, now.Dst, now.Weight))
 	db.Want("SELECT hops FROM v WHERE src = 3 AND dst = 4", "1")
-	db.Exact("v")
+	wantExact(t, db, "v")
 	must(t, db.Views.Drop(t.Context(), "v"))
 	if left := db.Schema(); strings.Contains(left, "v__") {
 		t.Fatalf("drop left %s", left)
@@ -112,9 +112,9 @@ func TestDamageInPostgres(t *testing.T) {
 	}
 	db := testdb.Postgres(t)
 	chainOfThree(db, distance)
-	for _, refused := range []string{"DROP TABLE e", "ALTER TABLE e DROP weight", "ALTER TABLE e ALTER weight TYPE bigint USING weight * 2"} {
-		db.Refuses(nil, refused)
-	}
+	db.Fails("DROP TABLE e", "other objects depend on it")
+	db.Fails("ALTER TABLE e DROP weight", "other objects depend on it")
+	db.Fails("ALTER TABLE e ALTER weight TYPE bigint USING weight * 2", "column used by a view")
 }
 
 func TestDamageInSQLite(t *testing.T) {
@@ -136,10 +136,10 @@ func TestDamageInSQLite(t *testing.T) {
 	}
 	db := testdb.SQLite(t)
 	chainOfThree(db, distance)
-	db.Refuses(nil, "ALTER TABLE e DROP weight")
-	db.Refuses(nil, "BEGIN;"+copied+"DROP TABLE e; ALTER TABLE f RENAME TO e;")
+	db.Fails("ALTER TABLE e DROP weight", "error in view v__arc_source after drop column")
+	db.Fails("BEGIN;"+copied+"DROP TABLE e; ALTER TABLE f RENAME TO e;", "error in view v__arc_source: no such table")
 	db.Exec("ROLLBACK")
-	db.Exact("v")
+	wantExact(t, db, "v")
 }
 
 func TestWhereFollowsARenamedColumn(t *testing.T) {
@@ -201,14 +201,31 @@ func TestDataOnlyRestore(t *testing.T) {
 	restored.Exact("v")
 }
 
+// A copy of the schema alone lacks the rows that the triggers rely on. Until it is repaired, no write gets past them.
+func TestSchemaOnlyCopyInSQLite(t *testing.T) {
+	for _, definition := range []views.Definition{distance, with(distance, rootedAt("1")), with(distance, deferred)} {
+		db, copied := testdb.SQLite(t), testdb.SQLite(t)
+		chainOfThree(db, definition)
+		copied.Shell(db.Shell(".schema") + "\n")
+		const write = "INSERT INTO e VALUES (1, 2, 1), (2, 3, 1)"
+		copied.Fails(write, "datatype mismatch")
+		copied.Want("SELECT (SELECT count(*) FROM e), (SELECT count(*) FROM v)", "0,0")
+		_, err := copied.Views.Repair(t.Context(), "v")
+		must(t, err)
+		copied.Exec(write)
+		copied.Refresh("v")
+		copied.Want(from1To3, "2")
+		wantExact(t, copied, "v")
+	}
+}
+
 func dump(db *testdb.DB, options ...string) string {
 	if !db.Postgres {
 		return db.Shell(".dump") + "\n"
 	}
 	text, err := exec.Command(testdb.Tool("pg_dump"), append(options, "--no-owner", db.Location)...).Output()
 	if exit, failed := errors.AsType[*exec.ExitError](err); failed && strings.Contains(string(exit.Stderr), "version mismatch") {
-		// Some server packages come without client programs.
-		db.T.Skip("pg_dump is older than the server")
+		testdb.Missing(db.T, "pg_dump is older than the server")
 	}
 	must(db.T, err)
 	return string(text)

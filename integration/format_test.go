@@ -45,7 +45,7 @@ func TestStoredFormats(t *testing.T) {
 				db.Exact(name)
 				_, err := db.Views.Repair(t.Context(), name)
 				must(t, err)
-				db.Exact(name)
+				wantExact(t, db, name)
 				must(t, db.Views.Drop(t.Context(), name))
 			}
 			if left := db.Schema(); strings.Contains(left, "__") {

@@ -48,7 +48,7 @@ func interrupt(t *testing.T, location string, start func(*testdb.DB) *exec.Cmd, 
 				return
 			}
 			db.Refresh("v")
-			db.Exact("v")
+			wantExact(t, db, "v")
 		})
 		if t.Failed() {
 			return

@@ -129,7 +129,7 @@ func TestConcurrentWriters(t *testing.T) {
 				underLoad(t, db, commits, 3, check, maintain, maintain)
 				for _, definition := range all {
 					db.Refresh(definition.Name)
-					db.Exact(definition.Name)
+					wantExact(t, db, definition.Name)
 				}
 			})
 		})

@@ -84,5 +84,5 @@ func wantNoticed(t *testing.T, db *testdb.DB, problem string) {
 	}
 	_, err = db.Views.Repair(t.Context(), "v")
 	must(t, err)
-	db.Exact("v")
+	wantExact(t, db, "v")
 }

@@ -21,12 +21,16 @@ func eventually(t *testing.T, what string, done func() bool) {
 	}
 }
 
-// blocked starts work and returns once it waits for a lock, or is done.
+// blocked starts work and returns once it waits for a lock. Work that ends without waiting fails the test.
 func blocked(t *testing.T, db *testdb.DB, work func() error) <-chan error {
+	t.Helper()
 	result := make(chan error, 1)
 	go func() { result <- work() }()
 	eventually(t, "the work waits for a lock", func() bool {
-		return len(result) > 0 || db.Text("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'") != "0"
+		if len(result) > 0 {
+			t.Fatalf("the work waited for no lock, and gave: %v", <-result)
+		}
+		return db.Text("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'") != "0"
 	})
 	return result
 }
@@ -131,6 +135,6 @@ func TestCreateRepairAndRebuildRaceWithAWriter(t *testing.T) {
 		writer.Exec("COMMIT")
 		must(t, <-done)
 		db.Want("SELECT max(hops) FROM v", fmt.Sprint(i+1))
-		db.Exact("v")
+		wantExact(t, db, "v")
 	}
 }

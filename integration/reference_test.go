@@ -68,11 +68,15 @@ func (s *scenario) tenantColumn() string { return cmp.Or(s.Tenant, "0") }
 
 func (s *scenario) readWorld() world {
 	w := world{nodes: map[vertex]bool{}}
-	read := func(table, where string) [][]string {
-		return s.db.Table("SELECT " + s.tenantColumn() + ", lower(CAST(src AS text)), lower(CAST(dst AS text)), CAST(weight AS text), CAST(back AS text), aggregate FROM " +
-			table + " WHERE " + s.tenantColumn() + " IS NOT NULL AND " + cmp.Or(where, "true"))
+	// A row is its tenant and four columns, any of which the table may lack.
+	read := func(table, where string, columns ...string) [][]string {
+		query := "SELECT " + s.tenantColumn()
+		for _, column := range columns {
+			query += ", lower(CAST(" + cmp.Or(column, "NULL") + " AS text))"
+		}
+		return s.db.Table(query + " FROM " + table + " WHERE " + s.tenantColumn() + " IS NOT NULL AND " + cmp.Or(where, "true"))
 	}
-	for _, row := range read("e", s.Where) {
+	for _, row := range read(s.Edges+s.Rules, s.Where, cmp.Or(s.Src, s.RuleID, "src"), cmp.Or(s.Dst, s.RuleHead, "dst"), s.Weight+s.RuleCost, s.ReverseWeight) {
 		w.tenants = append(w.tenants, row[0])
 		w.nodes[vertex{row[0], row[1]}], w.nodes[vertex{row[0], row[2]}] = true, true
 		delete(w.nodes, vertex{row[0], "-"})
@@ -83,8 +87,13 @@ func (s *scenario) readWorld() world {
 			w.arcs = append(w.arcs, s.arcsOf(row[0], row[2], row[1], row[3])...)
 		}
 	}
-	for _, row := range read("side", "src IS NOT NULL") {
-		w.side = append(w.side, link{row[0], row[1], row[2], row[5], s.round(thousandths(row[3]))})
+	if !s.hasSide() {
+		return w
+	}
+	rootTable, root, _ := strings.Cut(s.Roots, ".")
+	node := root + s.Node + s.InputNode
+	for _, row := range read(rootTable+s.Nodes+s.Inputs, node+" IS NOT NULL", node, s.InputRule, s.Value, s.AggregateColumn) {
+		w.side = append(w.side, link{row[0], row[1], row[2], row[4], s.round(thousandths(row[3]))})
 	}
 	return w
 }

@@ -33,7 +33,7 @@ func TestAWriterNeedsAndGainsNothing(t *testing.T) {
 			"SELECT * FROM public.v", "SELECT * FROM public.v__arc_source", "SELECT * FROM public.v__node", "DELETE FROM public.v__pair",
 			"DELETE FROM public.v__log", "SELECT public.v__rebuild()", "SELECT public.v__path(1, 3)", "SELECT public.v__apply(NULL, 1)",
 		} {
-			wantText(t, writer.Refuses(nil, statement), "permission denied")
+			writer.Fails(statement, "permission denied")
 		}
 		owner.Refresh("v")
 		owner.Want(pairs, "12 13 23")
@@ -52,7 +52,7 @@ func TestRowSecurityNeverGivesAPartialView(t *testing.T) {
 	owner.Want(pairs, "12 13 23")
 
 	owner.Exec("ALTER TABLE e FORCE ROW LEVEL SECURITY")
-	wantText(t, writer.Refuses(nil, "INSERT INTO e VALUES (3, 4, 1)"), "row-level security")
+	writer.Fails("INSERT INTO e VALUES (3, 4, 1)", "row-level security")
 	_, err := owner.Views.Create(t.Context(), views.Definition{Name: "w", Edges: "e"})
 	wantError(t, err, "row-level security")
 	_, err = owner.Views.Verify(t.Context(), "v")

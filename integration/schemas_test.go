@@ -38,6 +38,18 @@ func TestAwkwardNames(t *testing.T) {
 	}
 }
 
+// A program names the view's own functions, so its scanner meets the view's name.
+func TestANameThatLooksLikeSteps(t *testing.T) {
+	const name = ":size @pair -- it's"
+	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
+		ringOf(db, "40")
+		db.Create(with(distance, func(d *views.Definition) { d.Name = name }))
+		db.Exec("UPDATE e SET weight = 10")
+		db.Want("SELECT max(distance) FROM "+naming.Ident(name), "390")
+		db.Exact(name)
+	})
+}
+
 // The user's columns may have the names of sqlreach's own columns and variables.
 func TestColumnsNamedLikeOurs(t *testing.T) {
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {

@@ -88,7 +88,7 @@ func TestParentIDTable(t *testing.T) {
 		db.Refuses(views.ErrCycle, "UPDATE e SET parent_id = 1 WHERE id = 1")
 		db.Refuses(views.ErrCycle, "UPDATE e SET parent_id = 4 WHERE id = 3")
 		db.Exact("v")
-		db.Exact("strict")
+		wantExact(t, db, "strict")
 	})
 }
 

@@ -140,8 +140,8 @@ func TestWritingToTheViewIsRefused(t *testing.T) {
 			}
 			before := db.Schema()
 			db.Create(definition)
-			db.Refuses(nil, "DELETE FROM v")
-			db.Refuses(nil, "INSERT INTO v SELECT * FROM v")
+			db.Fails("DELETE FROM v", db.Either(`cannot delete from view "v"`, "cannot modify v because it is a view"))
+			db.Fails("INSERT INTO v SELECT * FROM v", db.Either(`cannot insert into view "v"`, "cannot modify v because it is a view"))
 			must(db.T, db.Views.Drop(db.T.Context(), "v"))
 			if after := db.Schema(); after != before {
 				db.T.Fatalf("drop left\n%s\nin place of\n%s", after, before)
@@ -162,14 +162,14 @@ func TestPostponedMaintenance(t *testing.T) {
 		// The second step is forgotten.
 		db.Exec("BEGIN", postpone, "DELETE FROM e WHERE src = 1", "COMMIT")
 		if !db.Postgres {
-			db.Refuses(nil, "SELECT count(*) FROM v")
+			db.Fails("SELECT count(*) FROM v", "integer overflow")
 			status, err := db.Views.Status(t.Context(), "v")
 			if must(t, err); status.Healthy {
 				t.Fatal("status passes a view that was left postponed")
 			}
 			db.Refresh("v")
 			db.Exec("PRAGMA foreign_keys = on", "BEGIN", postpone)
-			db.Refuses(nil, "COMMIT")
+			db.Fails("COMMIT", "FOREIGN KEY constraint failed")
 			db.Exec("ROLLBACK")
 		}
 		db.Want(pairs, "23")

@@ -30,16 +30,60 @@ func TestFirstOrderHoldsNoRecursiveQuery(t *testing.T) {
 				t.Fatal("the pattern misses the recursive query of bounded")
 			}
 			d.Algorithm = sqlgen.FirstOrder
-			text := strings.Join(generate(t, d, dialect).SQL(), "")
-			if recursive.MatchString(text) {
+			if recursive.MatchString(strings.Join(generate(t, d, dialect).SQL(), "")) {
 				t.Errorf("%s, %+v: a recursive query", dialect, d)
 			}
-			for _, relation := range []string{"Susp", "Trust", "Temp"} {
-				if !strings.Contains(text, relation) {
-					t.Errorf("%s does not name %s", dialect, relation)
+		}
+	}
+}
+
+// TestFirstOrderFollowsThePaper looks for each step of a deletion as one statement, with no help from comments.
+func TestFirstOrderFollowsThePaper(t *testing.T) {
+	comments := regexp.MustCompile(`--.*`)
+	for _, step := range []struct {
+		name, postgres, sqlite string
+		onlyFirstOrder         bool
+	}{
+		{"Susp is sources x targets", `INTO susp_src[^;]*unnest\(sources_src[^;]*CROSS JOIN unnest\(targets_dst`,
+			`INSERT INTO "v__susp"[^;]*"v__sources"[^;]*CROSS JOIN "v__targets"`, true},
+		{"an entry is Trust and an arc", `INTO entry_fixed[^;]*"v__arc"[^;]*"v__pair" AS Trust[^;]*NOT [^;]*unnest\(susp_src`,
+			`INSERT INTO "v__entry"[^;]*"v__arc"[^;]*"v__pair" AS Trust[^;]*NOT EXISTS [^;]*"v__susp"`, false},
+		{"Temp is an entry and Trust", `INTO temp_src[^;]*unnest\(entry_fixed[^;]*"v__pair" AS Trust`,
+			`INSERT INTO "v__temp"[^;]*"v__entry"[^;]*"v__pair" AS Trust`, true},
+		{"the view takes Temp", `UPDATE "v__pair"[^;]*unnest\(temp_src`, `INSERT INTO "v__pair"[^;]*"v__temp"`, false},
+		{"and loses the rest of Susp", `DELETE FROM "v__pair"[^;]*unnest\(susp_src[^;]*NOT [^;]*unnest\(temp_src`,
+			`DELETE FROM "v__pair"[^;]*"v__susp"[^;]*NOT EXISTS [^;]*"v__temp"`, false},
+	} {
+		for dialect, pattern := range map[sqlgen.Dialect]string{sqlgen.Postgres: step.postgres, sqlgen.SQLite: step.sqlite} {
+			for algorithm, want := range map[sqlgen.Algorithm]bool{sqlgen.FirstOrder: true, sqlgen.Bounded: !step.onlyFirstOrder} {
+				script := generate(t, sqlgen.Definition{Edges: "e", Weight: "w", Algorithm: algorithm}, dialect)
+				if got := regexp.MustCompile(pattern).MatchString(comments.ReplaceAllString(strings.Join(script.SQL(), "\n"), "")); got != want {
+					t.Errorf("%s, %s: %q is %v", dialect, algorithm, step.name, got)
 				}
 			}
 		}
+	}
+}
+
+func TestAnOptionOfAnotherKindNamesThatKind(t *testing.T) {
+	for _, c := range []struct {
+		definition sqlgen.Definition
+		want       string
+	}{
+		{sqlgen.Definition{Edges: "e", AtMost: true}, "at-most: does not apply to kind closure; remove it, or set kind to schedule"},
+		{sqlgen.Definition{Kind: sqlgen.Derivation, Src: "a"}, "src: does not apply to kind derivation; remove it, or set kind to closure"},
+		{sqlgen.Definition{Kind: sqlgen.Rollup, Undirected: true}, "undirected: does not apply to kind rollup; remove it, or set kind to closure"},
+	} {
+		if _, err := c.definition.Resolve(); err == nil || err.Error() != c.want {
+			t.Errorf("got %v, want %s", err, c.want)
+		}
+	}
+}
+
+func TestOnlyResolveMakesAUsableResolved(t *testing.T) {
+	_, err := sqlgen.Resolved{}.Generate(sqlgen.Postgres, nil)
+	if bad, ok := errors.AsType[*sqlgen.OptionError](err); !ok || bad.Option != "name" {
+		t.Errorf("got %v, want an error in the name", err)
 	}
 }
 

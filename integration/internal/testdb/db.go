@@ -73,10 +73,18 @@ func (db *DB) Exec(statements ...string) {
 func (db *DB) Refuses(class error, statement string) string {
 	db.T.Helper()
 	err := db.Try(statement)
-	if err == nil || (class != nil && !errors.Is(err, class)) {
+	if err == nil || !errors.Is(err, class) {
 		db.T.Fatalf("%s: got %v, want an error of class %v", statement, err, class)
 	}
 	return err.Error()
+}
+
+// Fails expects a statement to fail with an error that has no class, and whose message holds a text.
+func (db *DB) Fails(statement, text string) {
+	db.T.Helper()
+	if err := db.Try(statement); err == nil || !strings.Contains(err.Error(), text) {
+		db.T.Fatalf("%s: got %v, want an error with %q", statement, err, text)
+	}
 }
 
 // Table returns a query's rows as text, with NULL as "-".

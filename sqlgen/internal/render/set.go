@@ -16,7 +16,7 @@ type Call struct {
 	Data Data
 }
 
-// Trace, which only tests set, is told of each piece of a template that is run.
+// Trace is told of each piece of a template that is run. Only tests set it.
 var Trace func(Place)
 
 // Set is the templates of some folders, with the functions that they may call. All can call these:
