@@ -31,6 +31,7 @@ type Outline struct {
 	// Paths is nil unless the result holds paths.
 	Paths *Paths
 	// Cycle names the cycles that a write is refused for, to follow "a". It is empty if there are none.
+	// To list a cycle's nodes, the program must be Ranked or have a Previous query.
 	Cycle string
 }
 
