@@ -49,7 +49,7 @@ func (c *Postgres) join(n node) string {
 
 func (c *Postgres) member(r *Relation, tuple []string) string {
 	if r.stored() {
-		return "EXISTS " + fenced("SELECT 1 FROM "+c.target.Object(r.Name)+" AS m", c.filter(nil, keyEquals(r, tuple)))
+		return "EXISTS " + fenced("SELECT 1 FROM "+c.target.Object(r.Name)+" AS "+memberAlias, c.filter(nil, keyEquals(r, tuple)))
 	}
 	// IS TRUE keeps the test a hashed subplan; a semi-join might be a nested loop.
 	return "(((" + strings.Join(tuple, ", ") + ") IN (SELECT * FROM unnest(" + each(r.Key[:len(tuple)], r.Name+"_%s", ", ") + "))) IS TRUE)"

@@ -3,6 +3,7 @@ package steps
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
@@ -118,8 +119,22 @@ func (p *parser) member(previous node, sql fragment) (n node, length int, err er
 		err = mistake(name, name.Text, "is an index; IN tests the key of a relation")
 	case len(tuple) == 0 || len(tuple) > len(n.relation.Key) || slices.ContainsFunc(tuple, func(f fragment) bool { return f == nil }):
 		err = mistake(n, "the key of", name.Text, "has", strconv.Itoa(len(n.relation.Key)), "columns")
+	case captured(n.inner, n.relation):
+		err = mistake(n, "the look-up in", name.Text, "would take this key for its own; give each column an alias other than", memberAlias)
 	}
 	return n, length, err
+}
+
+// captured reports whether SQL would change its meaning inside the subquery that looks a key up in a relation.
+func captured(sql fragment, r *Relation) bool {
+	for i, n := range sql {
+		qualifies, qualified := sql.at(i+1).is("."), sql.at(i-1).is(".")
+		name := strings.ToLower(strings.Trim(n.Text, `"`))
+		if (qualifies && name == memberAlias) || (!qualifies && !qualified && r.has(name)) || captured(n.inner, r) {
+			return true
+		}
+	}
+	return false
 }
 
 // joinWords is the length of the words up to and including JOIN at the start of some SQL, or 0.

@@ -122,11 +122,14 @@ func each(columns []Column, format, separator string) string {
 	return strings.Join(parts, separator)
 }
 
-// keyEquals matches the leading key columns of the row called "m" with a tuple.
+// memberAlias is the row that IN @relation looks for.
+const memberAlias = "m"
+
+// keyEquals matches the leading key columns of that row with a tuple.
 func keyEquals(r *Relation, tuple []string) string {
 	parts := make([]string, len(tuple))
 	for i, value := range tuple {
-		parts[i] = "m." + r.Key[i].Name + " = " + value
+		parts[i] = memberAlias + "." + r.Key[i].Name + " = " + value
 	}
 	return strings.Join(parts, " AND ")
 }

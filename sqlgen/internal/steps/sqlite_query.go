@@ -14,7 +14,7 @@ func (c *SQLite) join(n node) string {
 func (c *SQLite) exists(n node) string { return enclosed(n, "EXISTS (", "", c) }
 
 func (c *SQLite) member(r *Relation, tuple []string) string {
-	return "EXISTS (SELECT 1 FROM " + c.target.Object(r.Name) + " AS m WHERE " + keyEquals(r, tuple) + ")"
+	return "EXISTS (SELECT 1 FROM " + c.target.Object(r.Name) + " AS " + memberAlias + " WHERE " + keyEquals(r, tuple) + ")"
 }
 
 func (c *SQLite) nonEmpty(r *Relation) string {

@@ -233,6 +233,8 @@ var mistakes = []struct{ source, problem string }{
 	{"LET n = 1 IN @s;", "needs its key in parentheses"},
 	{"LET n = abs(1) IN @s;", "no function or operator"},
 	{"LET n = (1, 2) IN @s;", "the key of @s has 1 columns"},
+	{"LET n = SELECT 1 FROM @s AS m WHERE (m.k) IN @r;", "would take this key for its own"},
+	{"LET n = SELECT 1 FROM @s AS s WHERE (s.v, abs(b)) NOT IN @t;", "would take this key for its own"},
 	{"LET n = (1) IN @t_b;", "is an index"},
 	{"SCRATCH @s (k) ();", "already declared as something else"},
 	{"SCRATCH @u () ();", "needs a column"},
