@@ -109,6 +109,14 @@ func TestReplaceThroughKeysThatTheTriggersCannotLookUp(t *testing.T) {
 	}
 }
 
+func TestReplaceThroughADefaultOfSeveralLines(t *testing.T) {
+	db := testdb.SQLite(t)
+	db.Exec("CREATE TABLE e (src INTEGER, dst INTEGER, tag TEXT NOT NULL DEFAULT 'a  \n\n\nb' UNIQUE)", "INSERT INTO e (src, dst) VALUES (1, 2)")
+	db.Create(closure)
+	db.Exec("REPLACE INTO e VALUES (3, 4, NULL)")
+	db.Want(pairs, "34")
+}
+
 func TestReplaceWithASelfReferencingKey(t *testing.T) {
 	for seed := range uint64(6) {
 		db := testdb.SQLite(t)

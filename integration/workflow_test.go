@@ -129,7 +129,8 @@ func TestARemovingScriptSparesWhatItDoesNotDescribe(t *testing.T) {
 		for _, name := range []string{"mine", "v"} {
 			script, err := sqlgen.Generate(views.Definition{Name: name, Edges: "e", KeyType: "integer"}, db.Views.Dialect(), nil)
 			must(t, err)
-			down := sqlgen.Transaction{Dialect: db.Views.Dialect(), Statements: script.Manifest.Uninstall(), Removes: []sqlgen.Manifest{script.Manifest}}.SQL()
+			down, err := sqlgen.Transaction{Dialect: db.Views.Dialect(), Statements: script.Manifest.Uninstall(), Removes: []sqlgen.Manifest{script.Manifest}}.SQL()
+			must(t, err)
 			if db.ShellCommand(down).Run() == nil || db.Schema() != before {
 				t.Fatalf("the script for %s went through", name)
 			}

@@ -1,6 +1,7 @@
 package migrations
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -71,9 +72,9 @@ func (f Format) files(m migration, version, title string) ([]outputFile, error) 
 		stem = version + "__" + title + ".sql"
 		return []outputFile{{"V" + stem, m.header + paragraphs(m.up)}, {"U" + stem, downHeader + paragraphs(m.down)}}, nil
 	case SQL:
-		up := sqlgen.Transaction{Dialect: m.dialect, Statements: m.up, Removes: m.restored, Installs: m.installed}
-		down := sqlgen.Transaction{Dialect: m.dialect, Statements: m.down, Removes: m.installed, Installs: m.restored}
-		return []outputFile{{stem + ".up.sql", m.header + "\n" + up.SQL()}, {stem + ".down.sql", downHeader + "\n" + down.SQL()}}, nil
+		up, upErr := sqlgen.Transaction{Dialect: m.dialect, Statements: m.up, Removes: m.restored, Installs: m.installed}.SQL()
+		down, downErr := sqlgen.Transaction{Dialect: m.dialect, Statements: m.down, Removes: m.installed, Installs: m.restored}.SQL()
+		return []outputFile{{stem + ".up.sql", m.header + "\n" + up}, {stem + ".down.sql", downHeader + "\n" + down}}, cmp.Or(upErr, downErr)
 	default:
 		return []outputFile{{stem + ".up.sql", m.header + paragraphs(m.up)}, {stem + ".down.sql", downHeader + paragraphs(m.down)}}, nil
 	}

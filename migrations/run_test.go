@@ -128,7 +128,8 @@ func TestPlainScriptCommitsAllOrNothing(t *testing.T) {
 	c := newCity(t)
 	script, err := sqlgen.Generate(travel(), sqlgen.SQLite, nil)
 	must(t, err)
-	plain := sqlgen.Transaction{Dialect: sqlgen.SQLite, Statements: script.SQL(), Installs: []sqlgen.Manifest{script.Manifest}}.SQL()
+	plain, err := sqlgen.Transaction{Dialect: sqlgen.SQLite, Statements: script.SQL(), Installs: []sqlgen.Manifest{script.Manifest}}.SQL()
+	must(t, err)
 	// The first fails as it is prepared, the second as it runs.
 	for _, obstacle := range []string{"CREATE TABLE travel (x)", "DROP TABLE travel; INSERT INTO links VALUES ('b', 'a', -9)"} {
 		c.exec(t, obstacle)

@@ -80,6 +80,23 @@ func TestAnOptionOfAnotherKindNamesThatKind(t *testing.T) {
 	}
 }
 
+func TestNoManifestCanForgeTheMarksOfATemplate(t *testing.T) {
+	m, err := sqlgen.ParseManifest(`{"format": 1, "dialect": "sqlite", "definition": {"name": "v", "edges": "e"}, "objects": ["table \u0000c\u0000"]}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := m.Uninstall(); len(got) != 1 || got[0] != "DROP TABLE IF EXISTS \"v__\x00c\x00\";" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestATransactionNeedsItsDialect(t *testing.T) {
+	_, err := sqlgen.Transaction{Statements: []string{"SELECT 1;"}}.SQL()
+	if bad, ok := errors.AsType[*sqlgen.OptionError](err); !ok || bad.Option != "dialect" {
+		t.Errorf("got %v, want an error in the dialect", err)
+	}
+}
+
 func TestOnlyResolveMakesAUsableResolved(t *testing.T) {
 	_, err := sqlgen.Resolved{}.Generate(sqlgen.Postgres, nil)
 	if bad, ok := errors.AsType[*sqlgen.OptionError](err); !ok || bad.Option != "name" {

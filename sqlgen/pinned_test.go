@@ -2,6 +2,7 @@ package sqlgen_test
 
 import (
 	"crypto/sha256"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -47,8 +48,8 @@ func emitted(d definition, p place) (string, error) {
 	}
 	m := script.Manifest
 	drift, err := m.DriftQueries()
-	guards := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}}.SQL()
-	return strings.Join(append(texts, strings.Join(slices.Concat(m.Uninstall(), m.Detach(), drift, []string{guards}), "\n<next>\n")), "\n"), err
+	guards, guardErr := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}}.SQL()
+	return strings.Join(append(texts, strings.Join(slices.Concat(m.Uninstall(), m.Detach(), drift, []string{guards}), "\n<next>\n")), "\n"), errors.Join(err, guardErr)
 }
 
 // squeeze drops the white space that means nothing to a database. It uses none of the code that it checks.

@@ -15,10 +15,13 @@ type Transaction struct {
 	Removes, Installs []Manifest
 }
 
-// SQL commits only if the views that it removes were as described, and those that it installs are whole.
-func (t Transaction) SQL() string {
+// SQL returns a script that commits only if the views that it removes were as described, and those that it installs are whole.
+func (t Transaction) SQL() (string, error) {
+	if err := t.Dialect.check(); err != nil {
+		return "", err
+	}
 	before, after := t.Dialect.frame().Transaction(allInstalled(t.Removes), allInstalled(t.Installs))
-	return strings.Join(slices.Concat(before, t.Statements, after), "\n\n") + "\n"
+	return strings.Join(slices.Concat(before, t.Statements, after), "\n\n") + "\n", nil
 }
 
 func allInstalled(manifests []Manifest) []frame.Installed {

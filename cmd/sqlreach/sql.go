@@ -54,7 +54,11 @@ the view is read from the definitions file, or else from the database.`,
 		if down {
 			t = sqlgen.Transaction{Dialect: m.Dialect, Statements: m.Uninstall(), Removes: []sqlgen.Manifest{m}}
 		}
-		return report(a, printedSQL{t.Dialect, t.Statements}, func(printedSQL) { a.out.line("%s", strings.TrimSpace(t.SQL())) })
+		text, err := t.SQL()
+		if err != nil {
+			return err
+		}
+		return report(a, printedSQL{t.Dialect, t.Statements}, func(printedSQL) { a.out.line("%s", strings.TrimSpace(text)) })
 	}
 	cmd.Flags().StringVar(&dialect, "dialect", "", "postgres or sqlite (default: that of --db)")
 	cmd.Flags().BoolVar(&down, "down", false, "print the SQL that removes the view")

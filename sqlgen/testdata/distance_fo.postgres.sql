@@ -70,8 +70,7 @@ CREATE VIEW "v__note" AS
 SELECT feed, src, dst FROM "v__log" WHERE false;
 
 CREATE VIEW "v__found" AS
-SELECT feed, src, dst, 0 AS state,
-  0::bigint AS weight, 0::bigint AS low, 0::bigint AS high
+SELECT feed, src, dst, 0 AS state, 0::bigint AS weight, 0::bigint AS low, 0::bigint AS high
 FROM "v__log"
 WHERE false;
 

@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// A mark is a letter and a payload between two NUL bytes, which neither database allows in SQL.
+// A mark is a letter and a payload between two fences. No database allows those bytes in a name, and JSON cannot hold them.
 const (
-	fence = "\x00"
+	fence = "\x00\xff"
 
 	openMark     = 'o'
 	closeMark    = 'c'

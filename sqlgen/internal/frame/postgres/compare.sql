@@ -34,10 +34,10 @@ SELECT ROW({{.Note "NULL" "n.src" "n.dst"}}, truth.*)::{{object "found"}} AS fou
 FROM (
   {{include "noted-pairs" .}}
 ) AS n, LATERAL (
-  SELECT coalesce(max(state), 0),
-    {{include "measure" (.Measures.Named "weight")}},
-    {{include "measure" (.Measures.Named "low")}},
-    {{include "measure" (.Measures.Named "high")}}
+  SELECT coalesce(max(state), 0)
+    {{- range measures}},
+    {{include "measure" ($.Measures.Named .)}}
+    {{- end}}
   FROM (
     {{- range $i, $lookup := lookups .}}{{if $i}}
     UNION ALL{{end}}

@@ -129,6 +129,19 @@ func readsSingles(feed *source.Feed) bool {
 	return slices.ContainsFunc(feed.Reader.Weights, func(w source.Weight) bool { return w.Single })
 }
 
+// measures names the numbers of the row type "found", which all feeds share. Format 1 always has the first three.
+func measures(feeds []*source.Feed) []string {
+	names := []string{"weight", "low", "high"}
+	for _, feed := range feeds {
+		for _, m := range feed.Measures {
+			if !slices.Contains(names, m.Name) {
+				names = append(names, m.Name)
+			}
+		}
+	}
+	return names
+}
+
 // event is a kind of write to the user's table, with the transition tables that show it.
 type event struct {
 	Name, Part  string

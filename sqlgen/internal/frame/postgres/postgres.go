@@ -84,8 +84,9 @@ func (w writer) funcs() template.FuncMap {
 			return w.refuse(r, ""), err
 		},
 
-		"events":  func() []event { return events },
-		"lookups": lookups,
+		"events":   func() []event { return events },
+		"lookups":  lookups,
+		"measures": func() []string { return measures(v.Sources.Feeds) },
 	}
 }
 

@@ -68,8 +68,7 @@ CREATE VIEW {{create "view" "note"}} AS
 SELECT {{notes}} FROM {{object "log"}} WHERE false;
 {{statement "storage"}}
 CREATE VIEW {{create "view" "found"}} AS
-SELECT {{notes}}, 0 AS state,
-  0::{{template "number"}} AS weight, 0::{{template "number"}} AS low, 0::{{template "number"}} AS high
+SELECT {{notes}}, 0 AS state{{range measures}}, 0::{{template "number"}} AS {{.}}{{end}}
 FROM {{object "log"}}
 WHERE false;
 {{end}}

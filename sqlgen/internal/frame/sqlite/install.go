@@ -64,7 +64,7 @@ type selection struct {
 	Column string
 }
 
-var host = program.Host{Least: "min", Turn: "0", Reserved: []string{"id", "top", "filled", "go"}}
+var host = program.Host{Least: "min", Turn: "0", Reserved: []string{"id", "top", "filled"}}
 
 // Install implements frame.Frame.
 func (Frame) Install(view frame.View) (frame.Installation, error) {

@@ -57,7 +57,7 @@ func (o *Options) Outline() kind.Outline {
 	if table, column, found := naming.CutColumn(o.Roots); found {
 		roots.Source.Table, roots.Source.Src = naming.Parse(table), column
 	} else {
-		roots.Fixed = slices.Compact(slices.Sorted(slices.Values(o.Root)))
+		roots.Fixed = append([]string{}, slices.Compact(slices.Sorted(slices.Values(o.Root)))...)
 	}
 	paths := &kind.Paths{Cost: cost, Rooted: true, Reverse: o.Reverse}
 	return kind.Outline{

@@ -13,7 +13,7 @@ Paper      Ramalingam and Reps, "On the Computational Complexity of Dynamic Grap
 {{include "tree-repair" .}}
 {{end}}
 
-{{/* @moved has each node's former parent for every round in which it changed, and @first the earliest of those. */}}
+{{/* @moved notes a node's former parent whenever it changes, and @first keeps the earliest of those. */}}
 {{define "tree-relations"}}
 RESULT @pair (src, dst) (distance, hops, parent);
 INDEX @pair_to ON @pair (dst);
