@@ -20,7 +20,11 @@ func Statements(folder render.Folder, own template.FuncMap, name string, data re
 		"other_options": func() string { return otherOptions },
 	}
 	maps.Copy(funcs, own)
-	sections, err := sectionsOf(folder, funcs, render.Call{Name: name, Data: data})
+	templates, err := render.NewSet(funcs, folder)
+	if err != nil {
+		panic(err)
+	}
+	sections, err := sectionsOf(templates, name, data)
 	if err != nil {
 		panic(err)
 	}
@@ -31,12 +35,8 @@ func Statements(folder render.Folder, own template.FuncMap, name string, data re
 	return statements
 }
 
-func sectionsOf(folder render.Folder, funcs template.FuncMap, call render.Call) ([]render.Section, error) {
-	templates, err := render.NewSet(funcs, folder)
-	if err != nil {
-		return nil, err
-	}
-	text, err := templates.Render(call.Name, call.Data)
+func sectionsOf(templates *render.Set, name string, data render.Data) ([]render.Section, error) {
+	text, err := templates.Render(name, data)
 	if err != nil {
 		return nil, err
 	}

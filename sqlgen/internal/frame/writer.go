@@ -62,8 +62,8 @@ func (w *Writer) Target(refuse func(r refusal.Refusal, arguments string) string)
 	}}
 }
 
-// Templates joins a frame's own folders and functions with the shared ones.
-func (w *Writer) Templates(own template.FuncMap, folders ...render.Folder) (*render.Set, error) {
+// templates joins a frame's own folders and functions with the shared ones.
+func (w *Writer) templates(own template.FuncMap, folders ...render.Folder) (*render.Set, error) {
 	funcs := w.funcs()
 	maps.Copy(funcs, own)
 	return render.NewSet(funcs, append(folders, shared, source.Templates)...)
@@ -130,18 +130,22 @@ func (w *Writer) list(kind string, name func(part string) string) string {
 	return strings.Join(literals, ", ")
 }
 
-// Install runs the template "install".
-func (w *Writer) Install(templates *render.Set, data render.Data, result *steps.Relation) (Installation, error) {
-	text, err := templates.Render("install", data)
+// Install runs the template "install", with a frame's own functions and folders.
+func (w *Writer) Install(data render.Data, result *steps.Relation, own template.FuncMap, folders ...render.Folder) (Installation, error) {
+	templates, err := w.templates(own, folders...)
 	if err != nil {
 		return Installation{}, err
 	}
-	statements, err := text.Sections()
+	statements, err := sectionsOf(templates, "install", data)
 	return Installation{statements, w.objects, result.Name, w.literal}, err
 }
 
 // Drift runs the template "drift" for each feed that reads a table.
-func (w *Writer) Drift(templates *render.Set) ([]string, error) {
+func (w *Writer) Drift(own template.FuncMap, folder render.Folder) ([]string, error) {
+	templates, err := w.templates(own, folder)
+	if err != nil {
+		return nil, err
+	}
 	var queries []string
 	for _, feed := range w.view.Sources.Read() {
 		text, err := templates.Render("drift", feed)

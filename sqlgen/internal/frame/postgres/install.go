@@ -81,8 +81,9 @@ func (w writer) host() program.Host {
 // Install implements frame.Frame.
 func (Frame) Install(view frame.View) (frame.Installation, error) {
 	w := newWriter(view)
-	p := view.Program(w.host())
-	parsed, err := p.Parse(w.Setting(w.host()), true)
+	host := w.host()
+	p := view.Program(host)
+	parsed, err := p.Parse(w.Setting(host), true)
 	if err != nil {
 		return frame.Installation{}, err
 	}
@@ -90,11 +91,7 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	if p.Routines != nil {
 		data.Routines, folders = &p.Routines.Call, append(folders, p.Routines.Folder)
 	}
-	set, err := w.Templates(w.funcs(), folders...)
-	if err != nil {
-		return frame.Installation{}, err
-	}
-	return w.Install(set, data, parsed.Result)
+	return w.Install(data, parsed.Result, w.funcs(), folders...)
 }
 
 func (w writer) installation(p program.Program, parsed program.Parsed) installation {

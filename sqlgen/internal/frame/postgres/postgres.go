@@ -52,11 +52,7 @@ func (f Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, 
 // Drift implements frame.Frame.
 func (Frame) Drift(view frame.View) ([]string, error) {
 	w := newWriter(view)
-	set, err := w.Templates(w.funcs(), templates)
-	if err != nil {
-		return nil, err
-	}
-	return w.Drift(set)
+	return w.Drift(w.funcs(), templates)
 }
 
 type writer struct {

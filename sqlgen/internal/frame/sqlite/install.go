@@ -92,12 +92,7 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	}
 	enter("batch", whole, true)
 	data.Blocks = compiler.Blocks
-
-	set, err := w.Templates(funcs(view.Schema), templates)
-	if err != nil {
-		return frame.Installation{}, err
-	}
-	return w.Install(set, data, whole.Result)
+	return w.Install(data, whole.Result, funcs(view.Schema), templates)
 }
 
 func newInstallation(view frame.View, p program.Program, whole program.Parsed) installation {

@@ -51,12 +51,7 @@ func (Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, er
 
 // Drift implements frame.Frame.
 func (Frame) Drift(view frame.View) ([]string, error) {
-	w := frame.NewWriter(view, naming.Literal)
-	set, err := w.Templates(funcs(view.Schema), templates)
-	if err != nil {
-		return nil, err
-	}
-	return w.Drift(set)
+	return frame.NewWriter(view, naming.Literal).Drift(funcs(view.Schema), templates)
 }
 
 // funcs is what all of this frame's templates know of the view, besides what every frame's do.
