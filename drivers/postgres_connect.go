@@ -48,19 +48,6 @@ func openPostgres(ctx context.Context, location string) (*sql.DB, error) {
 	return db, nil
 }
 
-func withDetail(err error) error {
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Detail != "" {
-		return fmt.Errorf("%w: %s", err, pgErr.Detail)
-	}
-	return err
-}
-
-// IsBadValue reports whether PostgreSQL refused some text as a value of a column's type.
-func IsBadValue(err error) bool {
-	pgErr, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && strings.HasPrefix(pgErr.Code, "22")
-}
-
 func (Postgres) begin(access Access) string {
 	if access == Read {
 		// A policy must raise an error where it would hide rows from a check.

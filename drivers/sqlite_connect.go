@@ -39,7 +39,7 @@ func openSQLite(ctx context.Context, path string) (*sql.DB, error) {
 	if strings.Contains(err.Error(), "requires cgo") {
 		err = errors.New("this build has no SQLite, which needs cgo; use PostgreSQL, or build with CGO_ENABLED=1 and a C compiler")
 	}
-	return nil, errors.Join(fmt.Errorf("opening %s: %w", path, describe(ctx, err)), db.Close())
+	return nil, errors.Join(fmt.Errorf("opening %s: %w", path, Describe(ctx, err)), db.Close())
 }
 
 func (SQLite) begin(access Access) string {

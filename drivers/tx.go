@@ -5,11 +5,8 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"errors"
-	"fmt"
 	"strings"
 	"time"
-
-	"github.com/sqlreach/sqlreach/internal/failure"
 )
 
 // Access is what a transaction is for.
@@ -27,17 +24,17 @@ const (
 // Tx is a transaction. It keeps the connection itself, which COPY needs and sql.Tx hides.
 type Tx struct {
 	Driver
-	conn *sql.Conn
+	conn *session
 }
 
 // Transact runs work in one transaction, and commits if it succeeds.
 func Transact(ctx context.Context, db *sql.DB, d Driver, access Access, work func(*Tx) error) (err error) {
-	defer func() { err = failure.Classify(describe(ctx, err)) }()
+	defer func() { err = Describe(ctx, err) }()
 	conn, err := db.Conn(ctx)
 	if err != nil {
 		return err
 	}
-	tx, committed := &Tx{d, conn}, false
+	tx, committed := &Tx{d, &session{conn: conn, dialect: d.Dialect()}}, false
 	defer func() {
 		if !committed {
 			tx.abandon(ctx)
@@ -53,6 +50,12 @@ func Transact(ctx context.Context, db *sql.DB, d Driver, access Access, work fun
 	if err := ctx.Err(); err != nil {
 		return err
 	}
+	// PostgreSQL answers the COMMIT of a failed transaction with a rollback, and no error.
+	if tx.conn.failed && access == Write {
+		if err := tx.Exec(ctx, "SELECT 1"); err != nil {
+			return err
+		}
+	}
 	// An interrupted commit would leave the caller unsure of the outcome.
 	err = tx.Exec(context.WithoutCancel(ctx), "COMMIT")
 	committed = err == nil
@@ -63,28 +66,14 @@ func Transact(ctx context.Context, db *sql.DB, d Driver, access Access, work fun
 func (tx *Tx) abandon(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
 	defer cancel()
-	if err := tx.Exec(ctx, "ROLLBACK"); err != nil && !strings.Contains(err.Error(), "no transaction is active") {
-		_ = tx.conn.Raw(func(any) error { return driver.ErrBadConn })
+	if _, err := tx.conn.conn.ExecContext(ctx, "ROLLBACK"); err != nil && !strings.Contains(err.Error(), "no transaction is active") {
+		_ = tx.conn.conn.Raw(func(any) error { return driver.ErrBadConn })
 	}
 }
 
-// describe adds what a driver's message leaves out.
-func describe(ctx context.Context, err error) error {
-	switch {
-	case err == nil:
-		return nil
-	case ctx.Err() != nil && !errors.Is(err, ctx.Err()):
-		return fmt.Errorf("%w: %w", ctx.Err(), err)
-	case strings.Contains(err.Error(), "database is locked"):
-		return fmt.Errorf("%w: another program has a transaction open on the file; try again when it ends", err)
-	case strings.Contains(err.Error(), "readonly database"):
-		return fmt.Errorf("%w: the file and its folder must be writable; check their permissions", err)
-	case strings.Contains(err.Error(), "file is not a database"):
-		return fmt.Errorf("%w; name a SQLite file, which sqlreach import can make from an edge list", err)
-	default:
-		return withDetail(err)
-	}
-}
+// Lost reports whether the database has ended the transaction by itself, as SQLite does for
+// ON CONFLICT ROLLBACK, RAISE(ROLLBACK) or a full disk. Every later statement fails with failure.ErrLost.
+func (tx *Tx) Lost() bool { return tx.conn.lost != nil }
 
 // Exec runs statements in order.
 func (tx *Tx) Exec(ctx context.Context, statements ...string) error {
@@ -96,38 +85,44 @@ func (tx *Tx) Exec(ctx context.Context, statements ...string) error {
 	return nil
 }
 
-// Attempt runs work so that its failure leaves the transaction usable.
+// Attempt runs work so that its failure leaves the transaction usable, unless it is Lost.
 func (tx *Tx) Attempt(ctx context.Context, work func() error) error {
 	if err := tx.Exec(ctx, "SAVEPOINT attempt"); err != nil {
 		return err
 	}
-	if err := work(); err != nil {
+	switch err := work(); {
+	case err == nil:
+		return tx.Exec(ctx, "RELEASE attempt")
+	case tx.Lost():
+		return err
+	default:
 		return errors.Join(err, tx.Exec(ctx, "ROLLBACK TO attempt", "RELEASE attempt"))
 	}
-	return tx.Exec(ctx, "RELEASE attempt")
 }
 
 // Row scans a query's first row. The targets are those of sql.Rows.Scan.
 func (tx *Tx) Row(ctx context.Context, query string, targets ...any) error {
-	return tx.conn.QueryRowContext(ctx, query).Scan(targets...)
+	return tx.conn.run(func(conn *sql.Conn) error { return conn.QueryRowContext(ctx, query).Scan(targets...) })
 }
 
 // Each scans a query's rows one by one, and calls visit after each.
-func (tx *Tx) Each(ctx context.Context, query string, visit func() error, targets ...any) (err error) {
-	rows, err := tx.conn.QueryContext(ctx, query)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, rows.Close()) }()
-	for rows.Next() {
-		if err := rows.Scan(targets...); err != nil {
+func (tx *Tx) Each(ctx context.Context, query string, visit func() error, targets ...any) error {
+	return tx.conn.run(func(conn *sql.Conn) (err error) {
+		rows, err := conn.QueryContext(ctx, query)
+		if err != nil {
 			return err
 		}
-		if err := visit(); err != nil {
-			return err
+		defer func() { err = errors.Join(err, rows.Close()) }()
+		for rows.Next() {
+			if err := rows.Scan(targets...); err != nil {
+				return err
+			}
+			if err := visit(); err != nil {
+				return err
+			}
 		}
-	}
-	return rows.Err()
+		return rows.Err()
+	})
 }
 
 // Strings returns a query's one column.

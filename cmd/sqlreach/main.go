@@ -9,6 +9,8 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+
+	"github.com/sqlreach/sqlreach/internal/failure"
 )
 
 const (
@@ -43,7 +45,7 @@ func run(ctx context.Context, arguments []string, in io.Reader, out, errOut io.W
 		return 0
 	case errors.Is(err, errDifference):
 		return exitDifference
-	case ctx.Err() != nil && errors.Is(err, context.Canceled):
+	case ctx.Err() != nil && errors.Is(err, context.Canceled) && !errors.Is(err, failure.ErrCommitted):
 		a.log.line("sqlreach: interrupted; the open transaction was rolled back")
 	default:
 		a.log.line("sqlreach: %v", err)

@@ -4,7 +4,6 @@ package failure
 import (
 	"errors"
 	"fmt"
-	"regexp"
 )
 
 // The classes. Package views documents them.
@@ -18,6 +17,10 @@ var (
 	ErrExists   = errors.New("already exists")
 	ErrNoPath   = errors.New("no path")
 )
+
+// ErrCommitted marks a failure or an interrupt that left some work committed, or may have.
+// Its message says what, and nobody may add that all was rolled back.
+var ErrCommitted = errors.New("partly committed")
 
 type classified struct {
 	error
@@ -38,31 +41,6 @@ func Refusal(view string, class error, cause string) error {
 func TooManyRows(maxRows int64) string {
 	return fmt.Sprintf("the view would pass max-rows (%d); raise max-rows, "+
 		"narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots", maxRows)
-}
-
-var (
-	raised = regexp.MustCompile(`sqlreach view ".*?": (cycle|limit|overflow|weight|retry): `)
-	// Citus passes on a worker's serialization failure at commit without its code.
-	transient = regexp.MustCompile(`SQLSTATE (40001|40P01)|could not commit transaction for shard|database (table )?is locked`)
-)
-
-// Classify gives a class to an error that a database raised. It goes by the
-// message, which is all that SQLite carries and all that every driver keeps.
-func Classify(err error) error {
-	if err == nil {
-		return nil
-	}
-	if m := raised.FindStringSubmatch(err.Error()); m != nil {
-		for _, class := range []error{ErrCycle, ErrLimit, ErrOverflow, ErrWeight, ErrRetry} {
-			if class.Error() == m[1] {
-				return As(class, err)
-			}
-		}
-	}
-	if transient.MatchString(err.Error()) {
-		return As(ErrRetry, err)
-	}
-	return err
 }
 
 // Refused reports whether the user's data is what a view cannot hold.
