@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"net/url"
 	"strings"
 	"time"
 
@@ -14,44 +13,93 @@ import (
 	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
+
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/naming"
 )
 
 // FromPool borrows connections from a pool. Closing the result leaves the pool open.
 func FromPool(pool *pgxpool.Pool) *sql.DB { return stdlib.OpenDBFromPool(pool) }
 
 func openPostgres(ctx context.Context, location string) (*sql.DB, error) {
-	// Both parsers quote their input, which holds the password.
-	const malformed = "the PostgreSQL URL is malformed; write postgres://user:password@host:port/database, and percent-encode @, /, # or ? in a password"
-	parsed, err := url.Parse(location)
-	if err != nil || parsed.Fragment != "" || (parsed.User == nil && strings.Contains(parsed.Path+parsed.RawQuery, "@") && parsed.Port() != "") {
-		return nil, errors.New(malformed)
+	parsed, err := parsePostgresURL(location)
+	if err != nil {
+		return nil, err
 	}
-	config, err := pgx.ParseConfig(location)
-	if cause := errors.Unwrap(err); cause != nil {
-		return nil, fmt.Errorf("the PostgreSQL URL is not valid: %w", cause)
-	} else if err != nil {
-		return nil, errors.New(malformed)
-	}
+	config := parsed.config
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 10 * time.Second
 	}
-	// Most statements run once, and those that repeat may follow a change of schema.
-	config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
+	config.RuntimeParams["client_encoding"] = "UTF8"
+	// One round trip and no named statement, as a pooler may give each round trip to another server connection.
+	config.DefaultQueryExecMode = pgx.QueryExecModeExec
 	// Stop the server's work on an interrupt, and not only our wait for it.
 	config.BuildContextWatcherHandler = func(conn *pgconn.PgConn) ctxwatch.Handler {
 		return &pgconn.CancelRequestContextWatcherHandler{Conn: conn, DeadlineDelay: 3 * time.Second}
 	}
-	db := stdlib.OpenDB(*config)
-	if err := db.PingContext(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("%w; check the URL and that the server is running", err), db.Close())
+	searchPath := config.RuntimeParams["search_path"]
+	db, err := connect(ctx, config)
+	if err != nil && strings.Contains(err.Error(), poolerRefusal+": search_path") {
+		// The role may have that path anyway.
+		delete(config.RuntimeParams, "search_path")
+		db, err = connect(ctx, config)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w; %s", err, connectAdvice(err))
+	}
+	if err := checkSearchPath(ctx, db, searchPath); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	if parsed.maxConnections > 0 {
+		// The second one asks whom the first waits for.
+		db.SetMaxOpenConns(max(parsed.maxConnections, 2))
 	}
 	return db, nil
 }
 
-func (Postgres) begin(access Access) string {
-	if access == Read {
-		// A policy must raise an error where it would hide rows from a check.
-		return "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL row_security = off; SET LOCAL jit = off; SET LOCAL extra_float_digits = 1"
+func connect(ctx context.Context, config *pgx.ConnConfig) (*sql.DB, error) {
+	db := stdlib.OpenDB(*config)
+	if err := db.PingContext(ctx); err != nil {
+		return nil, errors.Join(err, db.Close())
 	}
-	return "BEGIN ISOLATION LEVEL READ COMMITTED"
+	return db, nil
+}
+
+const poolerRefusal = "unsupported startup parameter"
+
+func connectAdvice(err error) string {
+	switch state := failure.SQLState(err); {
+	case state == "42704", state == "42602":
+		return "that parameter is not supported, so remove it from the URL"
+	case strings.Contains(err.Error(), poolerRefusal):
+		return "the pooler does not pass that parameter on, so remove it from the URL or PGOPTIONS; ALTER ROLE ... SET can give a setting instead"
+	case strings.HasPrefix(state, "28"):
+		return "check the user and the password"
+	case state != "":
+		return "check the URL"
+	default:
+		return "check the URL and that the server is running"
+	}
+}
+
+// checkSearchPath keeps work out of the wrong schema where a pooler has dropped the path that a URL asks for.
+func checkSearchPath(ctx context.Context, db *sql.DB, wanted string) error {
+	if wanted == "" {
+		return nil
+	}
+	return Transact(ctx, db, Postgres{}, Read, func(tx *Tx) error {
+		const schemas = "SELECT array_to_string(current_schemas(false), ', ')"
+		var setting, has, wants string
+		if err := tx.Row(ctx, schemas+", current_setting('search_path')", &has, &setting); err != nil || setting == wanted {
+			return err
+		}
+		if err := tx.Exec(ctx, "SELECT set_config('search_path', "+naming.PostgresLiteral(wanted)+", true)"); err != nil {
+			return err
+		}
+		if err := tx.Row(ctx, schemas, &wants); err != nil || strings.HasPrefix(has+", ", wants+", ") {
+			return err
+		}
+		return fmt.Errorf("the pooler does not pass on the search path %[1]s; remove it from the URL and write the schema before each name, "+
+			"or run ALTER ROLE ... SET search_path = %[1]s, or connect directly", wanted)
+	})
 }

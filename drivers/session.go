@@ -3,7 +3,10 @@ package drivers
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"fmt"
+	"strings"
+	"time"
 
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
@@ -17,12 +20,59 @@ type session struct {
 	// failed is set once any statement has failed, and lost once that has ended the transaction.
 	failed bool
 	lost   error
+	// queryOptions go before the arguments of a query, for pgx.
+	queryOptions []any
+	// watch, if set, reports on a statement's waits until it is stopped.
+	watch func() (stop func())
+	// restore, if set, gives the connection its settings back after the transaction.
+	restore string
+}
+
+func (s *session) begin(ctx context.Context, db *sql.DB, access Access) error {
+	if s.dialect == sqlgen.SQLite {
+		return s.beginSQLite(ctx, access)
+	}
+	return s.beginPostgres(ctx, db, access)
+}
+
+// commit is not interrupted once it has started, which would leave the caller unsure of the outcome.
+func (s *session) commit(ctx context.Context, access Access) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if s.dialect == sqlgen.SQLite {
+		return s.run(func(conn *sql.Conn) error { return AwaitFile(ctx, conn, "COMMIT") })
+	}
+	commit := "COMMIT"
+	if s.failed && access == Write {
+		// PostgreSQL answers the COMMIT of a failed transaction with a rollback, and no error.
+		commit = "SELECT 1; COMMIT"
+	}
+	_, err := s.ExecContext(context.WithoutCancel(ctx), commit)
+	return err
+}
+
+// release rolls back what was not committed, and keeps a connection that cannot out of the pool.
+func (s *session) release(ctx context.Context, committed bool) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
+	defer cancel()
+	done := func(statement string) bool {
+		_, err := s.conn.ExecContext(ctx, statement)
+		return err == nil || strings.Contains(err.Error(), "no transaction is active")
+	}
+	if (!committed && !done("ROLLBACK")) || (s.restore != "" && !done(s.restore)) {
+		_ = s.conn.Raw(func(any) error { return driver.ErrBadConn })
+	}
+	_ = s.conn.Close() // The outcome is decided.
 }
 
 // run is the one way to the connection.
 func (s *session) run(work func(*sql.Conn) error) error {
 	if s.lost != nil {
 		return s.lost
+	}
+	if s.watch != nil {
+		defer s.watch()()
 	}
 	err := work(s.conn)
 	if err != nil {

@@ -3,17 +3,21 @@ package drivers
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
-	_ "github.com/mattn/go-sqlite3" // Without cgo it registers a driver that only says so.
+	"github.com/mattn/go-sqlite3" // Without cgo it has a driver that only says so.
 
 	"github.com/sqlreach/sqlreach/internal/failure"
 )
+
+const busyTimeout = 10 * time.Second
 
 var uriEscapes = strings.NewReplacer("%", "%25", "?", "%3F", "#", "%23")
 
@@ -29,11 +33,12 @@ func openSQLite(ctx context.Context, path string) (*sql.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, err := sql.Open("sqlite3", "file:"+uriEscapes.Replace(filepath.ToSlash(absolute))+"?mode=rw&_busy_timeout=10000&_cache_size=-65536&_sync=FULL")
-	if err != nil {
-		return nil, err
+	db := sql.OpenDB(sqliteFile(absolute))
+	conn, err := db.Conn(ctx)
+	if err == nil {
+		err = errors.Join(AwaitFile(ctx, conn, readSchema), conn.Close())
 	}
-	if _, err = db.ExecContext(ctx, "SELECT 1 FROM sqlite_master LIMIT 1"); err == nil {
+	if err == nil {
 		return db, nil
 	}
 	if strings.Contains(err.Error(), "requires cgo") {
@@ -42,10 +47,23 @@ func openSQLite(ctx context.Context, path string) (*sql.DB, error) {
 	return nil, errors.Join(fmt.Errorf("opening %s: %w", path, Describe(ctx, err)), db.Close())
 }
 
-func (SQLite) begin(access Access) string {
-	if access == Read {
-		return "BEGIN"
+// sqliteFile connects to the file at an absolute path.
+type sqliteFile string
+
+func (sqliteFile) Driver() driver.Driver { return &sqlite3.SQLiteDriver{} }
+
+// Connect can meet a lock too, since the driver's own settings read the schema.
+func (f sqliteFile) Connect(ctx context.Context) (conn driver.Conn, err error) {
+	uri := fmt.Sprintf("file:%s?mode=rw&_busy_timeout=%d&_cache_size=-65536&_sync=FULL", uriEscapes.Replace(filepath.ToSlash(string(f))), busySlice.Milliseconds())
+	err = whileBusy(ctx, busyTimeout, func() string { return string(f) }, func() (err error) {
+		conn, err = f.Driver().Open(uri)
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	// A reader that turns writer fails at once when another writes; this waits.
-	return "BEGIN IMMEDIATE"
+	if _, err := conn.(driver.ExecerContext).ExecContext(ctx, fmt.Sprintf("PRAGMA busy_timeout = %d", busyTimeout.Milliseconds()), nil); err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return conn, nil
 }

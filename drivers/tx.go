@@ -3,10 +3,7 @@ package drivers
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 	"errors"
-	"strings"
-	"time"
 )
 
 // Access is what a transaction is for.
@@ -17,7 +14,7 @@ const (
 	Read Access = iota
 	// Write sees all that was committed before each of its statements.
 	Write
-	// Trial writes and is then rolled back.
+	// Trial writes, with foreign keys enforced, and is then rolled back.
 	Trial
 )
 
@@ -35,40 +32,16 @@ func Transact(ctx context.Context, db *sql.DB, d Driver, access Access, work fun
 		return err
 	}
 	tx, committed := &Tx{d, &session{conn: conn, dialect: d.Dialect()}}, false
-	defer func() {
-		if !committed {
-			tx.abandon(ctx)
-		}
-		_ = conn.Close() // The outcome is decided.
-	}()
-	if err := tx.Exec(ctx, d.begin(access)); err != nil {
+	defer func() { tx.conn.release(ctx, committed) }()
+	if err := tx.conn.begin(ctx, db, access); err != nil {
 		return err
 	}
 	if err := work(tx); err != nil || access == Trial {
 		return err
 	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	// PostgreSQL answers the COMMIT of a failed transaction with a rollback, and no error.
-	if tx.conn.failed && access == Write {
-		if err := tx.Exec(ctx, "SELECT 1"); err != nil {
-			return err
-		}
-	}
-	// An interrupted commit would leave the caller unsure of the outcome.
-	err = tx.Exec(context.WithoutCancel(ctx), "COMMIT")
+	err = tx.conn.commit(ctx, access)
 	committed = err == nil
 	return err
-}
-
-// abandon rolls back, and keeps a connection that cannot out of the pool.
-func (tx *Tx) abandon(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
-	defer cancel()
-	if _, err := tx.conn.conn.ExecContext(ctx, "ROLLBACK"); err != nil && !strings.Contains(err.Error(), "no transaction is active") {
-		_ = tx.conn.conn.Raw(func(any) error { return driver.ErrBadConn })
-	}
 }
 
 // Lost reports whether the database has ended the transaction by itself, as SQLite does for
@@ -102,13 +75,15 @@ func (tx *Tx) Attempt(ctx context.Context, work func() error) error {
 
 // Row scans a query's first row. The targets are those of sql.Rows.Scan.
 func (tx *Tx) Row(ctx context.Context, query string, targets ...any) error {
-	return tx.conn.run(func(conn *sql.Conn) error { return conn.QueryRowContext(ctx, query).Scan(targets...) })
+	return tx.conn.run(func(conn *sql.Conn) error {
+		return conn.QueryRowContext(ctx, query, tx.conn.queryOptions...).Scan(targets...)
+	})
 }
 
 // Each scans a query's rows one by one, and calls visit after each.
 func (tx *Tx) Each(ctx context.Context, query string, visit func() error, targets ...any) error {
 	return tx.conn.run(func(conn *sql.Conn) (err error) {
-		rows, err := conn.QueryContext(ctx, query)
+		rows, err := conn.QueryContext(ctx, query, tx.conn.queryOptions...)
 		if err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/failure"
 )
 
@@ -35,7 +36,7 @@ func run(ctx context.Context, arguments []string, in io.Reader, out, errOut io.W
 	root.SetOut(out)
 	root.SetErr(errOut)
 	addCompletion(root)
-	err := root.ExecuteContext(ctx)
+	err := root.ExecuteContext(drivers.WithWaitReport(ctx, a.reportWait))
 	a.bar.clear()
 	if err == nil && a.out.err != nil {
 		err = fmt.Errorf("writing the result: %w", a.out.err)

@@ -5,15 +5,19 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"sync"
 )
 
 // printer remembers its first error, so that a full disk is not taken for success.
 type printer struct {
-	w   io.Writer
-	err error
+	w     io.Writer
+	err   error
+	mutex sync.Mutex
 }
 
 func (p *printer) Write(text []byte) (int, error) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
 	if p.err != nil {
 		return 0, p.err
 	}

@@ -60,3 +60,11 @@ func (a *app) reading(r io.Reader, name string, size int64) io.Reader {
 	reader := progressbar.NewReader(r, a.bar.shown)
 	return &reader
 }
+
+// reportWait may be called from another goroutine, so it writes over a bar and leaves its state alone.
+func (a *app) reportWait(message string) {
+	if a.onTerminal() {
+		_, _ = io.WriteString(a.log, "\r\x1b[K") // The printer keeps its error.
+	}
+	a.log.line("sqlreach: %s", message)
+}

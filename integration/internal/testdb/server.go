@@ -49,30 +49,35 @@ func newServer(settings []string) (*Server, error) {
 	if Tool("initdb") == "" {
 		return nil, ErrNoPostgres
 	}
-	dir, err := os.MkdirTemp("", "sqlreach-postgres-")
-	if err != nil {
+	s := &Server{bin: filepath.Dir(Tool("initdb")), settings: settings}
+	var err error
+	if s.dir, s.owner, err = serverHome("sqlreach-postgres-"); err != nil {
 		return nil, err
 	}
-	s := &Server{dir: dir, bin: filepath.Dir(Tool("initdb")), settings: settings}
-	if os.Geteuid() == 0 {
-		// PostgreSQL refuses to run as root.
-		nobody, err := user.Lookup("nobody")
-		if err != nil {
-			return nil, err
-		}
-		uid, _ := strconv.Atoi(nobody.Uid)
-		gid, _ := strconv.Atoi(nobody.Gid)
-		s.owner = &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}
-		if err := os.Chown(dir, uid, gid); err != nil {
-			return nil, err
-		}
+	s.Port, err = freePort()
+	return s, err
+}
+
+// serverHome makes a temporary folder for a server. Under root, which servers refuse, it also gives a user to run as.
+func serverHome(prefix string) (dir string, owner *syscall.Credential, err error) {
+	if dir, err = os.MkdirTemp("", prefix); err != nil || os.Geteuid() != 0 {
+		return dir, nil, err
 	}
+	nobody, err := user.Lookup("nobody")
+	if err != nil {
+		return "", nil, err
+	}
+	uid, _ := strconv.Atoi(nobody.Uid)
+	gid, _ := strconv.Atoi(nobody.Gid)
+	return dir, &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, os.Chown(dir, uid, gid)
+}
+
+func freePort() (int, error) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
-	s.Port = listener.Addr().(*net.TCPAddr).Port
-	return s, listener.Close()
+	return listener.Addr().(*net.TCPAddr).Port, listener.Close()
 }
 
 // StartServer makes and starts a server. Each setting is name=value.

@@ -1,0 +1,75 @@
+package drivers
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"sync"
+	"time"
+)
+
+// WatchLocks reports whom a PostgreSQL server process waits for, until stop is called. It asks on another
+// connection of db. The process is pg_backend_pid(), which behind a pooler holds for one transaction.
+// Transact does so itself.
+func WatchLocks(ctx context.Context, db *sql.DB, process int) (stop func()) {
+	if !reportsWaits(ctx) {
+		return func() {}
+	}
+	w := &lockWatch{db: db, process: process, stopped: make(chan struct{})}
+	start := time.AfterFunc(quietWait, func() { w.poll(ctx) })
+	return func() {
+		start.Stop()
+		w.mutex.Lock()
+		defer w.mutex.Unlock()
+		close(w.stopped)
+	}
+}
+
+type lockWatch struct {
+	db      *sql.DB
+	process int
+	stopped chan struct{}
+
+	mutex sync.Mutex
+	last  string
+}
+
+func (w *lockWatch) poll(ctx context.Context) {
+	const unknown = "still at work or waiting for a lock; no second connection is free to ask which"
+	for {
+		slow := time.AfterFunc(4*quietWait, func() { w.say(ctx, unknown) })
+		// The question is left to end by itself: through a pooler, a late cancel can hit another statement.
+		var blockers string
+		err := w.db.QueryRowContext(context.WithoutCancel(ctx), fmt.Sprintf(blockersQuery, w.process)).Scan(&blockers)
+		if slow.Stop(); err != nil {
+			w.say(ctx, unknown)
+		} else if blockers != "" {
+			w.say(ctx, "waiting for a lock, behind "+blockers)
+		}
+		select {
+		case <-w.stopped:
+			return
+		case <-time.After(2 * quietWait):
+		}
+	}
+}
+
+// blockersQuery leaves out their statements, which may hold a password.
+const blockersQuery = `
+	SELECT coalesce(string_agg(CASE pid WHEN 0 THEN 'a prepared transaction' ELSE 'process ' || pid::text || ' (' || concat_ws(', ',
+		coalesce('user ' || usename::text, backend_type), 'application ' || nullif(application_name, ''), 'from ' || host(client_addr), state) || ')' END,
+		' and ' ORDER BY pid), '')
+	FROM (SELECT DISTINCT unnest(pg_blocking_pids(%d)) AS pid) AS blockers LEFT JOIN pg_stat_activity USING (pid)`
+
+func (w *lockWatch) say(ctx context.Context, message string) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	select {
+	case <-w.stopped:
+	default:
+		if message != w.last {
+			w.last = message
+			ReportWait(ctx, message)
+		}
+	}
+}
