@@ -22,7 +22,7 @@ func (r *Runner) explain(err error, direction source.Direction) error {
 	switch {
 	case p.fileFailed:
 		return fmt.Errorf("%s failed and was rolled back: %w; fix the cause, run %s, then migrate %s again",
-			r.sequence.file(p.current, direction), cause(err), r.forceCommand(p.current.from), direction)
+			r.sequence.file(max(p.current.from, p.current.to), direction), cause(err), r.forceCommand(p.current.from), direction)
 	case errors.As(err, new(migrate.ErrDirty)):
 		return r.dirtyError(p.version)
 	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):

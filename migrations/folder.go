@@ -15,12 +15,14 @@ import (
 )
 
 var (
-	numberedName = regexp.MustCompile(`^(\d+).*\.(?:sql|go|(?:up|down)\.\w+)$`)
+	numberedName = regexp.MustCompile(`(?i)^(\d+).*\.(?:sql|go|(?:up|down)\.\w+)$`)
 	flywayName   = regexp.MustCompile(`^[VUB](\d+(?:[._]\d+)*)(?:__.*)?\.\w+$`)
 )
 
 // folder is what the migration files in a directory add up to.
 type folder struct {
+	// names lists every file directly in the directory.
+	names []string
 	// files is in order of version.
 	files []numberedFile
 	// format and dialect are those of the generated files, if there are any.
@@ -36,34 +38,61 @@ type numberedFile struct {
 	record  record
 	// tool is set when the name or the markers show that the file is not for golang-migrate.
 	tool Format
-	// undirected is set when the name says neither up nor down, so that golang-migrate passes it over.
-	undirected bool
 }
 
-func readFolder(dir string) (folder, error) {
+// readFolder takes the format that the user named, if any.
+func readFolder(dir string, format Format) (folder, error) {
 	f := folder{views: map[string]sqlgen.Manifest{}}
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return f, fmt.Errorf("reading the migrations folder: %w; check --dir", err)
 	}
 	for _, entry := range entries {
-		file := numberedFile{name: entry.Name()}
-		match := numberedName.FindStringSubmatch(file.name)
-		if match == nil {
-			match, file.tool = flywayName.FindStringSubmatch(file.name), Flyway
+		if !entry.IsDir() {
+			f.names = append(f.names, entry.Name())
 		}
-		if match == nil || entry.IsDir() {
-			continue
-		}
-		file.version = version(match[1])
-		if err := file.read(filepath.Join(dir, file.name)); err != nil {
+	}
+	if err := f.add(dir, f.names); err != nil {
+		return f, err
+	}
+	if format == Flyway || format == "" && f.mayBeFlyways() {
+		nested, err := flywayFilesBelow(dir)
+		if err != nil {
 			return f, err
 		}
-		f.files = append(f.files, file)
+		if err := f.add(dir, nested); err != nil {
+			return f, err
+		}
 	}
 	slices.SortStableFunc(f.files, func(a, b numberedFile) int { return a.version.compare(b.version) })
 	err = f.replay()
 	return f, err
+}
+
+// add reads those of the files that have a version.
+func (f *folder) add(dir string, names []string) error {
+	for _, name := range names {
+		file := numberedFile{name: name}
+		match := numberedName.FindStringSubmatch(filepath.Base(name))
+		if match == nil {
+			match, file.tool = flywayName.FindStringSubmatch(filepath.Base(name)), Flyway
+		}
+		if match == nil {
+			continue
+		}
+		file.version = version(match[1])
+		if err := file.read(filepath.Join(dir, name)); err != nil {
+			return err
+		}
+		f.files = append(f.files, file)
+	}
+	return nil
+}
+
+// mayBeFlyways is false where the files show another tool, for which subfolders do not count.
+func (f folder) mayBeFlyways() bool {
+	return slices.ContainsFunc(f.files, func(file numberedFile) bool { return file.record.format == Flyway }) ||
+		!slices.ContainsFunc(f.files, func(file numberedFile) bool { return file.tool != Flyway })
 }
 
 func (file *numberedFile) read(path string) error {
@@ -72,9 +101,9 @@ func (file *numberedFile) read(path string) error {
 		return err
 	}
 	text := strings.TrimPrefix(string(content), "\ufeff")
-	file.undirected = strings.HasSuffix(file.name, ".sql") && !strings.HasSuffix(file.name, ".up.sql") && !strings.HasSuffix(file.name, ".down.sql")
+	undirected := strings.HasSuffix(file.name, ".sql") && !strings.HasSuffix(file.name, ".up.sql") && !strings.HasSuffix(file.name, ".down.sql")
 	for _, tool := range []Format{Goose, Dbmate} {
-		if markers[tool].MatchString(text) && file.undirected {
+		if markers[tool].MatchString(text) && undirected {
 			file.tool = tool
 		}
 	}

@@ -44,6 +44,7 @@ func must(t *testing.T, err error) {
 
 func put(t *testing.T, dir, name, text string) {
 	t.Helper()
+	must(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o700))
 	must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 }
 

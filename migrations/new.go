@@ -50,8 +50,8 @@ func New(ctx context.Context, o Options) (Written, error) {
 	if o.Dir == "" {
 		return Written{}, errNoDir
 	}
-	existing, err := readFolder(o.Dir)
-	if err != nil && (len(existing.files) > 0 || !errors.Is(err, fs.ErrNotExist)) {
+	existing, err := readFolder(o.Dir, o.Format)
+	if err != nil && (len(existing.names)+len(existing.files) > 0 || !errors.Is(err, fs.ErrNotExist)) {
 		return Written{}, err
 	}
 	if o.Format, err = chooseFormat(o, existing); err != nil {

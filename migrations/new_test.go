@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pressly/goose/v3"
+
 	"github.com/sqlreach/sqlreach/migrations"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -55,6 +57,15 @@ func TestNumbering(t *testing.T) {
 		{migrations.GolangMigrate, "0009_a.up.sql 0002_b.up.sql README.md", "0010_my_title.up.sql"},
 		{migrations.GolangMigrate, "9_a.up.sql 99_b.up.sql", "100_my_title.up.sql"},
 		{migrations.Goose, "20240102030405_a.sql 20240102030406_b.go", "20240102030407_my_title.sql"},
+		{migrations.Goose, "00003_a.sql 20241231235959_b.sql", "20250101000000_my_title.sql"},
+		{migrations.Goose, "20240102030459_a.sql 20240102030460_b.sql", "20240102030500_my_title.sql"},
+		{migrations.GolangMigrate, "20240228235959_a.up.sql", "20240229000000_my_title.up.sql"},
+		{migrations.GolangMigrate, "00000000000059_a.up.sql", "00000000000060_my_title.up.sql"},
+		{migrations.GolangMigrate, "20240000000059_a.up.sql", "20240000000060_my_title.up.sql"},
+		{migrations.GolangMigrate, "1_a.up.sql 2_b.UP.SQL", "3_my_title.up.sql"},
+		{migrations.Flyway, "V3.20240102035959__a.sql", "V3.20240102040000__my_title.sql"},
+		{migrations.Flyway, "2024/V1__a.sql 2025/spring/V7__b.sql V2__c.sql .git/V9__d.sql 2024/30_e.sql", "V8__my_title.sql"},
+		{migrations.GolangMigrate, "1_a.up.sql old/V5__b.sql old/7_c.up.sql", "2_my_title.up.sql"},
 		{migrations.Dbmate, "20240102030405_a.sql", "20240102030406_my_title.sql"},
 		{migrations.Flyway, "V1.9__a.sql V1.10__b.sql R__c.sql", "V1.11__my_title.sql"},
 		{migrations.Flyway, "V2_9__a.sql V2__b.sql", "V2_10__my_title.sql"},
@@ -67,6 +78,23 @@ func TestNumbering(t *testing.T) {
 		}
 		equal(t, write(t, o).Files[0], filepath.Join(o.Dir, c.want))
 	}
+}
+
+func TestGooseFixKeepsTheOrder(t *testing.T) {
+	dir := t.TempDir()
+	put(t, dir, "20240102030459_init.sql", "-- +goose Up\n")
+	write(t, options(dir, migrations.Goose, reach()))
+	must(t, goose.Fix(dir))
+	equal(t, listing(t, dir), "00001_init.sql 00002_add_reach.sql")
+}
+
+func TestFlywayFilesMayMoveIntoSubfolders(t *testing.T) {
+	dir, elsewhere := t.TempDir(), t.TempDir()
+	write(t, options(filepath.Join(elsewhere, "views"), migrations.Flyway, reach()))
+	must(t, os.Symlink(elsewhere, filepath.Join(dir, "linked")))
+	must(t, os.Symlink(dir, filepath.Join(elsewhere, "loop")))
+	equal(t, len(write(t, options(dir, "", reach())).Files), 0)
+	equal(t, write(t, options(dir, "", reach(), travel())).Files[0], filepath.Join(dir, "V2__add_travel.sql"))
 }
 
 func TestChangesAreFound(t *testing.T) {

@@ -58,7 +58,7 @@ func Open(ctx context.Context, location string, o RunOptions) (*Runner, error) {
 	if o.Dir == "" {
 		return nil, errNoDir
 	}
-	existing, err := readFolder(o.Dir)
+	existing, err := readFolder(o.Dir, "")
 	if err != nil {
 		return nil, err
 	}
@@ -118,7 +118,7 @@ func (r *Runner) run(ctx context.Context, direction source.Direction, move func(
 	err := move()
 	state := r.state(p.version, p.dirty)
 	for _, done := range p.finished {
-		if name := r.sequence.file(done, direction); name != "" {
+		if name := r.sequence.file(max(done.from, done.to), direction); name != "" {
 			state.Ran = append(state.Ran, name)
 		}
 	}

@@ -3,7 +3,6 @@ package migrations
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/golang-migrate/migrate/v4/database"
 	"github.com/golang-migrate/migrate/v4/source"
@@ -23,17 +22,22 @@ func newSequence(dir string, f folder) (sequence, error) {
 	} else if tool != "" {
 		return s, fmt.Errorf("%s is a %s migration, and only golang-migrate's can run here; run the folder with %[2]s", name, tool)
 	}
-	for _, file := range f.files {
-		if file.undirected {
-			return s, fmt.Errorf("golang-migrate would pass over %s; rename it %s.up.sql", file.name, strings.TrimSuffix(file.name, ".sql"))
+	for _, name := range f.names {
+		file, err := parseName(name)
+		if err != nil {
+			return s, err
+		} else if file == nil {
+			continue
 		}
-		if parsed, err := source.Parse(file.name); err == nil {
-			s.files, s.versions = append(s.files, parsed), append(s.versions, int(parsed.Version))
+		if twin := s.file(int(file.Version), file.Direction); twin != "" {
+			return s, fmt.Errorf("%s and %s have the same version; give each migration a version of its own", twin, name)
 		}
+		s.files, s.versions = append(s.files, file), append(s.versions, int(file.Version))
 	}
 	if len(s.files) == 0 {
 		return s, fmt.Errorf("%s holds no files named VERSION_TITLE.up.sql; check --dir, or write some with `sqlreach migrate new`", dir)
 	}
+	slices.Sort(s.versions)
 	s.versions = slices.Compact(s.versions)
 	return s, nil
 }
@@ -50,10 +54,10 @@ func (s sequence) previous(version int) int {
 	return database.NilVersion
 }
 
-// file names what a step runs. golang-migrate takes a missing file for an empty one.
-func (s sequence) file(taken step, direction source.Direction) string {
+// file is empty for a missing file, which golang-migrate takes for an empty one.
+func (s sequence) file(version int, direction source.Direction) string {
 	for _, file := range s.files {
-		if int(file.Version) == max(taken.from, taken.to) && file.Direction == direction {
+		if int(file.Version) == version && file.Direction == direction {
 			return file.Raw
 		}
 	}

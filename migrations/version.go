@@ -2,9 +2,11 @@ package migrations
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 )
 
 // version is a file's number as its name spells it. Only Flyway's has several parts.
@@ -19,8 +21,12 @@ func (v version) compare(other version) int {
 	})
 }
 
-// next adds one to the last part and keeps its width.
+// next adds one to the last part and keeps its width. To a timestamp it adds a second.
 func (v version) next() version {
+	cut := strings.LastIndexAny(string(v), "._") + 1
+	if later, ok := timestampAfter(string(v[cut:])); ok {
+		return v[:cut] + version(later)
+	}
 	text := []byte(v)
 	i := len(text) - 1
 	for ; i >= 0 && text[i] == '9'; i-- {
@@ -31,6 +37,23 @@ func (v version) next() version {
 	}
 	text[i]++
 	return version(text)
+}
+
+// timestampAfter also steps from a near miss, such as second 60, to a real time.
+// goose sorts its files into timestamps and plain numbers by whether they are one.
+func timestampAfter(number string) (string, bool) {
+	const layout = "20060102150405"
+	var year, month, day, hour, minute, second int
+	_, err := fmt.Sscanf(number, "%4d%2d%2d%2d%2d%2d", &year, &month, &day, &hour, &minute, &second)
+	if err != nil || len(number) != len(layout) || year < 1970 {
+		return "", false
+	}
+	moment := time.Date(year, time.Month(month), day, hour, minute, second, 0, time.UTC)
+	if moment.Format(layout) == number {
+		moment = moment.Add(time.Second)
+	}
+	later := moment.Format(layout)
+	return later, len(later) == len(layout) && later > number
 }
 
 // firstVersion starts an empty folder in the width that each tool's own generator uses.
