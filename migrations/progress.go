@@ -1,51 +1,56 @@
 package migrations
 
 import (
+	"context"
+	"errors"
 	"io"
 
 	"github.com/golang-migrate/migrate/v4/database"
+
+	"github.com/sqlreach/sqlreach/drivers"
 )
 
 type step struct{ from, to int }
 
-// progress watches golang-migrate use its database driver, since it neither
-// takes a context nor says which files ran and which one failed.
+// version is that of the step's file.
+func (s step) version() int { return max(s.from, s.to) }
+
+// progress is golang-migrate's database driver for one run. It gathers the three calls
+// of a step into one, which has a context, and notes which steps were taken.
 type progress struct {
-	database.Driver
-	interrupted func() error
-	version     int
-	dirty       bool
-	current     step
-	// fileFailed is set when the SQL of the current step was refused.
-	fileFailed bool
-	finished   []step
+	ctx      context.Context
+	migrator drivers.Migrator
+	version  drivers.Version
+	current  step
+	script   []byte
+	finished []step
 }
 
 func (p *progress) Version() (version int, dirty bool, err error) {
-	p.version, p.dirty, err = p.Driver.Version()
-	return p.version, p.dirty, err
+	return p.version.Number, p.version.Dirty, nil
 }
 
 // SetVersion is called with dirty set before each file, and with it clear after.
-func (p *progress) SetVersion(version int, dirty bool) error {
+func (p *progress) SetVersion(version int, dirty bool) (err error) {
 	if dirty {
-		if err := p.interrupted(); err != nil {
-			return err
-		}
-		p.current = step{p.version, version}
+		p.current, p.script = step{p.version.Number, version}, nil
+		return p.ctx.Err()
 	}
-	if err := p.Driver.SetVersion(version, dirty); err != nil {
-		return err
-	}
-	if p.dirty && !dirty {
+	if p.version, err = p.migrator.Apply(p.ctx, p.current.from, p.current.to, string(p.script)); err == nil {
 		p.finished = append(p.finished, p.current)
 	}
-	p.version, p.dirty = version, dirty
-	return nil
-}
-
-func (p *progress) Run(file io.Reader) error {
-	err := p.Driver.Run(file)
-	p.fileFailed = err != nil
 	return err
 }
+
+func (p *progress) Run(file io.Reader) (err error) {
+	p.script, err = io.ReadAll(file)
+	return err
+}
+
+// The Runner holds the lock and the connection.
+
+func (*progress) Lock() error                          { return nil }
+func (*progress) Unlock() error                        { return nil }
+func (*progress) Close() error                         { return nil }
+func (*progress) Drop() error                          { return errors.ErrUnsupported }
+func (*progress) Open(string) (database.Driver, error) { return nil, errors.ErrUnsupported }

@@ -3,17 +3,15 @@ package migrations
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/golang-migrate/migrate/v4"
 	"github.com/golang-migrate/migrate/v4/database"
-	"github.com/golang-migrate/migrate/v4/database/pgx/v5"
-	"github.com/golang-migrate/migrate/v4/database/sqlite3"
 	"github.com/golang-migrate/migrate/v4/source"
 	"github.com/golang-migrate/migrate/v4/source/iofs"
 
@@ -28,8 +26,11 @@ const defaultTable = "schema_migrations"
 type RunOptions struct {
 	// Dir holds files in golang-migrate's format, the user's own among them.
 	Dir string
-	// Table records the version. The default is golang-migrate's, schema_migrations.
+	// Table records the version. The default is the URL's x-migrations-table, or else schema_migrations.
 	Table string
+	// LockTimeout limits the wait for another run, after which the error is views.ErrRetry. The
+	// default is PostgreSQL's lock_timeout or else 15 seconds, and on SQLite 10 seconds.
+	LockTimeout time.Duration
 }
 
 // State is where a database stands in a folder of migrations.
@@ -47,28 +48,31 @@ type State struct {
 // Runner runs a folder through golang-migrate. It is not for concurrent use.
 type Runner struct {
 	options  RunOptions
+	table    naming.Name
 	sequence sequence
-	progress *progress
-	migrate  *migrate.Migrate
+	files    source.Driver
+	migrator drivers.Migrator
 }
 
 // Open checks the folder, connects to a postgres:// URL or an existing SQLite
-// file, and creates the version table if it is missing.
+// file, and creates the version table if it is missing. It refuses a table that
+// is not golang-migrate's. On PostgreSQL it waits for a run that is under way.
 func Open(ctx context.Context, location string, o RunOptions) (*Runner, error) {
 	if o.Dir == "" {
 		return nil, errNoDir
+	} else if o.LockTimeout < 0 {
+		return nil, fmt.Errorf("cannot wait for %s; give --lock-timeout a time above 0, such as 5m", o.LockTimeout)
 	}
 	existing, err := readFolder(o.Dir, "")
 	if err != nil {
 		return nil, err
 	}
-	steps, err := newSequence(o.Dir, existing)
-	if err != nil {
+	r := &Runner{options: o}
+	if r.sequence, err = newSequence(o.Dir, existing); err != nil {
 		return nil, err
 	}
-	files, err := iofs.New(os.DirFS(o.Dir), ".")
-	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w; give each migration a version of its own", o.Dir, err)
+	if r.files, err = iofs.New(os.DirFS(o.Dir), "."); err != nil {
+		return nil, fmt.Errorf("reading %s: %w", o.Dir, err)
 	}
 	db, driver, err := drivers.Open(ctx, location)
 	if err != nil {
@@ -78,30 +82,32 @@ func Open(ctx context.Context, location string, o RunOptions) (*Runner, error) {
 	if existing.dialect != "" && existing.dialect != dialect {
 		return nil, errors.Join(fmt.Errorf("%s holds migrations for %s, and the database is %s; check --dir and --db", o.Dir, existing.dialect, dialect), db.Close())
 	}
-	target, err := migrationDriver(db, dialect, cmp.Or(o.Table, defaultTable))
-	if err != nil {
-		return nil, errors.Join(versionTableError(o, err), db.Close())
+	if r.table, err = versionTable(location, o.Table, dialect); err != nil {
+		return nil, errors.Join(err, db.Close())
 	}
-	r := &Runner{options: o, sequence: steps, progress: &progress{Driver: target}}
-	if r.migrate, err = migrate.NewWithInstance("iofs", files, string(dialect), r.progress); err != nil {
-		return nil, errors.Join(err, target.Close())
+	options := drivers.MigratorOptions{Table: r.table, LockTimeout: o.LockTimeout, LockKey: database.GenerateAdvisoryLockId}
+	if r.migrator, err = drivers.OpenMigrator(ctx, db, driver, options); err != nil {
+		return nil, errors.Join(r.tableError(err), db.Close())
 	}
 	return r, nil
 }
 
-func migrationDriver(db *sql.DB, dialect sqlgen.Dialect, table string) (database.Driver, error) {
-	if dialect == sqlgen.SQLite {
-		// This driver puts the name into its SQL as it is.
-		return sqlite3.WithInstance(db, &sqlite3.Config{MigrationsTable: naming.Ident(table)})
+func versionTable(location, given string, dialect sqlgen.Dialect) (naming.Name, error) {
+	inURL := drivers.MigrationsTable(location)
+	switch name := cmp.Or(given, inURL, defaultTable); {
+	case dialect == sqlgen.SQLite:
+		return naming.Name{Name: name}, nil
+	case inURL != "" && naming.Parse(inURL) != naming.Parse(name):
+		return naming.Name{}, fmt.Errorf("--table names %s, and the URL's x-migrations-table names %s; leave one out", given, inURL)
+	default:
+		return naming.Parse(name), nil
 	}
-	name := naming.Parse(table)
-	return pgx.WithInstance(db, &pgx.Config{SchemaName: name.Schema, MigrationsTable: name.Name})
 }
 
-// Up applies every pending migration, each in its own transaction. A cancelled
-// context stops it between two files. After an error, State says how far it got.
+// Up applies every pending migration, each in its own transaction. A cancelled context
+// stops the file that is running and rolls it back. After an error, State says how far it got.
 func (r *Runner) Up(ctx context.Context) (State, error) {
-	return r.run(ctx, source.Up, r.migrate.Up)
+	return r.run(ctx, source.Up, func(m *migrate.Migrate, _ int) error { return m.Up() })
 }
 
 // Down undoes the last steps migrations, or all of them if there are fewer.
@@ -109,57 +115,76 @@ func (r *Runner) Down(ctx context.Context, steps int) (State, error) {
 	if steps < 1 {
 		return State{}, fmt.Errorf("cannot go down %d steps; give 1 or more", steps)
 	}
-	return r.run(ctx, source.Down, func() error { return r.migrate.Steps(-steps) })
+	return r.run(ctx, source.Down, func(m *migrate.Migrate, done int) error { return m.Steps(done - steps) })
 }
 
-func (r *Runner) run(ctx context.Context, direction source.Direction, move func() error) (State, error) {
-	p := r.progress
-	*p = progress{Driver: p.Driver, interrupted: ctx.Err, version: database.NilVersion}
-	err := move()
-	state := r.state(p.version, p.dirty)
+// run calls move, with the number of steps that are done, until no other run comes between two of them.
+func (r *Runner) run(ctx context.Context, direction source.Direction, move func(m *migrate.Migrate, done int) error) (State, error) {
+	p := &progress{ctx: ctx, migrator: r.migrator, version: drivers.Version{Number: drivers.NoVersion}}
+	err := drivers.ErrOvertaken
+	for errors.Is(err, drivers.ErrOvertaken) {
+		err = r.migrator.Hold(ctx, func(found drivers.Version) error {
+			p.version = found
+			m, err := migrate.NewWithInstance("iofs", r.files, "sqlreach", p)
+			if err != nil {
+				return err
+			}
+			// A file that it has read ahead stays open if the run stops.
+			m.PrefetchMigrations = 0
+			return move(m, len(p.finished))
+		})
+	}
+	state := r.state(p.version)
 	for _, done := range p.finished {
-		if name := r.sequence.file(max(done.from, done.to), direction); name != "" {
+		if name := r.sequence.file(done.version(), direction); name != "" {
 			state.Ran = append(state.Ran, name)
 		}
 	}
 	switch {
 	case err == nil, errors.Is(err, migrate.ErrNoChange), errors.As(err, new(migrate.ErrShortLimit)):
 		return state, nil
-	case errors.Is(err, fs.ErrNotExist) && p.version == database.NilVersion && direction == source.Down:
+	case errors.Is(err, fs.ErrNotExist) && p.version.Number == drivers.NoVersion && direction == source.Down:
 		return state, nil
 	default:
-		return state, r.explain(err, direction)
+		return state, r.explain(err, p, direction)
 	}
 }
 
-// Version reports where the database stands.
-func (r *Runner) Version() (State, error) {
-	// Migrate.Version would hide that version -1 can be dirty.
-	current, dirty, err := r.progress.Driver.Version()
+// Version is VersionContext without a context.
+func (r *Runner) Version() (State, error) { return r.VersionContext(context.Background()) }
+
+// VersionContext reports where the database stands. If another run is in a file, it waits for that run.
+func (r *Runner) VersionContext(ctx context.Context) (State, error) {
+	found, err := r.migrator.Version(ctx)
 	if err != nil {
-		return State{}, versionTableError(r.options, err)
+		return State{}, r.tableError(err)
 	}
-	return r.state(current, dirty), nil
+	return r.state(found), nil
 }
 
-// Force records a version as applied and clean, and runs nothing. The version
-// -1 means none, and so does 0 unless a file has that number.
+// Force is ForceContext without a context.
 func (r *Runner) Force(version int) (State, error) {
+	return r.ForceContext(context.Background(), version)
+}
+
+// ForceContext records a version as applied and clean, and runs nothing. The
+// version -1 means none, and so does 0 unless a file has that number.
+func (r *Runner) ForceContext(ctx context.Context, version int) (State, error) {
 	if !slices.Contains(r.sequence.versions, version) {
-		if version != 0 && version != database.NilVersion {
+		if version != 0 && version != drivers.NoVersion {
 			return State{}, fmt.Errorf("%s has no migration %d; give the version of one of its files, or 0 for none", r.options.Dir, version)
 		}
-		version = database.NilVersion
+		version = drivers.NoVersion
 	}
-	if err := r.migrate.Force(version); err != nil {
-		return State{}, versionTableError(r.options, err)
+	if err := r.migrator.Force(ctx, version); err != nil {
+		return State{}, r.tableError(err)
 	}
-	return r.state(version, false), nil
+	return r.state(drivers.Version{Number: version}), nil
 }
 
 // Close releases the connection.
-func (r *Runner) Close() error { return errors.Join(r.migrate.Close()) }
+func (r *Runner) Close() error { return errors.Join(r.files.Close(), r.migrator.Close()) }
 
-func (r *Runner) state(version int, dirty bool) State {
-	return State{Version: version, Dirty: dirty, Pending: len(r.sequence.after(version)), Ran: []string{}}
+func (r *Runner) state(v drivers.Version) State {
+	return State{Version: v.Number, Dirty: v.Dirty, Pending: len(r.sequence.after(v.Number)), Ran: []string{}}
 }

@@ -29,9 +29,13 @@ func (a *app) migrateCommand() *cobra.Command {
 				return r.Down(ctx, n)
 			}),
 		a.runnerCommand("version", "", "Show the version that the database has", takes(0, 0),
-			func(_ context.Context, r *migrations.Runner, _ int) (migrations.State, error) { return r.Version() }),
+			func(ctx context.Context, r *migrations.Runner, _ int) (migrations.State, error) {
+				return r.VersionContext(ctx)
+			}),
 		a.runnerCommand("force V", " 3", "Record a version as applied and clean, and run nothing", takes(1, 1),
-			func(_ context.Context, r *migrations.Runner, v int) (migrations.State, error) { return r.Force(v) }))
+			func(ctx context.Context, r *migrations.Runner, v int) (migrations.State, error) {
+				return r.ForceContext(ctx, v)
+			}))
 	return cmd
 }
 
@@ -115,7 +119,8 @@ func (a *app) runnerCommand(use, example, short string, arguments cobra.Position
 	}
 	cmd.Example = "  sqlreach migrate " + cmd.Name() + example + " --dir migrations --db city.db"
 	cmd.Flags().StringVar(&options.Dir, "dir", "", "the folder of migrations, in golang-migrate's format")
-	cmd.Flags().StringVar(&options.Table, "table", "", "the version table (default schema_migrations)")
+	cmd.Flags().StringVar(&options.Table, "table", "", "the version table (default: the URL's x-migrations-table, else schema_migrations)")
+	cmd.Flags().DurationVar(&options.LockTimeout, "lock-timeout", 0, "how long to wait for another run (default: PostgreSQL's lock_timeout, else 15s; 10s on SQLite)")
 	return cmd
 }
 

@@ -1,0 +1,60 @@
+package drivers
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"strings"
+	"time"
+)
+
+// pinned is a connection that is kept over many transactions, as a session's locks and settings belong to it.
+type pinned struct {
+	db     *sql.DB
+	conn   *sql.Conn
+	driver Driver
+}
+
+// Close also closes the pool.
+func (p pinned) Close() error {
+	_ = p.conn.Close() // It fails only if the connection is gone already.
+	return p.db.Close()
+}
+
+// exec runs a short statement that an interrupt must not cut.
+func (p pinned) exec(ctx context.Context, statement string) error {
+	_, err := p.conn.ExecContext(context.WithoutCancel(ctx), statement)
+	return err
+}
+
+func (p pinned) tx() *Tx { return &Tx{p.driver, &session{conn: p.conn, dialect: p.driver.Dialect()}} }
+
+// transact is Transact on this connection.
+func (p pinned) transact(ctx context.Context, access Access, work func(*Tx) error) error {
+	tx := p.tx()
+	err := tx.conn.begin(ctx, p.db, access)
+	if err == nil {
+		err = work(tx)
+	}
+	return p.finish(ctx, tx, err)
+}
+
+// finish commits a transaction, or rolls it back if its work failed.
+func (p pinned) finish(ctx context.Context, tx *Tx, err error) error {
+	if err == nil {
+		err = tx.conn.commit(ctx, Write)
+	}
+	if err != nil {
+		p.rollback(ctx)
+	}
+	return Describe(ctx, err)
+}
+
+// rollback closes a connection that cannot roll back.
+func (p pinned) rollback(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
+	defer cancel()
+	if _, err := p.conn.ExecContext(ctx, "ROLLBACK"); err != nil && !strings.Contains(err.Error(), "no transaction is active") {
+		_ = p.conn.Raw(func(any) error { return driver.ErrBadConn })
+	}
+}
