@@ -6,10 +6,17 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // insertAll loads rows by INSERT, many to a statement.
 func insertAll(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows, parameter func(int) string) (err error) {
+	// go-sqlite3 binds in time that grows faster than the number of parameters.
+	parameters, overriding := 128, ""
+	if tx.Dialect() == sqlgen.Postgres {
+		// Each statement is a round trip. Like COPY, it may fill an identity column.
+		parameters, overriding = 2048, " OVERRIDING SYSTEM VALUE"
+	}
 	statement := func(values int) string {
 		var tuples []string
 		for first := 0; first < values; first += len(columns) {
@@ -19,17 +26,20 @@ func insertAll(ctx context.Context, tx *Tx, table naming.Name, columns []string,
 			}
 			tuples = append(tuples, "("+strings.Join(tuple, ", ")+")")
 		}
-		return "INSERT INTO " + table.SQL() + " (" + identList(columns) + ") VALUES " + strings.Join(tuples, ", ")
+		return "INSERT INTO " + table.SQL() + " (" + identList(columns) + ")" + overriding + " VALUES " + strings.Join(tuples, ", ")
 	}
-	// go-sqlite3 binds in time that grows faster than the number of parameters.
-	batch := make([]any, 0, max(1, 128/len(columns))*len(columns))
-	full, err := tx.conn.PrepareContext(ctx, statement(cap(batch)))
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, full.Close()) }()
+	batch := make([]any, 0, max(1, parameters/len(columns))*len(columns))
+	var full *prepared
+	defer func() {
+		if full != nil {
+			err = errors.Join(err, full.Close())
+		}
+	}()
 	// With a context that can end, go-sqlite3 starts a goroutine for every call.
-	steady := context.WithoutCancel(ctx)
+	steady := ctx
+	if tx.Dialect() == sqlgen.SQLite {
+		steady = context.WithoutCancel(ctx)
+	}
 	for ctx.Err() == nil {
 		row, err := rows()
 		if err != nil || (row == nil && len(batch) == 0) {
@@ -42,12 +52,20 @@ func insertAll(ctx context.Context, tx *Tx, table naming.Name, columns []string,
 		for _, value := range row {
 			batch = append(batch, value)
 		}
-		if len(batch) == cap(batch) {
-			if _, err := full.ExecContext(steady, batch...); err != nil {
+		if len(batch) < cap(batch) {
+			continue
+		}
+		if full == nil {
+			ready, err := tx.conn.PrepareContext(ctx, statement(len(batch)))
+			if err != nil {
 				return err
 			}
-			batch = batch[:0]
+			full = ready
 		}
+		if _, err := full.ExecContext(steady, batch...); err != nil {
+			return err
+		}
+		batch = batch[:0]
 	}
 	return ctx.Err()
 }

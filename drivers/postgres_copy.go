@@ -15,12 +15,16 @@ import (
 	"github.com/sqlreach/sqlreach/internal/naming"
 )
 
-// Load implements Runtime, by COPY where the connection is one of pgx.
+// Load implements Runtime, by COPY where the connection is one of pgx and no
+// row-level policy applies: COPY cannot check those.
 func (Postgres) Load(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows) error {
-	copied := false
+	var guarded, copied bool
+	if err := tx.Row(ctx, "SELECT coalesce(row_security_active("+regclass(table)+"), false)", &guarded); err != nil {
+		return err
+	}
 	err := tx.conn.Raw(func(raw any) error {
 		conn, ok := raw.(*stdlib.Conn)
-		if copied = ok; !ok {
+		if copied = ok && !guarded; !copied {
 			return nil
 		}
 		first, err := rows()
