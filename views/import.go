@@ -25,6 +25,7 @@ type ImportOptions struct {
 	Columns   []string `flag:"columns" help:"names for the columns, in order; they replace those of a header"`
 	Text      []string `flag:"text" help:"columns to keep as text, exactly as written"`
 	Skip      int      `flag:"skip" help:"the number of lines to pass over, above the header"`
+	Keys      []string `flag:"keys" help:"the two columns that hold the nodes, which get one type (default: detect)"`
 }
 
 // Imported describes a finished import.
@@ -33,6 +34,8 @@ type Imported struct {
 	Created bool     `json:"created"`
 	Columns []string `json:"columns"`
 	Rows    int64    `json:"rows"`
+	// Warnings say what was assumed about the file, and what in it looks like a slip.
+	Warnings []string `json:"warnings"`
 }
 
 // Import loads an edge list into a table, which it creates if need be. It loads
@@ -49,7 +52,7 @@ func (db *DB) Import(ctx context.Context, table string, r io.Reader, options Imp
 		if err != nil {
 			return err
 		}
-		result.Created, result.Columns = target.Created, target.Columns
+		result.Created, result.Columns, result.Warnings = target.Created, target.Columns, list.Warnings(target.Created)
 		watching, err := db.immediateViewsOn(ctx, tx, target.Table)
 		for _, v := range watching {
 			if err := v.call(ctx, "defer", ""); err != nil {

@@ -46,6 +46,10 @@ gzipped, and - is standard input.`,
 				if err != nil {
 					return fmt.Errorf("%s: %w", name, err)
 				}
+				a.bar.clear()
+				for _, warning := range imported.Warnings {
+					a.log.line("warning: %s: %s", name, warning)
+				}
 				return report(a, imported, a.printImported)
 			})
 		},

@@ -8,6 +8,10 @@ import (
 
 const commentMarks = "#%"
 
+func startsLikeComment(line string) bool {
+	return line != "" && strings.IndexByte(commentMarks, line[0]) >= 0
+}
+
 // checkComment refuses a line that starts like a comment but could as well be a
 // row, such as "#general,#random".
 func (l layout) checkComment(r record) error {

@@ -68,8 +68,12 @@ func sampleByDelimiter(head []byte, s settings) (sample, error) {
 	rows := 0
 	for _, s.delimiter = range usualDelimiters {
 		taken := takeSample(head, s)
-		if knownHeader(taken.rows) >= 0 && (taken.delimiter != spaces || len(fitting(samples, len(taken.rows))) == 0 || taken.commasAreDecimal()) {
+		if at := knownHeader(taken.rows); at >= 0 && taken.delimiter != spaces {
 			return taken, nil
+		} else if at >= 0 {
+			if chosen, found := taken.weighAgainst(fitting(samples, len(taken.rows)), at); found {
+				return chosen, nil
+			}
 		}
 		samples = append(samples, taken)
 		if taken.delimiter != spaces {
@@ -95,6 +99,61 @@ func sampleByDelimiter(head []byte, s settings) (sample, error) {
 			candidates[0].delimiter.name(), candidates[1].delimiter.name())
 	}
 	return candidates[0], nil
+}
+
+// weighAgainst chooses between spaces, which show a usual header in the given
+// row, and the other delimiters that fit. Names and text hold spaces too, so a
+// delimiter that splits every line alike comes first.
+func (s sample) weighAgainst(rivals []sample, headerRow int) (chosen sample, found bool) {
+	if len(rivals) == 0 {
+		return s, true
+	}
+	if !s.commasAreDecimal() {
+		return sample{}, false
+	}
+	table := s.rows[headerRow:]
+	for _, rival := range rivals {
+		rows := rival.rowsFrom(table[0].line)
+		if !splitAlike(rows) {
+			continue
+		}
+		// Where the rival's table starts further up, the usual names are only text in a row.
+		startsAbove := len(rows) < len(rival.rows) && splitAlike(rival.rows[len(rival.rows)-len(rows)-1:])
+		if rival.delimiter != tab || startsAbove || !splitAlike(table) || !joinsColumns(rows) {
+			return sample{}, false
+		}
+		s.assumptions = []string{"both tabs and spaces split every line alike, and spaces were taken; pass --delimiter tab if values hold spaces"}
+	}
+	return s, len(table) == 1 || usualWidth(table[1:]) == table[0].extent()
+}
+
+func (s sample) rowsFrom(line int64) []record {
+	return slices.DeleteFunc(slices.Clone(s.rows), func(r record) bool { return r.line < line })
+}
+
+// splitAlike says whether all rows have the fields of the first, and at most empty ones beyond.
+func splitAlike(rows []record) bool {
+	return len(rows) > 0 && rows[0].extent() >= keyCount && !slices.ContainsFunc(rows, func(r record) bool {
+		return len(r.fields) < rows[0].extent() || r.extent() > len(rows[0].fields)
+	})
+}
+
+// joinsColumns says whether a column under the header is several: it has as
+// many words in every row, and they are numbers or bear usual names.
+func joinsColumns(rows []record) bool {
+	for i, title := range rows[0].fields[:rows[0].extent()] {
+		names := strings.Fields(strings.ToLower(title))
+		aligned, numbers := len(names) > 1, len(rows) > 1
+		for _, r := range rows[1:] {
+			words := strings.Fields(r.fields[i])
+			aligned = aligned && len(words) == len(names)
+			numbers = numbers && !slices.ContainsFunc(words, func(word string) bool { return !isNumber(word) })
+		}
+		if aligned && (numbers || len(slices.DeleteFunc(names, func(name string) bool { return !isUsualName(name) })) > 1) {
+			return true
+		}
+	}
+	return false
 }
 
 func bySplitRows(a, b sample) int { return b.splitRows() - a.splitRows() }

@@ -22,8 +22,10 @@ func FuzzScan(f *testing.F) {
 			return
 		}
 		closeAtEnd(t, list)
-		if from, to := list.Columns[list.keys[0]].Type, list.Columns[list.keys[1]].Type; from != to || from == Decimal {
-			t.Errorf("the keys are %s and %s", from, to)
+		for _, key := range list.keys {
+			if first, other := list.Columns[list.keys[0]].Type, list.Columns[key].Type; first != other || first == Decimal {
+				t.Errorf("the keys are %s and %s", first, other)
+			}
 		}
 		var previous int64
 		for _, row := range rowsOf(t, list) {

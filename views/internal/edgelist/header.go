@@ -40,8 +40,10 @@ func findHeader(taken sample, s settings) (header, []record, error) {
 	}
 	at = max(at, 0)
 	first, below := rows[at], shapeOf(rows[at+1:], width)
-	onlyNames := !slices.ContainsFunc(first.fields, looksLikeValue)
-	if onlyNames && below.wordsAmongNumbers(first, 0) > 0 {
+	if short := shortHeader(rows, at, width); short >= 0 && s.header == detect && len(s.columns) == 0 {
+		return headerAt(rows, short, true)
+	}
+	if first.hasOnlyNames() && below.wordsAmongNumbers(first, 0) > 0 {
 		return headerAt(rows, at, s.header == detect)
 	}
 	if commented, found := taken.commentedHeader(width); found {
@@ -58,6 +60,24 @@ func findHeader(taken sample, s settings) (header, []record, error) {
 			"%.40q could be a title or a row; pass --skip %d to pass over it, or --header no to load it", top.fields[0], top.lastLine)}
 	}
 	return header{}, rows, nil
+}
+
+// shortHeader finds a header with no name for its last columns, or returns -1.
+// It stands right above the first row of data, which is at most the first full row.
+func shortHeader(rows []record, firstFull, width int) int {
+	table := shapeOf(rows[min(1, firstFull):], width)
+	at := slices.IndexFunc(rows[:firstFull+1], func(r record) bool {
+		return table.holds(r) && slices.ContainsFunc(r.fields, isNumber) && table.wordsAmongNumbers(r, 0) == 0
+	}) - 1
+	if at < 0 {
+		return -1
+	}
+	r, below := rows[at], shapeOf(rows[at+1:], width)
+	rowWithNoWeight := width == len(defaultNames) && below.numeric[width-1]
+	if rowWithNoWeight || !below.holds(r) || r.extent() < keyCount || !r.hasOnlyNames() || below.wordsAmongNumbers(r, 0) == 0 {
+		return -1
+	}
+	return at
 }
 
 // headerAt takes the rows above the header for a title, unless they could be data.
@@ -87,6 +107,8 @@ func looksLikeValue(field string) bool {
 	return field != "" && (!isWord || isNumber(field) || slices.Contains(missingValues, strings.ToLower(field)))
 }
 
+func (r record) hasOnlyNames() bool { return !slices.ContainsFunc(r.fields, looksLikeValue) }
+
 func unclearHeader(r record) error {
 	return &rowError{r.line, fmt.Sprintf("%.60q could be a header or a row; pass --header yes or --header no", strings.Join(r.fields, ", "))}
 }
@@ -98,11 +120,11 @@ func (l layout) checkAgainstHeader(r record) error {
 		return nil
 	}
 	names := l.header.fields
-	from, to := l.keys[0], l.keys[1]
+	from, to := l.pair.columns[0], l.pair.columns[1]
 	if strings.EqualFold(r.fields[from], names[from]) && strings.EqualFold(r.fields[to], names[to]) && namesKeys(r) {
 		return &rowError{r.line, fmt.Sprintf("repeats the header; remove it, or if it is an edge pass --skip %d --header no", l.header.lastLine)}
 	}
-	for _, key := range l.keys {
+	for _, key := range l.pair.columns {
 		if field := r.fields[key]; l.header.guessed && field != "" && (field == names[from] || field == names[to]) {
 			return unclearHeader(l.header.record)
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // layout is how a file's rows are to be read, as its first lines show.
@@ -11,11 +12,20 @@ type layout struct {
 	settings
 	shape
 	header header
-	names  []string
-	keys   [keyCount]int
+	// names goes beyond the width where the header ends in empty fields.
+	names []string
+	pair  keyPair
+	// firstRow is the line that the table's rows start on.
+	firstRow    int64
+	assumptions []string
 }
 
 func detectLayout(head []byte, s settings) (layout, error) {
+	known, err := recognise(head, s)
+	if err != nil {
+		return layout{}, err
+	}
+	s = known.settle(s)
 	if hint := excelHint.FindSubmatch(head); hint != nil {
 		s.delimiter, s.skip = cmp.Or(s.delimiter, delimiter(hint[1])), max(s.skip, 1)
 	}
@@ -27,6 +37,9 @@ func detectLayout(head []byte, s settings) (layout, error) {
 		return layout{}, cmp.Or(taken.err, errNoRows)
 	}
 	s.delimiter = taken.delimiter
+	if err := refuseGroupTitles(taken, s); err != nil {
+		return layout{}, cmp.Or(taken.err, err)
+	}
 	found, rows, err := findHeader(taken, s)
 	if err != nil {
 		return layout{}, cmp.Or(taken.err, err)
@@ -36,8 +49,17 @@ func detectLayout(head []byte, s settings) (layout, error) {
 	if err != nil {
 		return layout{}, err
 	}
-	keys, _ := keyColumns(names)
-	return layout{settings: s, shape: shapeOf(rows, len(names)), header: found, names: names, keys: keys}, completeNames(names)
+	l := layout{settings: s, shape: shapeOf(rows, len(names)), header: found, names: names, assumptions: taken.assumptions}
+	if len(s.columns) == 0 && found.exists() {
+		l.names = cleanNames(found.fields)
+	}
+	if len(rows) > 0 {
+		l.firstRow = rows[0].line
+		l.assumptions = append(l.assumptions, doubtFirstRow(rows, s)...)
+	}
+	completeNames(l.names)
+	l.pair, err = choosePair(l.names[:l.width], s)
+	return l, cmp.Or(refuseRepeats(l.names[:l.width]), err)
 }
 
 func columnNames(h header, rows []record, s settings) ([]string, error) {
@@ -58,12 +80,17 @@ func columnNames(h header, rows []record, s settings) ([]string, error) {
 }
 
 func (l layout) checkRow(r record) error {
-	if l.holds(r) {
+	// A row may fill the header's unnamed last fields, but not by running over.
+	if l.holds(r) || len(r.fields) == len(l.names) {
 		return l.checkAgainstHeader(r)
 	}
-	count, advice := len(r.fields), "leave a missing value empty, or pass over a title with --skip"
+	const skipAdvice = ", or pass over a title with --skip"
+	count, advice := len(r.fields), "leave a missing value empty"+skipAdvice
 	if count > l.width {
 		count, advice = r.extent(), fmt.Sprintf("put quotes around a value that holds a %s", l.delimiter.name())
+	}
+	if r.line == l.firstRow && !l.header.exists() {
+		advice = fmt.Sprintf("pass --skip %d if it is a title or gives the graph's size, or else %s", r.lastLine, strings.TrimSuffix(advice, skipAdvice))
 	}
 	return &rowError{r.line, fmt.Sprintf("expected %d fields and found %d, with --delimiter %s; %s", l.width, count, l.delimiter.name(), advice)}
 }

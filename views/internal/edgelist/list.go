@@ -1,6 +1,7 @@
 package edgelist
 
 import (
+	"context"
 	"database/sql"
 	"slices"
 )
@@ -24,16 +25,46 @@ type List struct {
 	Rows      int64
 	HasHeader bool
 
-	keys  [keyCount]int
+	// keys are the columns that share the type of the nodes.
+	keys  []int
 	marks []decimalMark
-	spool *spool
+	// joined says for each column whether 1.0 is read as the key 1.
+	joined   []bool
+	warnings []warning
+	spool    *spool
+}
+
+// warning is something that was assumed, or that looks like a slip.
+type warning struct {
+	text string
+	// aboutNewTable says that it is void where the table has its types already.
+	aboutNewTable bool
+	// numberColumn, counted from 1, is a column whose being Text would make it void.
+	numberColumn int
+}
+
+func (l *List) warn(texts ...string) {
+	for _, text := range texts {
+		l.warnings = append(l.warnings, warning{text: text})
+	}
+}
+
+// Warnings says what was assumed and what looks like a slip, for a table that is new or was there before.
+func (l *List) Warnings(newTable bool) []string {
+	texts := []string{}
+	for _, w := range l.warnings {
+		if (newTable || !w.aboutNewTable) && (w.numberColumn == 0 || l.Columns[w.numberColumn-1].Type != Text) {
+			texts = append(texts, w.text)
+		}
+	}
+	return texts
 }
 
 // KeepText makes a column Text, so that Each gives its fields as written.
-// The two key columns change together.
+// The key columns change together.
 func (l *List) KeepText(column int) {
 	l.Columns[column].Type = Text
-	if slices.Contains(l.keys[:], column) {
+	if slices.Contains(l.keys, column) {
 		for _, key := range l.keys {
 			l.Columns[key].Type = Text
 		}
@@ -42,22 +73,36 @@ func (l *List) KeepText(column int) {
 
 // Each calls visit with every row in order, and stops at its first error.
 // It may be called again, and visit may keep the rows.
-func (l *List) Each(visit func(Row) error) error {
-	rows := l.spool.open()
-	written := make([]string, len(l.Columns))
-	for range l.Rows {
-		line, err := rows.read(written)
-		if err != nil {
-			return err
-		}
-		row := Row{Line: line, Fields: make([]sql.NullString, len(written))}
-		for i, field := range written {
+func (l *List) Each(ctx context.Context, visit func(Row) error) error {
+	return l.eachRecord(ctx, func(line int64, fields []string) error {
+		row := Row{Line: line, Fields: make([]sql.NullString, len(fields))}
+		for i, field := range fields {
 			if field != "" && l.Columns[i].Type != Text {
 				field, _ = l.marks[i].read(field)
 			}
 			row.Fields[i] = sql.NullString{String: field, Valid: field != ""}
 		}
-		if err := visit(row); err != nil {
+		return visit(row)
+	})
+}
+
+// eachRecord gives the fields with their numbers as written, in a slice that it reuses.
+func (l *List) eachRecord(ctx context.Context, visit func(line int64, fields []string) error) error {
+	rows, fields := l.spool.open(), make([]string, len(l.Columns))
+	for range l.Rows {
+		line, err := rows.read(fields)
+		if err != nil {
+			return err
+		}
+		for i, joined := range l.joined {
+			if joined {
+				fields[i] = withoutPointZero(fields[i])
+			}
+		}
+		if err := visit(line, fields); err != nil {
+			return err
+		}
+		if err := ctx.Err(); err != nil {
 			return err
 		}
 	}
@@ -65,4 +110,4 @@ func (l *List) Each(visit func(Row) error) error {
 }
 
 // Close removes the temporary file that holds the rows.
-func (l *List) Close() error { return l.spool.close() }
+func (l *List) Close() error { return l.spool.file.discard() }

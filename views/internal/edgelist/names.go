@@ -2,8 +2,10 @@ package edgelist
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 const keyCount = 2
@@ -47,17 +49,64 @@ func namesKeys(r record) bool {
 	return usual
 }
 
-// completeNames names the unnamed columns, such as a data frame's index, and refuses repeats.
-func completeNames(names []string) error {
-	seen := make(map[string]bool, len(names))
+var (
+	pointerName = regexp.MustCompile(`(?:^|\PL)(?:parent|manager|mgr|boss|supervisor|superior|reports?.?to|mother|father|mentor|` +
+		`predecessor|successor|prerequisite|depends(?:.?on)?|broader)\PL*(.*)$|^(?:after|next|prev|previous|pid)\PL*(.*)$`)
+	countName      = regexp.MustCompile(`^(is|has|n|num|number)\PL`)
+	identifierName = regexp.MustCompile(`(id|code|key|no|nr|number)$`)
+	measureName    = regexp.MustCompile(`(^|\PL)(qty|amount|count|price|value|score|rating|km|hours|days|age|level|depth)$`)
+	labelName      = regexp.MustCompile(`^((full|first|last|display).?)?(name|title|label|description)$`)
+)
+
+// pointsTo says whether a column's name promises the keys of another column, as
+// manager_id does for any, and parent_sku for sku. parent_share promises none.
+func pointsTo(name, keys string) bool {
+	parts := pointerName.FindStringSubmatch(name)
+	if parts == nil || countName.MatchString(name) || pointerName.MatchString(keys) {
+		return false
+	}
+	what := parts[1] + parts[2]
+	return namesIdentifier(what) || strings.Contains(keys, what)
+}
+
+func namesIdentifier(name string) bool { return identifierName.MatchString(name) }
+
+func namesMeasure(name string) bool {
+	return slices.Contains(weightNames, name) || measureName.MatchString(name)
+}
+
+func namesLabel(name string) bool { return labelName.MatchString(name) }
+
+// mirrored says whether two names differ only by a usual pair, as to_stop and from_stop do.
+func mirrored(head, tail string) bool {
+	return slices.ContainsFunc(append([][keyCount]string{{"start", "end"}}, keyPairs...), func(pair [keyCount]string) bool {
+		return tail != pair[0] && strings.Contains(tail, pair[0]) && strings.Replace(tail, pair[0], pair[1], 1) == head
+	})
+}
+
+// isUsualName says whether a column is often called so.
+func isUsualName(name string) bool {
+	return slices.Contains(weightNames, name) || slices.ContainsFunc(keyPairs, func(pair [keyCount]string) bool { return slices.Contains(pair[:], name) })
+}
+
+func isWordRune(c rune) bool { return unicode.IsLetter(c) || unicode.IsDigit(c) }
+
+// completeNames names the unnamed columns, such as a data frame's index.
+func completeNames(names []string) {
 	for i := range names {
 		if names[i] == "" {
 			names[i] = fmt.Sprintf("column%d", i+1)
 		}
-		if seen[names[i]] {
-			return fmt.Errorf("two columns are named %.40q; give each its own name with --columns", names[i])
+	}
+}
+
+func refuseRepeats(names []string) error {
+	seen := make(map[string]bool, len(names))
+	for _, name := range names {
+		if seen[name] {
+			return fmt.Errorf("two columns are named %.40q; give each its own name with --columns", name)
 		}
-		seen[names[i]] = true
+		seen[name] = true
 	}
 	return nil
 }

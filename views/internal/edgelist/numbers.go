@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // decimalMark separates a number's whole part from its fraction.
@@ -29,6 +31,13 @@ func numberPattern(mark, grouping string) *regexp.Regexp {
 func (m decimalMark) read(field string) (number string, ok bool) {
 	if isCanonicalInteger(field) {
 		return field, true
+	}
+	// The patterns are slow, and most fields are plain decimals or plain words.
+	if whole, fraction, _ := strings.Cut(field, "."); m == decimalPoint && isCanonicalInteger(whole) && isDigits(fraction) {
+		return field, true
+	}
+	if first, _ := utf8.DecodeRuneInString(field); unicode.IsLetter(first) {
+		return "", false
 	}
 	pattern := pointNumber
 	if m == decimalComma {
@@ -60,6 +69,24 @@ func keepDigit(c rune) rune {
 	return c
 }
 
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func isDigits(text string) bool { return text != "" && strings.TrimLeft(text, "0123456789") == "" }
+
+// withoutPointZero turns 1.0 and 1,0 into 1, as far as a float holds whole numbers exactly.
+func withoutPointZero(field string) string {
+	const floatDigits = 15
+	whole, fraction, _ := strings.Cut(field, ".")
+	if fraction == "" {
+		whole, fraction, _ = strings.Cut(field, ",")
+	}
+	// Three zeros may be a group of thousands.
+	if fraction != "" && len(fraction) != 3 && strings.Trim(fraction, "0") == "" && len(whole) <= floatDigits && isCanonicalInteger(whole) {
+		return whole
+	}
+	return field
+}
+
 func isNumber(field string) bool {
 	if _, ok := decimalPoint.read(field); ok {
 		return true
@@ -71,7 +98,7 @@ func isNumber(field string) bool {
 // isCanonicalInteger says whether the field survives being stored as a 64-bit integer.
 func isCanonicalInteger(field string) bool {
 	digits := strings.TrimPrefix(field, "-")
-	if digits == "" || digits[0] < '1' || digits[0] > '9' {
+	if digits == "" || digits[0] < '1' || digits[0] > '9' || !isDigits(digits) {
 		return field == "0"
 	}
 	_, err := strconv.ParseInt(field, 10, 64)

@@ -18,6 +18,7 @@ type Options struct {
 	Columns   []string
 	Text      []string
 	Skip      int
+	Keys      []string
 }
 
 type answer int
@@ -30,16 +31,18 @@ const (
 
 // settings are the options that need parsing, parsed.
 type settings struct {
-	delimiter        delimiter
-	header, comments answer
-	decimal          decimalMark
-	columns, text    []string
-	null             string
-	skip             int64
+	delimiter           delimiter
+	header, comments    answer
+	decimal             decimalMark
+	columns, text, keys []string
+	null                string
+	skip                int64
+	// format is no option: the first lines show it.
+	format format
 }
 
 func (o Options) parse() (settings, error) {
-	s := settings{columns: cleanNames(o.Columns), text: cleanNames(o.Text), null: o.Null, skip: int64(o.Skip)}
+	s := settings{columns: cleanNames(o.Columns), text: cleanNames(o.Text), keys: cleanNames(o.Keys), null: o.Null, skip: int64(o.Skip)}
 	var err error
 	if s.header, err = parseAnswer("header", o.Header); err != nil {
 		return s, err
@@ -64,6 +67,9 @@ func (o Options) parse() (settings, error) {
 	}
 	if len(o.Columns) == 1 {
 		return s, errors.New("--columns needs a name for every column, as in --columns src,dst,weight")
+	}
+	if len(s.keys) > 0 && (len(s.keys) != keyCount || s.keys[0] == s.keys[1]) {
+		return s, errors.New("--keys takes two columns, as in --keys employee,manager")
 	}
 	return s, nil
 }

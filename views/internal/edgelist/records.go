@@ -38,12 +38,16 @@ func (r record) extent() int {
 	return n
 }
 
+// shown is the row as a message quotes it.
+func (r record) shown() string { return strings.Join(r.fields[:r.extent()], ", ") }
+
 // recordReader splits text into records. Unlike encoding/csv it bounds a
 // record's size, splits on runs of spaces and allows spaces around quotes.
 type recordReader struct {
 	lines     *bufio.Scanner
 	delimiter delimiter
 	comments  answer
+	format    format
 	skip      int64
 	line      int64
 	size      int
@@ -52,7 +56,7 @@ type recordReader struct {
 func newRecordReader(text io.Reader, s settings) *recordReader {
 	lines := bufio.NewScanner(text)
 	lines.Buffer(nil, MaxLineBytes+len("\n"))
-	return &recordReader{lines: lines, delimiter: s.delimiter, comments: s.comments, skip: s.skip}
+	return &recordReader{lines: lines, delimiter: s.delimiter, comments: s.comments, format: s.format, skip: s.skip}
 }
 
 // next returns the next record that holds anything, or io.EOF.
@@ -65,9 +69,15 @@ func (r *recordReader) next() (record, error) {
 		if r.line <= r.skip {
 			continue
 		}
+		if line := strings.TrimSpace(text); r.format.edge != nil && line != "" {
+			var known bool
+			if text, known = r.format.edge(line); !known {
+				return record{}, &rowError{r.line, fmt.Sprintf("%.40q is not like the other edges of this %s file; correct or remove it", line, r.format.name)}
+			}
+		}
 		found := record{line: r.line}
 		r.size = len(text)
-		if start := strings.TrimSpace(text); r.comments != no && strings.IndexAny(start, commentMarks) == 0 {
+		if start := strings.TrimSpace(text); r.comments != no && startsLikeComment(start) {
 			found.remark, found.lastLine, found.fields = start, r.line, splitLine(text, r.delimiter)
 			return found, nil
 		}

@@ -31,6 +31,8 @@ type sample struct {
 	rows, remarks []record
 	// err is why a row could not be split; the sample ends above that row.
 	err error
+	// assumptions say why another delimiter might be meant.
+	assumptions []string
 }
 
 func takeSample(head []byte, s settings) sample {

@@ -1,6 +1,6 @@
 // Package edgelist parses edge lists as people save them. It detects what a
-// file makes plain, and where two readings are likely it refuses and names the
-// flag that chooses. It touches no database.
+// file makes plain, warns of what it assumed, and where two readings are likely
+// it refuses and names the flag that chooses. It touches no database.
 package edgelist
 
 import (
@@ -16,14 +16,14 @@ import (
 // Scan reads all of r once, in bounded memory, checks every row and infers the
 // types of the columns. Its errors name the line but not the file.
 func Scan(ctx context.Context, r io.Reader, o Options) (*List, error) {
-	list, err := scan(cancellableReader{ctx, r}, o)
+	list, err := scan(ctx, cancellableReader{ctx, r}, o)
 	if errors.Is(err, textfile.ErrEncoding) {
 		err = fmt.Errorf("%w, or name its encoding with --encoding", err)
 	}
 	return list, err
 }
 
-func scan(r io.Reader, o Options) (*List, error) {
+func scan(ctx context.Context, r io.Reader, o Options) (*List, error) {
 	s, err := o.parse()
 	if err != nil {
 		return nil, err
@@ -40,16 +40,20 @@ func scan(r io.Reader, o Options) (*List, error) {
 	if err != nil {
 		return nil, err
 	}
-	profiles, err := newProfiles(found, o.Text)
+	profiles, err := newProfiles(found)
 	if err != nil {
 		return nil, err
 	}
-	list := &List{HasHeader: found.header.exists(), keys: found.keys}
+	list := &List{HasHeader: found.header.exists()}
 	if list.spool, err = newSpool(); err != nil {
 		return nil, err
 	}
-	if err = list.readRows(text, found, profiles); err == nil {
-		err = list.inferColumns(profiles, found.settings)
+	first, last, err := list.readRows(text, found, profiles)
+	if err == nil {
+		profiles, err = list.nameColumns(found, profiles)
+	}
+	if err == nil {
+		err = list.review(ctx, found, profiles, first, last)
 	}
 	if err != nil {
 		return nil, errors.Join(err, list.Close())
@@ -57,21 +61,23 @@ func scan(r io.Reader, o Options) (*List, error) {
 	return list, nil
 }
 
-func (l *List) readRows(text io.Reader, found layout, profiles []profile) error {
+func (l *List) readRows(text io.Reader, found layout, profiles []profile) (first, last record, err error) {
 	records := newRecordReader(text, found.settings)
 	for {
 		r, err := records.next()
 		switch {
 		case errors.Is(err, io.EOF):
-			return l.spool.flush()
+			return first, last, l.spool.flush()
 		case err != nil:
 		case r.remark != "":
 			err = found.checkComment(r)
 		default:
-			err = l.addRow(r, found, profiles)
+			if last, err = r, l.addRow(r, found, profiles); l.Rows == 1 {
+				first = r
+			}
 		}
 		if err != nil {
-			return err
+			return first, last, err
 		}
 	}
 }
@@ -80,37 +86,41 @@ func (l *List) addRow(r record, found layout, profiles []profile) error {
 	if err := found.checkRow(r); err != nil {
 		return err
 	}
-	for i := range profiles {
-		switch field := r.fields[i]; {
+	fields := r.fields[:r.extent()]
+	for i, field := range fields {
+		switch {
 		case field == found.null:
-			r.fields[i] = ""
+			fields[i] = ""
 		case (field == "NULL" || field == `\N`) && !slices.Contains(found.text, profiles[i].name):
 			return fmt.Errorf("line %d: %s may be a value or mean that there is none; give --null '%[2]s' if it is none, or --text %s to keep it", r.line, field, profiles[i].name)
 		}
-		profiles[i].add(cell{r.line, r.fields[i]})
+		profiles[i].add(cell{r.line, fields[i]})
 	}
 	l.Rows++
-	return l.spool.write(r.line, r.fields[:found.width])
+	return l.spool.write(r.line, r.fields[:r.extent()])
 }
 
-func (l *List) inferColumns(profiles []profile, s settings) error {
-	for _, p := range profiles {
-		columnType, mark, err := p.conclude(s)
-		if err != nil {
+// review settles the types, and looks at all rows together for what no single row shows.
+func (l *List) review(ctx context.Context, found layout, profiles []profile, first, last record) error {
+	l.warn(found.assumptions...)
+	l.warn(found.format.warnings(l.Rows)...)
+	choice, err := l.typeColumns(ctx, found, profiles)
+	if err != nil || l.Rows == 0 {
+		return err
+	}
+	if !l.HasHeader && found.settings.header == detect && found.skip == 0 {
+		if err := l.warnOfSizeLine(ctx, first); err != nil {
 			return err
 		}
-		l.Columns = append(l.Columns, Column{Name: p.name, Type: columnType})
-		l.marks = append(l.marks, mark)
 	}
-	from, to := profiles[l.keys[0]], profiles[l.keys[1]]
-	keyType := Integer
-	if from.isText || to.isText || from.numbers+to.numbers == 0 {
-		keyType = Text
+	last.fields = append(last.fields, make([]string, len(profiles))...)[:len(profiles)]
+	if err := l.warnOfTotals(ctx, choice.keys, profiles, last); err != nil {
+		return err
 	}
-	for _, key := range l.keys {
-		l.Columns[key].Type = keyType
+	if err := l.warnOfMergedNumbers(ctx, choice.suspects(profiles), profiles); err != nil {
+		return err
 	}
-	return nil
+	return l.warnOfLookalikes(ctx, choice.likely())
 }
 
 type cancellableReader struct {

@@ -31,7 +31,7 @@ func closeAtEnd(t *testing.T, list *List) {
 func rowsOf(t *testing.T, list *List) []Row {
 	t.Helper()
 	var rows []Row
-	if err := list.Each(func(r Row) error { rows = append(rows, r); return nil }); err != nil {
+	if err := list.Each(t.Context(), func(r Row) error { rows = append(rows, r); return nil }); err != nil {
 		t.Fatal(err)
 	}
 	return rows
@@ -155,6 +155,18 @@ var refusals = []struct{ file, cause, remedy string }{
 	{"src,dst\na,b\nsrc,dst\n", "line 3: repeats the header", "remove"},
 	{"src,dst\n\"a,b\nc,d\n", "line 2:", "never closed"},
 	{"src,dst\n\"a\"b,c\n", "line 2:", "closing quote"},
+	{"src,dst,weight,\na,b,1,5,\n", "line 2: expected 3 fields and found 4", "quotes"},
+	{"Tree\t\tText\nNr\tUp\tWhat\n1\t\tTools\n2\t1\tSaws\n", "line 1:", "--skip 1 "},
+	{"Stock\nTree,Tree,Text\n,Links,\nNr,Up,What\n1,,Tools\n2,1,Saws\n", "header on line 4", "--skip 3 "},
+	{"Tree,,Text\nNr,Up,What\n1,,a\nX7,,b\n2,X7,c\n3,1,d\n4,1,e\n", "line 1:", "--skip 1 "},
+	{"From,,To,\nnr,what,up,it\n1,a,2,b\n", "line 1:", "--skip 1 "},
+	{"Tree,,Text\nKey,Up,What\na,,Tools\nb,a,Saws\n", "line 1:", "--skip 1 --header yes"},
+	{"4 4 2\n1 2\n2 4\n", "line 1:", "--skip 1 "},
+	{"%%MatrixMarket matrix array real general\n2 1\n0.5\n1.5\n", "Matrix Market array", "coordinate"},
+	{"p sp 4 2\na 1 2 8\nx 2 4\n", "line 3:", "DIMACS"},
+	{"*Vertices 2\n1 \"a\"\n2 \"b\"\n*Arcs\n*Edges\n1 2\n", "Pajek", "--skip 5 "},
+	{"digraph g {\na -> b\n}\n", "DOT", "CSV"},
+	{"{\"src\": 1, \"dst\": 2}\n", "JSON", "CSV"},
 	{"src,dst\né,b\n\xe9,c\n", "line 3:", "--encoding"},
 }
 
@@ -171,7 +183,7 @@ func TestBadOptionsNameTheFlag(t *testing.T) {
 	for flag, o := range map[string]Options{
 		"--delimiter": {Delimiter: "::"}, "--header": {Header: "maybe"}, "--decimal": {Decimal: ";"},
 		"--comments": {Comments: "#"}, "--columns": {Columns: []string{"a", "b", "c"}},
-		"--text": {Text: []string{"dts"}}, "--skip": {Skip: -1},
+		"--text": {Text: []string{"dts"}}, "--skip": {Skip: -1}, "--keys": {Keys: []string{"src"}},
 	} {
 		if _, err := Scan(t.Context(), strings.NewReader("src,dst\n1,2\n"), o); err == nil || !strings.Contains(err.Error(), flag) {
 			t.Errorf("%s: got %v", flag, err)

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-
-	"github.com/sqlreach/sqlreach/internal/spelling"
 )
 
 // Type is what a column holds.
@@ -42,39 +40,52 @@ func (r *reading) add(c cell, number string, ok bool) {
 
 // profile is what has been seen of a column, in constant space.
 type profile struct {
-	name                      string
-	isKey, isWeight, isText   bool
-	numbers, words            int64
+	name string
+	// isKey is set for the key pair, and isText for the columns of --text.
+	isKey, isWeight, isText bool
+	// Of the filled fields, plain counts those like 1, and pointZero those like 1.0.
+	filled, plain, pointZero  int64
+	first, firstPointZero     cell
+	words                     int64
 	hasCode                   bool
 	withPoint, withComma      reading
 	firstWord, firstAmbiguous cell
 }
 
-func newProfiles(l layout, text []string) ([]profile, error) {
-	profiles := make([]profile, l.width)
+func newProfiles(l layout) ([]profile, error) {
+	text, err := columnsNamed("text", l.text, l.names)
+	profiles := make([]profile, len(l.names))
 	for i, name := range l.names {
-		profiles[i] = profile{name: name, isKey: slices.Contains(l.keys[:], i), isWeight: slices.Contains(weightNames, name)}
+		profiles[i] = profile{name: name, isKey: slices.Contains(l.pair.columns[:], i), isWeight: slices.Contains(weightNames, name), isText: slices.Contains(text, i)}
 	}
-	for _, name := range cleanNames(text) {
-		i := slices.Index(l.names, name)
-		if i < 0 {
-			return nil, fmt.Errorf("--text: the file has no column %q%s", name, spelling.Hint(name, l.names))
-		}
-		profiles[i].isText = true
-	}
-	return profiles, nil
+	return profiles, err
 }
 
 func (p *profile) add(c cell) {
-	switch {
-	case c.value == "" || p.isText:
-	case isCanonicalInteger(c.value):
-		p.numbers++
-	case p.isKey:
-		p.isText = true
-	default:
+	if c.value == "" {
+		return
+	}
+	if p.filled++; p.filled == 1 {
+		p.first = c
+	}
+	if isCanonicalInteger(c.value) {
+		p.plain++
+		return
+	}
+	if withoutPointZero(c.value) != c.value {
+		p.pointZero++
+		p.firstPointZero = cmp.Or(p.firstPointZero, c)
+	}
+	if !p.isKey && !p.isText {
 		p.addOther(c)
 	}
+}
+
+func (p *profile) numbers() int64 { return p.filled - p.words }
+
+// isWholeWithPoint says whether the column holds only whole numbers, some of them written like 1.0.
+func (p *profile) isWholeWithPoint() bool {
+	return !p.isText && p.pointZero > 0 && p.plain+p.pointZero == p.filled
 }
 
 func (p *profile) addOther(c cell) {
@@ -85,7 +96,6 @@ func (p *profile) addOther(c cell) {
 		p.firstWord = cmp.Or(p.firstWord, c)
 		return
 	}
-	p.numbers++
 	p.hasCode = p.hasCode || isCode(c.value)
 	p.withPoint.add(c, byPoint, pointOK)
 	p.withComma.add(c, byComma, commaOK)
@@ -94,14 +104,12 @@ func (p *profile) addOther(c cell) {
 	}
 }
 
-// conclude gives the column's type and, for numbers, their decimal mark.
+// conclude gives the type of a column outside the key pair and, for numbers, their decimal mark.
 func (p *profile) conclude(s settings) (Type, decimalMark, error) {
 	switch {
 	case p.isText:
 		return Text, "", nil
-	case p.isKey:
-		return Integer, decimalPoint, nil
-	case !p.isWeight && (p.numbers == 0 || p.words > p.numbers || p.hasCode):
+	case !p.isWeight && (p.numbers() == 0 || p.words > p.numbers() || p.hasCode):
 		return Text, "", nil
 	case p.words > 0:
 		return "", "", p.refuse(p.firstWord, fmt.Sprintf("is not a number; correct it, leave it empty, or pass --text %s", p.name))
@@ -110,7 +118,7 @@ func (p *profile) conclude(s settings) (Type, decimalMark, error) {
 	if err != nil {
 		return "", "", err
 	}
-	if p.readingBy(mark).fractional || p.numbers == 0 {
+	if p.readingBy(mark).fractional || p.numbers() == 0 {
 		return Decimal, mark, nil
 	}
 	return Integer, mark, nil

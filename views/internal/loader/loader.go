@@ -74,7 +74,7 @@ var errStopped = errors.New("no more rows are wanted")
 
 // all yields the rows, and then the error of reading them if there was one.
 func (t *Target) all(yield func(edgelist.Row, error) bool) {
-	err := t.list.Each(func(row edgelist.Row) error {
+	err := t.list.Each(context.Background(), func(row edgelist.Row) error {
 		if !yield(row, nil) {
 			return errStopped
 		}
