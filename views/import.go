@@ -2,10 +2,12 @@ package views
 
 import (
 	"context"
+	"errors"
 	"io"
 	"slices"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views/internal/audit"
@@ -47,36 +49,54 @@ func (db *DB) Import(ctx context.Context, table string, r io.Reader, options Imp
 	}
 	defer func() { _ = list.Close() }() // It only removes a temporary file.
 	result := Imported{Table: table, Rows: list.Rows}
-	err = db.transact(ctx, drivers.Write, func(tx *drivers.Tx) error {
-		target, err := loader.Prepare(ctx, tx, naming.Parse(table), list)
-		if err != nil {
-			return err
-		}
+	err = db.loading(ctx, drivers.Write, table, list, func(target *loader.Target, postponed []installed) error {
 		result.Created, result.Columns, result.Warnings = target.Created, target.Columns, list.Warnings(target.Created)
-		watching, err := db.immediateViewsOn(ctx, tx, target.Table)
-		for _, v := range watching {
-			if err := v.call(ctx, "defer", ""); err != nil {
-				return err
-			}
-		}
-		if err == nil {
-			err = target.Load(ctx, func(done int) { db.progress(Progress{table, done, int(list.Rows)}) })
-		}
-		for _, v := range watching {
+		err := target.Load(ctx, func(done int) { db.progress(Progress{table, done, int(list.Rows)}) })
+		for _, v := range postponed {
 			if err == nil {
 				_, err = v.refresh(ctx, audit.Tenant{})
 			}
 		}
 		return err
 	})
+	if refusal, ok := errors.AsType[*loader.Refusal](err); ok && refusal.Lost {
+		// If this fails too, the refusal only lacks its line.
+		_ = db.loading(ctx, drivers.Trial, table, list, func(target *loader.Target, _ []installed) error {
+			target.Locate(ctx, refusal)
+			return nil
+		})
+		err = drivers.Describe(ctx, refusal)
+	}
 	return result, err
+}
+
+// loading runs work in a transaction in which the table exists and its immediate views are postponed.
+func (db *DB) loading(ctx context.Context, access drivers.Access, table string, list *edgelist.List, work func(*loader.Target, []installed) error) error {
+	return db.transact(ctx, access, func(tx *drivers.Tx) error {
+		target, err := loader.Prepare(ctx, tx, naming.Parse(table), list)
+		if err != nil {
+			return err
+		}
+		watching, err := db.immediateViewsOn(ctx, tx, target.Table)
+		if err != nil {
+			return err
+		}
+		for _, v := range watching {
+			if err := v.call(ctx, "defer", ""); err != nil {
+				return err
+			}
+		}
+		return work(target, watching)
+	})
 }
 
 // immediateViewsOn passes over views that the role may not inspect. Their triggers maintain them as usual.
 func (db *DB) immediateViewsOn(ctx context.Context, tx *drivers.Tx, table naming.Name) ([]installed, error) {
 	var all []drivers.View
-	if tx.Attempt(ctx, func() (err error) { all, err = drivers.Views(ctx, tx); return err }) != nil {
-		return nil, ctx.Err()
+	if err := tx.Attempt(ctx, func() (err error) { all, err = drivers.Views(ctx, tx); return err }); failure.Rejected(err) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
 	}
 	var watching []installed
 	for _, view := range all {

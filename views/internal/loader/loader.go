@@ -73,15 +73,27 @@ func (t *Target) create(ctx context.Context, name naming.Name) error {
 var errStopped = errors.New("no more rows are wanted")
 
 // all yields the rows, and then the error of reading them if there was one.
-func (t *Target) all(yield func(edgelist.Row, error) bool) {
-	err := t.list.Each(context.Background(), func(row edgelist.Row) error {
-		if !yield(row, nil) {
-			return errStopped
+func (t *Target) all(ctx context.Context) iter.Seq2[edgelist.Row, error] {
+	return func(yield func(edgelist.Row, error) bool) {
+		err := t.list.Each(ctx, func(row edgelist.Row) error {
+			if !yield(row, nil) {
+				return errStopped
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errStopped) {
+			yield(edgelist.Row{}, err)
 		}
-		return nil
-	})
-	if err != nil && !errors.Is(err, errStopped) {
-		yield(edgelist.Row{}, err)
+	}
+}
+
+func rowsOf(rows []edgelist.Row) iter.Seq2[edgelist.Row, error] {
+	return func(yield func(edgelist.Row, error) bool) {
+		for _, row := range rows {
+			if !yield(row, nil) {
+				return
+			}
+		}
 	}
 }
 
@@ -104,48 +116,19 @@ func (t *Target) insert(ctx context.Context, rows iter.Seq2[edgelist.Row, error]
 	})
 }
 
-// Load inserts every row. If the table refuses one, the error has its line.
+// Load inserts every row. If the table rejects them, the error is a *Refusal.
 func (t *Target) Load(ctx context.Context, progress func(done int)) error {
-	err := t.tx.Attempt(ctx, func() error { return t.insert(ctx, t.all, progress) })
+	var sent int
+	err := t.tx.Attempt(ctx, func() error { return t.insert(ctx, t.all(ctx), func(done int) { sent = done; progress(done) }) })
 	if err == nil || ctx.Err() != nil {
 		return err
 	}
-	if line := t.refusedLine(ctx); line > 0 {
-		return fmt.Errorf("line %d: %w; nothing was loaded", line, err)
+	if !failure.Rejected(err) {
+		return fmt.Errorf("nothing was loaded: %w", err)
 	}
-	return err
-}
-
-// refusedLine loads the rows again in small batches, and the first batch that fails row by row.
-func (t *Target) refusedLine(ctx context.Context) int64 {
-	const batchSize = 1000
-	fails := func(rows ...edgelist.Row) bool {
-		return t.tx.Attempt(ctx, func() error {
-			return t.insert(ctx, func(yield func(edgelist.Row, error) bool) {
-				for _, row := range rows {
-					if !yield(row, nil) {
-						return
-					}
-				}
-			}, nil)
-		}) != nil
+	refusal := &Refusal{Lost: t.tx.Lost(), cause: err, sent: sent}
+	if !refusal.Lost {
+		t.Locate(ctx, refusal)
 	}
-	var batch []edgelist.Row
-	for row, err := range t.all {
-		if err != nil {
-			return 0
-		}
-		if batch = append(batch, row); len(batch) == batchSize {
-			if fails(batch...) {
-				break
-			}
-			batch = nil
-		}
-	}
-	for _, row := range batch {
-		if fails(row) {
-			return row.Line
-		}
-	}
-	return 0
+	return refusal
 }
