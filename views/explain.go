@@ -3,12 +3,9 @@ package views
 import (
 	"context"
 	"errors"
-	"regexp"
-	"strings"
 	"time"
 
 	"github.com/sqlreach/sqlreach/drivers"
-	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -25,16 +22,10 @@ type Explanation struct {
 	Elapsed time.Duration `json:"nanoseconds"`
 }
 
-var oneWrite = regexp.MustCompile(`(?is)^\s*(insert|update|delete|replace|merge|truncate|with|select)\b[^;]*(;\s*)*$`)
-
-// Explain runs one write, measures it and rolls it back. A deferred view is
-// refreshed before the write and after it, and the second refresh is measured too.
+// Explain runs one write, measures it and rolls it back. A deferred view is refreshed before the write and
+// after it, and the second refresh is measured too. Foreign keys are enforced, and so are deferred constraints.
 func (db *DB) Explain(ctx context.Context, name, statement string) (Explanation, error) {
 	var e Explanation
-	// A second statement could be a COMMIT.
-	if !oneWrite.MatchString(sqltext.Bare(statement, " ")) {
-		return e, errors.New("explain takes one INSERT, UPDATE, DELETE or other write; give a single statement")
-	}
 	err := db.with(ctx, drivers.Trial, name, func(v installed) error {
 		if err := v.call(ctx, "refresh", ""); err != nil {
 			return withoutWrite(err)
@@ -43,7 +34,13 @@ func (db *DB) Explain(ctx context.Context, name, statement string) (Explanation,
 		if err != nil {
 			return err
 		}
-		write := func() error { return v.tx.Exec(ctx, strings.TrimSpace(statement)) }
+		trial, err := drivers.NewTrialWrite(ctx, v.tx, statement)
+		if errors.Is(err, drivers.ErrNotOneWrite) {
+			return errors.New("explain takes one INSERT, UPDATE, DELETE or other write; give a single statement")
+		} else if err != nil {
+			return err
+		}
+		write := func() error { return trial.Run(ctx) }
 		maintained := func() error {
 			start := time.Now()
 			defer func() { e.Elapsed = time.Since(start) }()
@@ -59,6 +56,9 @@ func (db *DB) Explain(ctx context.Context, name, statement string) (Explanation,
 			return errors.Join(v.call(ctx, "defer", ""), write())
 		}
 		effort, err := v.tx.Measure(ctx, v.tx, v.View, func() error { return v.namingCycles(ctx, nil, maintained, unmaintained) })
+		if err == nil {
+			err = trial.CheckConstraints(ctx)
+		}
 		e.Name, e.Inserted, e.Updated, e.Deleted = v.Label, effort.Inserted, effort.Updated, effort.Deleted
 		e.Susp = max(effort.Suspects, e.Inserted+e.Deleted)
 		e.Trust = max(before-(e.Susp-e.Inserted), 0)
