@@ -20,8 +20,10 @@ func Describe(ctx context.Context, err error) error {
 	if ctx.Err() != nil && !errors.Is(err, ctx.Err()) {
 		return failure.Classify(fmt.Errorf("%w: %w", ctx.Err(), err))
 	}
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Detail != "" && !strings.Contains(err.Error(), pgErr.Detail) {
-		err = fmt.Errorf("%w: %s", err, pgErr.Detail)
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		if detail := strings.ReplaceAll(pgErr.Detail, "\n", ", "); !strings.Contains(err.Error(), detail) {
+			err = fmt.Errorf("%w: %s", err, detail)
+		}
 	}
 	if advice := adviceFor(err); advice != "" && ctx.Err() == nil && !strings.Contains(err.Error(), advice) {
 		err = fmt.Errorf("%w; %s", err, advice)

@@ -45,7 +45,8 @@ func openPostgres(ctx context.Context, location string) (*sql.DB, error) {
 		db, err = connect(ctx, config)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w; %s", err, connectAdvice(err))
+		// pgx gives each address that it tried a line.
+		return nil, failure.Reword(err, oneLine.Replace(err.Error())+"; "+connectAdvice(err))
 	}
 	if err := checkSearchPath(ctx, db, searchPath); err != nil {
 		return nil, errors.Join(err, db.Close())
@@ -64,6 +65,8 @@ func connect(ctx context.Context, config *pgx.ConnConfig) (*sql.DB, error) {
 	}
 	return db, nil
 }
+
+var oneLine = strings.NewReplacer(":\n\t", ": ", "\n\t", "; ")
 
 const poolerRefusal = "unsupported startup parameter"
 

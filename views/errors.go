@@ -16,7 +16,7 @@ var (
 	ErrOverflow = failure.ErrOverflow
 	// ErrWeight is a weight that is NaN, infinite, text, or a fraction at scale 0.
 	ErrWeight = failure.ErrWeight
-	// ErrRetry is a transaction that lost to another one, and can be run again.
+	// ErrRetry is a transaction that lost to another one or ran out of time to wait for its lock, and can be run again.
 	ErrRetry = failure.ErrRetry
 	// ErrNotFound is a view, table, column or database file that does not exist.
 	ErrNotFound = failure.ErrNotFound
@@ -28,7 +28,7 @@ var (
 	ErrNewerFormat = sqlgen.ErrNewerFormat
 )
 
-// Classify makes an error that a view's triggers raised match one of this
-// package's errors. The message and the driver's own error are kept. Any other
-// error is returned as it is.
+// Classify makes an error that a view's triggers raised, or a conflict with
+// another transaction, match one of this package's errors. The message and the
+// driver's own error are kept. Any other error is returned as it is.
 func Classify(err error) error { return failure.Classify(err) }

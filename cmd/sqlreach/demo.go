@@ -3,15 +3,16 @@ package main
 import (
 	"bytes"
 	"context"
-	"database/sql"
 	_ "embed"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/views"
 )
 
@@ -48,11 +49,13 @@ func (a *app) demoCommand() *cobra.Command {
 				a.db = filepath.Join(dir, "town.db")
 			}
 			return a.creating(cmd, func(ctx context.Context, db *views.DB, _ []string) error {
-				client, _, err := drivers.Open(ctx, a.db)
+				client, driver, err := drivers.Open(ctx, a.db)
 				if err != nil {
 					return err
 				}
-				result, err := runDemo(ctx, db, client)
+				result, err := runDemo(ctx, db, func(statement string) error {
+					return drivers.Transact(ctx, client, driver, drivers.Write, func(tx *drivers.Tx) error { return tx.Exec(ctx, statement) })
+				})
 				if err = errors.Join(err, client.Close()); err != nil {
 					return err
 				}
@@ -65,9 +68,12 @@ func (a *app) demoCommand() *cobra.Command {
 	}
 }
 
-func runDemo(ctx context.Context, db *views.DB, client *sql.DB) (result demoReport, err error) {
-	if _, err := client.ExecContext(ctx, "CREATE TABLE links (src text, dst text, minutes integer)"); err != nil {
-		return result, errors.Join(err, errors.New("the demo needs a database without a table links; name a new one"))
+func runDemo(ctx context.Context, db *views.DB, write func(statement string) error) (result demoReport, err error) {
+	if err := write("CREATE TABLE links (src text, dst text, minutes integer)"); err != nil {
+		if failure.Rejected(err) {
+			err = fmt.Errorf("%w; the demo needs a database without a table links, so name a new one", err)
+		}
+		return result, err
 	}
 	if _, err := db.Import(ctx, "links", bytes.NewReader(demoNetwork), views.ImportOptions{}); err != nil {
 		return result, err
@@ -88,7 +94,7 @@ func runDemo(ctx context.Context, db *views.DB, client *sql.DB) (result demoRepo
 				return result, err
 			}
 			step.Changed = effect.Inserted + effect.Updated + effect.Deleted
-			if _, err := client.ExecContext(ctx, statement); err != nil {
+			if err := write(statement); err != nil {
 				return result, err
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -48,7 +49,7 @@ func (a *app) drawCommand() *cobra.Command {
 		} else if err := os.WriteFile(result.File, text.Bytes(), 0o666); err != nil {
 			return err
 		}
-		return report(a, result, func(p picture) { a.out.line("%s", cmp.Or(string(bytes.TrimSpace([]byte(p.Text))), "wrote "+p.File)) })
+		return report(a, result, a.printPicture)
 	})
 	flags := cmd.Flags()
 	flags.StringVar(&result.Format, "format", "", "svg, dot or mermaid (default: by the extension of --output, else svg)")
@@ -59,6 +60,14 @@ func (a *app) drawCommand() *cobra.Command {
 	flags.IntVar(&depth, "depth", 1, "how many arcs to go from --around, or from the path")
 	flags.String("tenant", "", tenantHelp)
 	return cmd
+}
+
+func (a *app) printPicture(p picture) {
+	if p.File != "" {
+		a.out.line("wrote %s", p.File)
+	} else {
+		a.out.verbatim(strings.TrimSpace(p.Text) + "\n")
+	}
 }
 
 func (p *picture) chooseFormat(database string) error {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"reflect"
 	"strconv"
@@ -68,6 +69,29 @@ func (o optionalInt) Set(value string) error {
 		return errors.New("it must be a whole number")
 	}
 	return nil
+}
+
+// refuseRepeats fails where a flag that takes one value is given two, of which the parser would keep the last.
+func refuseRepeats(cmd *cobra.Command, arguments []string) error {
+	if cmd.DisableFlagParsing {
+		return nil
+	}
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.AddFlagSet(cmd.Flags())
+	flags.SetOutput(io.Discard)
+	given := map[*pflag.Flag]string{}
+	return flags.ParseAll(arguments, func(flag *pflag.Flag, value string) error {
+		_, list := flag.Value.(pflag.SliceValue)
+		if earlier, repeated := given[flag]; list || !repeated || earlier == value {
+			given[flag] = value
+			return nil
+		}
+		advice := "give it once"
+		if flag.Name == "where" {
+			advice += ", and join the conditions with AND"
+		}
+		return fmt.Errorf("--%s is repeated, and takes only one value; %s", flag.Name, advice)
+	})
 }
 
 func flagHint(cmd *cobra.Command, err error) string {

@@ -10,6 +10,8 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/spf13/cobra"
+
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/failure"
 )
@@ -30,9 +32,11 @@ func main() {
 }
 
 func run(ctx context.Context, arguments []string, in io.Reader, out, errOut io.Writer) int {
-	a := &app{in: in, out: &printer{w: out}, log: &printer{w: errOut}}
+	a := &app{in: in, out: &printer{w: out}, log: &printer{w: errOut, secrets: secretsOf(arguments)}}
 	root := a.rootCommand()
-	root.SetArgs(shieldNegatives(arguments))
+	arguments = shieldNegatives(arguments)
+	root.SetArgs(arguments)
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error { return refuseRepeats(cmd, arguments) }
 	root.SetOut(out)
 	root.SetErr(errOut)
 	addCompletion(root)

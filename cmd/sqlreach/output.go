@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"sync"
 )
 
@@ -13,6 +14,8 @@ type printer struct {
 	w     io.Writer
 	err   error
 	mutex sync.Mutex
+	// secrets are the pieces of the command line that hold a password. An error may quote a misplaced URL.
+	secrets []string
 }
 
 func (p *printer) Write(text []byte) (int, error) {
@@ -26,8 +29,22 @@ func (p *printer) Write(text []byte) (int, error) {
 	return n, err
 }
 
+// line prints for people. Control characters are escaped in the arguments, and kept in the format.
 func (p *printer) line(format string, arguments ...any) {
-	_, _ = fmt.Fprintf(p, format+"\n", arguments...) // Write has kept the error.
+	safe := make([]any, len(arguments))
+	for i, argument := range arguments {
+		safe[i] = escaped{argument}
+	}
+	text := fmt.Sprintf(format, safe...)
+	for _, secret := range p.secrets {
+		text = strings.ReplaceAll(text, secret, withoutPassword(secret))
+	}
+	p.verbatim(text + "\n")
+}
+
+// verbatim prints for programs, such as a script that must run as it is.
+func (p *printer) verbatim(text string) {
+	_, _ = io.WriteString(p, text) // Write has kept the error.
 }
 
 // report prints a result as JSON if that was asked for, and else as text.

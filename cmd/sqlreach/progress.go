@@ -26,7 +26,7 @@ func (a *app) onTerminal() bool {
 func (b *bar) start(w io.Writer, task string, total int64, bytes bool) {
 	b.clear()
 	b.task, b.total = task, total
-	b.shown = progressbar.NewOptions64(total, progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(task),
+	b.shown = progressbar.NewOptions64(total, progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(escape(task)),
 		progressbar.OptionShowBytes(bytes), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
 }
 
@@ -64,7 +64,7 @@ func (a *app) reading(r io.Reader, name string, size int64) io.Reader {
 // reportWait may be called from another goroutine, so it writes over a bar and leaves its state alone.
 func (a *app) reportWait(message string) {
 	if a.onTerminal() {
-		_, _ = io.WriteString(a.log, "\r\x1b[K") // The printer keeps its error.
+		a.log.verbatim("\r\x1b[K")
 	}
 	a.log.line("sqlreach: %s", message)
 }

@@ -58,7 +58,7 @@ the view is read from the definitions file, or else from the database.`,
 		if err != nil {
 			return err
 		}
-		return report(a, printedSQL{t.Dialect, t.Statements}, func(printedSQL) { a.out.line("%s", strings.TrimSpace(text)) })
+		return report(a, printedSQL{t.Dialect, t.Statements}, func(printedSQL) { a.out.verbatim(strings.TrimSpace(text) + "\n") })
 	}
 	cmd.Flags().StringVar(&dialect, "dialect", "", "postgres or sqlite (default: that of --db)")
 	cmd.Flags().BoolVar(&down, "down", false, "print the SQL that removes the view")

@@ -50,12 +50,12 @@ func (a *app) printVerification(v views.Verification) {
 		a.out.line("  %s", fault)
 	}
 	for _, d := range v.Differences {
-		row, values := d.Node.String(), []string(nil)
+		row, values := keyText(d.Node), []string(nil)
 		if d.Node == (views.Key{}) {
-			row = d.Src.String() + " -> " + d.Dst.String()
+			row = keyText(d.Src) + " -> " + keyText(d.Dst)
 		}
 		if d.Tenant != (views.Key{}) {
-			row = "tenant " + d.Tenant.String() + ", " + row
+			row = "tenant " + keyText(d.Tenant) + ", " + row
 		}
 		if d.Got != "" {
 			values = append(values, "has "+d.Got)

@@ -46,7 +46,7 @@ func svgTexts(t *testing.T, document string) []string {
 var awkward = Graph{Nodes: []string{`a"b`, "<b>&amp;", `c:\N\`, "x\ny\x00", "end", "", "\xff{}", strings.Repeat("é", 40) + "z"}}
 
 func awkwardLabels() []string {
-	return slices.Sorted(slices.Values([]string{`a"b`, "<b>&amp;", `c:\N\`, `x\ny\x00`, "end", `""`, "\ufffd{}", strings.Repeat("é", 18) + "…éééééééé" + "z"}))
+	return slices.Sorted(slices.Values([]string{`a"b`, "<b>&amp;", `c:\N\`, `x\ny\x00`, "end", `""`, `\xff{}`, strings.Repeat("é", 18) + "…éééééééé" + "z"}))
 }
 
 func TestSVGShowsAwkwardLabels(t *testing.T) {

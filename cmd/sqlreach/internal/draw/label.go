@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 const longestLabel = 28
@@ -12,12 +13,14 @@ const longestLabel = 28
 // label, since keys often differ only at one end.
 func printable(text string) string {
 	var runes []rune
-	for _, r := range text {
-		if unicode.IsGraphic(r) {
+	for text != "" {
+		r, size := utf8.DecodeRuneInString(text)
+		if unicode.IsGraphic(r) && utf8.ValidString(text[:size]) {
 			runes = append(runes, r)
 		} else {
-			runes = append(runes, []rune(strings.Trim(strconv.QuoteRune(r), "'"))...)
+			runes = append(runes, []rune(strings.Trim(strconv.Quote(text[:size]), `"`))...)
 		}
+		text = text[size:]
 	}
 	if len(runes) <= longestLabel {
 		return string(runes)
