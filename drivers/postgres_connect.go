@@ -33,10 +33,7 @@ func openPostgres(ctx context.Context, location string) (*sql.DB, error) {
 	config.RuntimeParams["client_encoding"] = "UTF8"
 	// One round trip and no named statement, as a pooler may give each round trip to another server connection.
 	config.DefaultQueryExecMode = pgx.QueryExecModeExec
-	// Stop the server's work on an interrupt, and not only our wait for it.
-	config.BuildContextWatcherHandler = func(conn *pgconn.PgConn) ctxwatch.Handler {
-		return &pgconn.CancelRequestContextWatcherHandler{Conn: conn, DeadlineDelay: 3 * time.Second}
-	}
+	config.BuildContextWatcherHandler = func(conn *pgconn.PgConn) ctxwatch.Handler { return canceller{conn} }
 	searchPath := config.RuntimeParams["search_path"]
 	db, err := connect(ctx, config)
 	if err != nil && strings.Contains(err.Error(), poolerRefusal+": search_path") {

@@ -1,13 +1,16 @@
 package integration
 
 import (
+	"context"
 	"database/sql"
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 	"github.com/sqlreach/sqlreach/views"
 )
@@ -93,4 +96,23 @@ func TestASettingThatAPoolerDropsIsRefused(t *testing.T) {
 		_, err := views.Open(t.Context(), location)
 		wantError(t, err, "the pooler does not pass", "ALTER ROLE")
 	}
+}
+
+// PgBouncer 1.18 dies if a client hangs up on a cancel request that it has yet to finish.
+func TestAPoolerOutlivesCancelledStatements(t *testing.T) {
+	t.Parallel()
+	pooler := testdb.Postgres(t).Pooler()
+	pool, driver, err := drivers.Open(t.Context(), pooler)
+	must(t, err)
+	defer func() { must(t, pool.Close()) }()
+	for i := range 20 {
+		ctx, cancel := context.WithCancel(t.Context())
+		err := drivers.Transact(ctx, pool, driver, drivers.Read, func(tx *drivers.Tx) error {
+			time.AfterFunc(time.Duration(i)*200*time.Microsecond, cancel)
+			return tx.Exec(ctx, "SELECT pg_sleep(0.002)", "SELECT pg_sleep(1)", "SELECT pg_sleep(60)")
+		})
+		cancel()
+		wantClass(t, err, context.Canceled)
+	}
+	testdb.WantCleanPool(t, pooler)
 }

@@ -40,7 +40,7 @@ func (w waiting) end(t *testing.T, status int) string {
 	rest, err := io.ReadAll(w.stderr)
 	must(t, err)
 	if _ = w.cmd.Wait(); w.cmd.ProcessState.ExitCode() != status {
-		t.Fatalf("exit status %d, want %d: %s", w.cmd.ProcessState.ExitCode(), status, rest)
+		t.Fatalf("exit status %d, want %d: %s%s", w.cmd.ProcessState.ExitCode(), status, w.said, rest)
 	}
 	return string(rest)
 }

@@ -3,7 +3,6 @@ package testdb
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net/url"
 	"os"
@@ -56,7 +55,12 @@ func (db *DB) Pooler(settings ...string) string {
 	cmd := exec.Command(program, "pgbouncer.ini")
 	cmd.Dir, cmd.SysProcAttr = dir, &syscall.SysProcAttr{Credential: owner}
 	Must(t, cmd.Start())
-	t.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() }) // The signal is its cause of death.
+	t.Cleanup(func() {
+		_, _ = cmd.Process.Kill(), cmd.Wait() // The signal is its cause of death.
+		if log, err := os.ReadFile(filepath.Join(dir, "log")); err == nil && t.Failed() {
+			t.Logf("PgBouncer's log ends: %s", log[max(0, len(log)-1000):])
+		}
+	})
 
 	location := fmt.Sprintf("postgres://%s@127.0.0.1:%d/%s?sslmode=disable", url.User(server.User), port, url.PathEscape(server.Database))
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
@@ -65,8 +69,7 @@ func (db *DB) Pooler(settings ...string) string {
 			return location
 		}
 	}
-	log, err := os.ReadFile(filepath.Join(dir, "log"))
-	t.Fatal(errors.Join(fmt.Errorf("PgBouncer did not start: %s", log), err))
+	t.Fatal("PgBouncer did not start")
 	return ""
 }
 
