@@ -57,6 +57,7 @@ func openPostgres(ctx context.Context, location string) (*sql.DB, error) {
 
 func connect(ctx context.Context, config *pgx.ConnConfig) (*sql.DB, error) {
 	db := stdlib.OpenDB(*config)
+	defer watchQueue(ctx)()
 	if err := db.PingContext(ctx); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}

@@ -30,6 +30,7 @@ func (s *session) beginPostgres(ctx context.Context, db *sql.DB, access Access) 
 	})
 	begin := Postgres{}.begin(access)
 	if reportsWaits(ctx) {
+		defer watchQueue(ctx)()
 		// Behind a pooler, only an open transaction knows its server process.
 		var process int
 		if _, err := s.ExecContext(ctx, begin); err != nil {

@@ -25,6 +25,13 @@ func WatchLocks(ctx context.Context, db *sql.DB, process int) (stop func()) {
 	}
 }
 
+// watchQueue reports a first statement that gets no answer, until stop is called. A pooler keeps it in a queue.
+func watchQueue(ctx context.Context) (stop func() bool) {
+	return time.AfterFunc(6*quietWait, func() {
+		ReportWait(ctx, "waiting for the server to answer; a pooler may have no free connection")
+	}).Stop
+}
+
 type lockWatch struct {
 	db      *sql.DB
 	process int

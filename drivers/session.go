@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -24,8 +25,8 @@ type session struct {
 	queryOptions []any
 	// watch, if set, reports on a statement's waits until it is stopped.
 	watch func() (stop func())
-	// restore, if set, gives the connection its settings back after the transaction.
-	restore string
+	// restore gives the connection its settings back.
+	restore []string
 }
 
 func (s *session) begin(ctx context.Context, db *sql.DB, access Access) error {
@@ -41,7 +42,7 @@ func (s *session) commit(ctx context.Context, access Access) error {
 		return err
 	}
 	if s.dialect == sqlgen.SQLite {
-		return s.run(func(conn *sql.Conn) error { return AwaitFile(ctx, conn, "COMMIT") })
+		return s.commitSQLite(ctx)
 	}
 	commit := "COMMIT"
 	if s.failed && access == Write {
@@ -56,11 +57,11 @@ func (s *session) commit(ctx context.Context, access Access) error {
 func (s *session) release(ctx context.Context, committed bool) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
 	defer cancel()
-	done := func(statement string) bool {
+	fails := func(statement string) bool {
 		_, err := s.conn.ExecContext(ctx, statement)
-		return err == nil || strings.Contains(err.Error(), "no transaction is active")
+		return err != nil && !strings.Contains(err.Error(), "no transaction is active")
 	}
-	if (!committed && !done("ROLLBACK")) || (s.restore != "" && !done(s.restore)) {
+	if (!committed && fails("ROLLBACK")) || slices.ContainsFunc(s.restore, fails) {
 		_ = s.conn.Raw(func(any) error { return driver.ErrBadConn })
 	}
 	_ = s.conn.Close() // The outcome is decided.

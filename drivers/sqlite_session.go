@@ -1,6 +1,10 @@
 package drivers
 
-import "context"
+import (
+	"context"
+	"database/sql"
+	"fmt"
+)
 
 func (SQLite) begin(access Access) string {
 	if access == Read {
@@ -19,16 +23,35 @@ func (s *session) beginSQLite(ctx context.Context, access Access) error {
 			return err
 		}
 		if !enforced {
-			s.restore = "PRAGMA foreign_keys = off"
+			s.restore = append(s.restore, "PRAGMA foreign_keys = off")
 			if _, err := s.conn.ExecContext(ctx, "PRAGMA foreign_keys = on"); err != nil {
 				return err
 			}
 		}
 	}
-	if err := AwaitFile(ctx, s.conn, SQLite{}.begin(access)); err != nil || access != Read {
+	if err := AwaitFile(ctx, s.conn, SQLite{}.begin(access)); err != nil {
+		return err
+	} else if access == Read {
+		return AwaitFile(ctx, s.conn, readSchema)
+	}
+	// A full cache would wait for readers within each statement, unseen. Without a timeout it grows instead.
+	var patience int
+	if err := s.conn.QueryRowContext(ctx, "PRAGMA busy_timeout").Scan(&patience); err != nil {
 		return err
 	}
-	return AwaitFile(ctx, s.conn, readSchema)
+	s.restore = append(s.restore, fmt.Sprint("PRAGMA busy_timeout = ", patience))
+	_, err := s.conn.ExecContext(ctx, "PRAGMA busy_timeout = 0")
+	return err
+}
+
+// commitSQLite waits for readers with the connection's own timeout.
+func (s *session) commitSQLite(ctx context.Context) error {
+	for _, statement := range s.restore {
+		if _, err := s.ExecContext(ctx, statement); err != nil {
+			return err
+		}
+	}
+	return s.run(func(conn *sql.Conn) error { return AwaitFile(ctx, conn, "COMMIT") })
 }
 
 // readSchema takes a reader's lock, and fails if the file is no database.

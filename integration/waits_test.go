@@ -2,6 +2,7 @@ package integration
 
 import (
 	"bufio"
+	"database/sql"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 )
 
@@ -21,7 +23,7 @@ type waiting struct {
 	stderr *bufio.Reader
 }
 
-func startWaiting(t *testing.T, program string, arguments ...string) waiting {
+func startWaiting(t *testing.T, subject, program string, arguments ...string) waiting {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), program, arguments...)
 	pipe, err := cmd.StderrPipe()
@@ -29,8 +31,12 @@ func startWaiting(t *testing.T, program string, arguments ...string) waiting {
 	must(t, cmd.Start())
 	defer time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
 	w := waiting{cmd: cmd, stderr: bufio.NewReader(pipe)}
-	w.said, err = w.stderr.ReadString('\n')
-	must(t, err)
+	for !strings.Contains(w.said, subject) {
+		line, err := w.stderr.ReadString('\n')
+		if w.said += line; err != nil {
+			t.Fatalf("%q said %q, and not %q: %v", arguments, w.said, subject, err)
+		}
+	}
 	return w
 }
 
@@ -78,14 +84,14 @@ func TestACommandSaysWhomItWaitsFor(t *testing.T) {
 			db.Exec(c.hold)
 			arguments := append(c.command, "--db", location)
 
-			stopped := startWaiting(t, program, arguments...)
-			wantText(t, stopped.said, "waiting", "lock", holder)
+			stopped := startWaiting(t, holder, program, arguments...)
+			wantText(t, stopped.said, "waiting", "for a lock")
 			must(t, stopped.cmd.Process.Signal(syscall.SIGTERM))
 			if rest := stopped.end(t, 2); !strings.Contains(rest, "interrupted") {
 				t.Errorf("after SIGTERM: %s", rest)
 			}
 
-			patient := startWaiting(t, program, arguments...)
+			patient := startWaiting(t, holder, program, arguments...)
 			db.Exec("COMMIT")
 			patient.end(t, 0)
 			wantExact(t, db, "v")
@@ -100,8 +106,29 @@ func TestAFullPoolerHidesWhomACommandWaitsFor(t *testing.T) {
 	db.Create(closure)
 	pooler := db.Pooler("default_pool_size = 1")
 	db.Exec("BEGIN; LOCK e")
-	repair := startWaiting(t, program, "repair", "v", "--db", pooler)
-	wantText(t, repair.said, "waiting for a lock", "no second connection")
+	repair := startWaiting(t, "waiting for a lock; no second connection", program, "repair", "v", "--db", pooler)
+	queued := startWaiting(t, "a pooler may have no free connection", program, "verify", "v", "--db", pooler)
 	db.Exec("COMMIT")
 	repair.end(t, 0)
+	queued.end(t, 0)
+}
+
+func TestAWriteLargerThanTheCacheWaitsForAReaderOnlyAtItsCommit(t *testing.T) {
+	t.Parallel()
+	db := testdb.SQLite(t)
+	db.Exec(edgeTable, "BEGIN", "SELECT * FROM e")
+	handle, err := sql.Open("sqlite3", db.Location+"?_cache_size=10&_busy_timeout=3600000")
+	must(t, err)
+	defer func() { must(t, handle.Close()) }()
+	// Only a report lets the reader end in time.
+	release := func() { _ = db.Try("COMMIT") }
+	late := time.AfterFunc(time.Minute, release)
+	ctx := drivers.WithWaitReport(t.Context(), func(string) { release() })
+	must(t, drivers.Transact(ctx, handle, drivers.SQLite{}, drivers.Write, func(tx *drivers.Tx) error {
+		return tx.Exec(ctx, "INSERT INTO e SELECT i, i, i FROM "+series("1", "20000"))
+	}))
+	if !late.Stop() {
+		t.Error("the wait was not reported")
+	}
+	db.Want("SELECT count(*) FROM e", "20000")
 }
