@@ -14,7 +14,7 @@ const (
 	// Limit bounds every weight and result in scaled units, so that three of them add up within 64 bits.
 	Limit = int64(1) << 61
 	// Unbounded exceeds the difference of any two results.
-	Unbounded = 2 * Limit
+	Unbounded = 2*Limit + 1
 	// DefaultScale serves a column whose type does not say how many places it has.
 	DefaultScale = 9
 	// FinestScale is the most decimal places of which a 64-bit integer can hold 1.

@@ -195,7 +195,7 @@ END IF;
   JOIN @pair AS Trust ON Trust.{{.Fixed}} = s.{{.Fixed}} AND Trust.{{.Moving}} = e.{{.Fixed}}
   WHERE ({{.Pair "s" "e" .Fixed}}) NOT IN @susp
     {{- if $.Weighted}}
-    AND Trust.distance + e.weight <= s.distance + :detour
+    AND {{least}}(Trust.distance + e.weight, {{limit}} + 1) <= s.distance + :detour
     {{- end}};
 {{- end}}
 END IF;
