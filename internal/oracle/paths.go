@@ -82,7 +82,7 @@ func (g *Graph) ShortestPaths(ctx context.Context, sources []Node) iter.Seq2[Pat
 	return func(yield func(Paths, error) bool) {
 		potential, err := make([]int64, g.Len()), error(nil)
 		if slices.ContainsFunc(g.arcs, func(a Arc) bool { return a.Weight < 0 }) {
-			if potential, err = g.Potentials(ctx, sources); err != nil {
+			if potential, err = g.Potentials(ctx, sources, Limit); err != nil {
 				yield(Paths{}, err)
 				return
 			}

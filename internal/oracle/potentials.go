@@ -9,8 +9,9 @@ import (
 const unreached = math.MaxInt64
 
 // Potentials returns each node's distance from the nearest of the sources, by
-// Bellman and Ford. It returns a CycleError if they reach a negative cycle.
-func (g *Graph) Potentials(ctx context.Context, sources []Node) ([]int64, error) {
+// Bellman and Ford. It returns a CycleError if they reach a negative cycle,
+// and ErrOverflow for a distance above Limit or more than depth below 0.
+func (g *Graph) Potentials(ctx context.Context, sources []Node, depth int64) ([]int64, error) {
 	distance, parent := filled[int64](g.Len(), unreached), filled(g.Len(), None)
 	queued := make([]bool, g.Len())
 	queue := slices.Clone(sources)
@@ -20,7 +21,7 @@ func (g *Graph) Potentials(ctx context.Context, sources []Node) ([]int64, error)
 	for steps := 1; len(queue) > 0; steps++ {
 		node := queue[0]
 		queue, queued[node] = queue[1:], false
-		if tooLow := distance[node] < -Limit; tooLow || steps%g.Len() == 0 {
+		if tooLow := distance[node] < -depth; tooLow || steps%g.Len() == 0 {
 			if cycle := parentCycle(parent); cycle != nil {
 				return nil, cycle
 			} else if tooLow {
@@ -29,9 +30,12 @@ func (g *Graph) Potentials(ctx context.Context, sources []Node) ([]int64, error)
 				return nil, err
 			}
 		}
+		if distance[node] > Limit {
+			// It may yet fall, and is then queued again.
+			continue
+		}
 		for _, arc := range g.From(node) {
-			// A distance that is too large may yet fall, so it is held just past the limit.
-			if offer := min(distance[node]+arc.Weight, Limit+1); offer < distance[arc.Dst] {
+			if offer := distance[node] + arc.Weight; offer < distance[arc.Dst] {
 				distance[arc.Dst], parent[arc.Dst] = offer, node
 				if !queued[arc.Dst] {
 					queue, queued[arc.Dst] = append(queue, arc.Dst), true
@@ -39,7 +43,7 @@ func (g *Graph) Potentials(ctx context.Context, sources []Node) ([]int64, error)
 			}
 		}
 	}
-	if slices.Contains(distance, Limit+1) {
+	if slices.ContainsFunc(distance, func(d int64) bool { return d > Limit && d != unreached }) {
 		return nil, ErrOverflow
 	}
 	return distance, nil

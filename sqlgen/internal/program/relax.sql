@@ -1,6 +1,9 @@
 {{/*
 The parts of relaxing arcs round by round, for a result @pair with costs. A kind's loop keeps the offers that improve
 on @pair as @frontier, and makes the next round's @offer from those.
+
+A distance past the limit is held there and makes no offers. Followed by negative arcs it would pass for a shorter
+path than there is, and a path in range never needs it.
 */}}
 
 {{/* Writes the improvements. Takes the name of a column that goes with a cost, if there is one. */}}
@@ -21,11 +24,11 @@ FROM @frontier AS f
 WHERE f.fresh = 1;
 {{end}}
 
-{{/* Within the loop. */}}
+{{/* Within the loop. Takes how far below 0 a distance may be. */}}
 {{define "note-doubts"}}
 -- A distance that is too large may still fall; one that is too small cannot rise.
 IF EXISTS (SELECT 1 FROM @frontier AS f WHERE abs(f.distance) > {{limit}}) THEN
-  REFUSE overflow IF EXISTS (SELECT 1 FROM @frontier AS f WHERE f.distance < -{{limit}});
+  REFUSE overflow IF EXISTS (SELECT 1 FROM @frontier AS f WHERE f.distance < -{{.}});
   ADD @doubtful
   SELECT f.src, f.dst
   FROM @frontier AS f

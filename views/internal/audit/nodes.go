@@ -89,17 +89,22 @@ func (g *Graph) verifySchedule(ctx context.Context, sources []drivers.Source, f 
 	if err != nil {
 		return err
 	}
-	distance, err := graph.Potentials(ctx, g.nodes.allNamed())
+	stable, span := g.View.Definition.Solution == sqlgen.Stable, oracle.Limit
+	if stable {
+		// Its values may use both signs.
+		span *= 2
+	}
+	distance, err := graph.Potentials(ctx, g.nodes.allNamed(), span)
 	if err != nil {
 		return err
 	}
 	results, err := g.readResults(ctx, "SELECT dst, -distance, 0 FROM "+g.View.Object("pair")+" WHERE src = 0 AND "+g.holds("dst"), f)
 	g.judge(results, f, func(node oracle.Node, s stored) verdict {
 		v := exactly(g.nodes.named[node], -distance[node], s)
-		if g.View.Definition.Solution != sqlgen.Stable {
+		if !stable {
 			return v
 		}
-		v.right = s.number.isInteger
+		v.right = s.number.isInteger && -oracle.Limit <= s.number.integer && s.number.integer <= oracle.Limit
 		for _, arc := range graph.From(node) {
 			if after := results[arc.Dst]; after.present && after.number.integer+arc.Weight < s.number.integer {
 				v.flaw = "a value that meets every constraint"

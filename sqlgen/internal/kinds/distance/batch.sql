@@ -85,7 +85,7 @@ SELECT to_a.src
 FROM @arc_change AS c
 JOIN @pair_to AS to_a ON to_a.dst = c.src
 JOIN @pair AS to_b ON to_b.src = to_a.src AND to_b.dst = c.dst
-WHERE {{template "raised"}}
+WHERE {{template "unspoilt" .}}{{template "raised"}}
   AND ({{cost "to_a" "+c.was"}}) = ({{cost "to_b"}});
 {{- if .Weighted}}
 IF :spoilt = 1 THEN
@@ -116,12 +116,15 @@ WHILE ANY @offer LOOP
   LOOP
     REFUSE cycle (:a, :a);
   END LOOP;
-  {{include "note-doubts"}}
+  {{include "note-doubts" limit}}
   {{- end}}
   FILL LEAST @offer
   SELECT f.src, e.dst, {{clamped "f" "+e.weight"}}
   FROM @frontier AS f
-  JOIN @arc AS e ON e.src = f.dst AND e.weight IS NOT NULL;
+  JOIN @arc AS e ON e.src = f.dst AND e.weight IS NOT NULL
+  {{- if .Weighted}}
+  WHERE f.distance <= {{limit}}
+  {{- end}};
 END LOOP;
 {{- if .Weighted}}
 {{include "settle-doubts"}}

@@ -7,7 +7,7 @@ Idea       A value is minus a distance. A row becomes an arc a -> b of weight w 
            Solution stable, below, keeps any solution. When a new arc is not met, it searches from both ends for the
            nodes that have to give way. Only a rebuild computes the earliest solution.
 Invariant  @pair has one row (0, node) for each node, and every arc's demand is met. Under earliest, each distance is
-           also the greatest that is not above 0.
+           also the greatest that is not above 0. Under stable, rows are refused only if no solution is in range.
 Paper      Zhou and Müller, "Solving Systems of Difference Constraints Incrementally with Bidirectional Search".
 */}}
 {{define "stable"}}
@@ -18,6 +18,17 @@ INDEX @search_order ON @search (turn, side, slack, step, node);
 {{if batch -}}
 IF :how = {{manner.Rebuild}} THEN
   {{include "tree-repair" .Earliest}}
+
+  -- Where the earliest values pass the limit, all move back by as much.
+  LET excess =
+  SELECT -{{limit}} - min(p.distance)
+  FROM @born AS n
+  JOIN @pair AS p ON p.src = 0 AND p.dst = n.node;
+  UPDATE @pair
+  SELECT 0, p.dst, p.distance + :excess, p.hops, p.parent
+  FROM @born AS n
+  JOIN @pair AS p ON p.src = 0 AND p.dst = n.node
+  WHERE :excess > 0;
 
   -- The searches below keep no levels.
   DELETE @level
@@ -68,21 +79,32 @@ END LOOP;
 {{- end}}
 {{end}}
 
-{{/* Side 0 of @search is ahead of b and side 1 behind a. The variables hold each side's next node. */}}
+{{/*
+Side 0 of @search is ahead of b and side 1 behind a. The variables hold each side's next node, which is NULL once it
+has run out, and its room: how much of the gap it can take before one of its nodes leaves the range.
+*/}}
 {{define "search-both-ways"}}
 -- Search forward from b and backward from a in turn, each in order of slack,
 -- until the two sides can close the gap between them.
-LET turn, step, dst_node, dst_slack, dst_step, src_node, src_slack, src_step =
-SELECT {{turn}}, 0, :b, 0, 0, :a, 0, 0;
+LET turn, step, dst_node, dst_slack, dst_step, dst_room, src_node, src_slack, src_step, src_room =
+SELECT {{turn}}, 0, :b, 0, 0, :gap, :a, 0, 0, :gap;
 INSERT @search
 SELECT :turn, 0, :b, 0, 0, :a
 UNION ALL
 SELECT :turn, 1, :a, 0, 0, 0;
 
-WHILE :dst_slack < :gap - :src_slack LOOP
+WHILE {{template "can-take" "dst"}} < :gap - {{template "can-take" "src"}}
+  AND coalesce(:dst_node, :src_node) IS NOT NULL
+LOOP
   LET step = :step + 1;
   {{- range $i, $side := sides}}
-  {{if $i}}ELSE{{else}}IF :step % 2 = 1 THEN{{end}}
+  {{if $i}}ELSE{{else}}IF :src_node IS NULL OR (:step % 2 = 1 AND :dst_node IS NOT NULL) THEN{{end}}
+    LET {{.Moving}}_room =
+    SELECT :{{.Moving}}_slack
+      + {{least}}(:{{.Moving}}_room - :{{.Moving}}_slack, {{limit}} {{if $i}}-{{else}}+{{end}} p.distance)
+    FROM @pair AS p
+    WHERE p.src = 0 AND p.dst = :{{.Moving}}_node;
+
     PUT @search
     SELECT :turn, {{$i}}, e.{{.Moving}},
       :{{.Moving}}_slack + (tail.distance + e.weight - head.distance),
@@ -105,6 +127,9 @@ WHILE :dst_slack < :gap - :src_slack LOOP
   END IF;
 END LOOP;
 {{end}}
+
+{{/* How much of the gap a side is known to be able to take. */}}
+{{define "can-take"}}{{least}}(coalesce(:{{.}}_slack, :gap), :{{.}}_room){{end}}
 
 {{define "check-meeting"}}
 -- If the searches meet with less slack than the gap, the new arc closes a negative cycle.
@@ -144,8 +169,10 @@ END LOOP;
 {{end}}
 
 {{define "close-gap"}}
--- Each side moves by its share of the gap, less each node's slack. A side that ran out takes it all.
-LET share = CASE WHEN :src_slack IS NULL THEN 0 ELSE coalesce(:dst_slack, :gap) END;
+REFUSE overflow IF :dst_room < :gap - :src_room;
+
+-- Each side moves by its share of the gap, less each node's slack. A side that ran out takes all it has room for.
+LET share = CASE WHEN :src_slack IS NULL THEN :gap - :src_room ELSE {{template "can-take" "dst"}} END;
 FILL @offer
 SELECT 0, s.node,
   p.distance + CASE WHEN s.side = 0 THEN s.slack - :share ELSE :gap - :share - s.slack END,
@@ -153,7 +180,6 @@ SELECT 0, s.node,
 FROM @search AS s
 JOIN @pair AS p ON p.src = 0 AND p.dst = s.node
 WHERE s.turn = :turn AND s.slack < CASE WHEN s.side = 0 THEN :share ELSE :gap - :share END;
-REFUSE overflow IF EXISTS (SELECT 1 FROM @offer AS o WHERE abs(o.distance) > {{limit}});
 
 UPDATE @pair SELECT o.* FROM @offer AS o;
 LET suspects = :suspects + COUNT @offer;

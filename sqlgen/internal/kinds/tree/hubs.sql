@@ -137,5 +137,5 @@ SELECT f.src, l.node, {{clamped "f" "+l.weight"}}, f.dst
 FROM @frontier AS f
 JOIN @level_order AS l ON l.src = f.src AND l.hub = f.dst AND l.inward = 0
   AND (l.distance, l.hops) > (f.distance, f.hops)
-WHERE :hubs = 1
+WHERE :hubs = 1 AND f.distance <= {{limit}}
 {{end}}

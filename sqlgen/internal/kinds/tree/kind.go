@@ -81,7 +81,7 @@ func (o *Options) Follow(s catalog.Source) {
 
 // Program implements kind.Kind.
 func (o *Options) Program(program.Host) program.Program {
-	return Trees{Negative: o.Arcs().Weighs(), Acyclic: o.Acyclic}.Program()
+	return Trees{Negative: o.Arcs().Weighs(), Acyclic: o.Acyclic, Depth: source.Limit}.Program()
 }
 
 // Trees is what the templates see.
@@ -91,6 +91,8 @@ type Trees struct {
 	// Negative is set when an arc may weigh less than nothing.
 	Negative bool
 	Acyclic  bool
+	// Depth is how far below 0 a distance may be.
+	Depth int64
 }
 
 // Program keeps the shortest paths from each root.

@@ -177,15 +177,15 @@ WHILE ANY @offer LOOP
     {{include "hub-round"}}
   END IF;
   {{- if .Negative}}
-  {{include "check-parents"}}
+  {{include "check-parents" .}}
   {{- end}}
-  {{include "note-doubts"}}
+  {{include "note-doubts" .Depth}}
 
   FILL LEAST @offer
   SELECT f.src, e.dst, {{clamped "f" "+e.weight"}}, f.dst
   FROM @frontier AS f
   JOIN @arc AS e ON e.src = f.dst AND e.weight IS NOT NULL
-  WHERE :hubs = 0 OR (f.dst) NOT IN @hub
+  WHERE f.distance <= {{limit}} AND (:hubs = 0 OR (f.dst) NOT IN @hub)
   UNION ALL
   {{include "offers-from-hubs"}};
 END LOOP;
@@ -196,7 +196,7 @@ END LOOP;
 -- Only a negative cycle makes parents form a loop, and it never stops the
 -- rounds. So looking at every power of two finds it.
 IF (:round >= 8 AND :round & (:round - 1) = 0)
-  OR EXISTS (SELECT 1 FROM @frontier AS f WHERE f.distance < -{{limit}})
+  OR EXISTS (SELECT 1 FROM @frontier AS f WHERE f.distance < -{{.Depth}})
 THEN
   FOR root, start IN
     SELECT f.src, f.dst FROM @frontier AS f ORDER BY f.hops DESC LIMIT 1
