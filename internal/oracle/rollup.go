@@ -25,15 +25,26 @@ type Part[N Number] struct {
 	Weight N
 }
 
-// Item is a node of a roll-up.
+// Item is a node of a roll-up, with the value of each of its rows.
 type Item[N Number] struct {
-	Value     N
+	Values    []N
 	Aggregate Aggregate
 	Parts     []Part[N]
 }
 
-// Rollup returns every node's total. multiply gives weight times total.
-func Rollup[N Number](items []Item[N], multiply func(weight, total N) (N, error), limit N) ([]N, error) {
+// arithmetic is how a roll-up computes. A product beyond the limit need only keep its sign.
+type arithmetic[N Number] struct {
+	add      func([]N) (sum N, fits bool)
+	multiply func(weight, total N) N
+	limit    N
+}
+
+// Rollup returns every node's total in scaled units.
+func (s Scale) Rollup(items []Item[int64]) ([]int64, error) {
+	return arithmetic[int64]{addIntegers, s.multiply, Limit}.rollup(items)
+}
+
+func (a arithmetic[N]) rollup(items []Item[N]) ([]N, error) {
 	var arcs []Arc
 	for node, item := range items {
 		for _, part := range item.Parts {
@@ -46,49 +57,69 @@ func Rollup[N Number](items []Item[N], multiply func(weight, total N) (N, error)
 	}
 	totals := make([]N, len(items))
 	for _, node := range order {
-		item, combined := items[node], N(0)
-		for i, part := range item.terms() {
-			term, err := multiply(part.Weight, totals[part.Child])
-			switch {
-			case err != nil:
-				return nil, err
-			case i == 0 || item.Aggregate == Sum:
-				combined += term
-			case item.Aggregate == Min:
-				combined = min(combined, term)
-			default:
-				combined = max(combined, term)
-			}
-			if max(combined, -combined) > 2*limit {
-				return nil, ErrOverflow
-			}
-		}
-		if totals[node] = item.Value + combined; max(totals[node], -totals[node]) > limit {
+		own, ownFits := a.add(items[node].Values)
+		terms, termsFit := a.terms(items[node], totals)
+		total, totalFits := a.add(append(terms, own))
+		if !ownFits || !termsFit || !totalFits || slices.ContainsFunc(terms, a.beyond) || a.beyond(total) {
 			return nil, ErrOverflow
 		}
+		totals[node] = total
 	}
 	return totals, nil
 }
 
-// terms adds up the weights of parallel rows under sum, so that a product is rounded once per child.
-func (item Item[N]) terms() []Part[N] {
-	if item.Aggregate != Sum {
-		return item.Parts
-	}
-	var terms []Part[N]
-	for _, part := range slices.SortedFunc(slices.Values(item.Parts), func(a, b Part[N]) int { return int(a.Child - b.Child) }) {
-		if last := len(terms) - 1; last >= 0 && terms[last].Child == part.Child {
-			terms[last].Weight += part.Weight
-		} else {
-			terms = append(terms, part)
+func (a arithmetic[N]) beyond(number N) bool { return number > a.limit || number < -a.limit }
+
+// terms returns the products that count in an item's total. Under sum it adds up
+// the weights of parallel rows first, so that a product is rounded once per child.
+func (a arithmetic[N]) terms(item Item[N], totals []N) (terms []N, fit bool) {
+	if item.Aggregate != Sum && len(item.Parts) > 0 {
+		for _, part := range item.Parts {
+			terms = append(terms, a.multiply(part.Weight, totals[part.Child]))
 		}
+		if item.Aggregate == Min {
+			return []N{slices.Min(terms)}, true
+		}
+		return []N{slices.Max(terms)}, true
 	}
-	return terms
+	parts := slices.SortedFunc(slices.Values(item.Parts), func(a, b Part[N]) int { return int(a.Child - b.Child) })
+	var weights []N
+	for i, part := range parts {
+		if weights = append(weights, part.Weight); i+1 < len(parts) && parts[i+1].Child == part.Child {
+			continue
+		}
+		weight, fits := a.add(weights)
+		if !fits && totals[part.Child] != 0 {
+			return nil, false
+		}
+		terms, weights = append(terms, a.multiply(weight, totals[part.Child])), weights[:0]
+	}
+	return terms, true
 }
 
-// Multiply is the product of two scaled numbers, rounded half away from zero.
-func (s Scale) Multiply(a, b int64) (int64, error) {
-	return bounded(roundedQuotient(new(big.Int).Mul(big.NewInt(a), big.NewInt(b)), big.NewInt(s.One())))
+// addIntegers gives up the greatest integer, as a view does to mark a sum that does not fit.
+func addIntegers(numbers []int64) (int64, bool) {
+	var sum, next big.Int
+	for _, number := range numbers {
+		sum.Add(&sum, next.SetInt64(number))
+	}
+	return sum.Int64(), sum.IsInt64() && sum.Int64() != math.MaxInt64
+}
+
+// multiply rounds half away from zero, and stops just past Limit.
+func (s Scale) multiply(a, b int64) int64 {
+	exact := roundedQuotient(new(big.Int).Mul(big.NewInt(a), big.NewInt(b)), big.NewInt(s.One()))
+	if product, err := bounded(exact); err == nil {
+		return product
+	}
+	return int64(exact.Sign()) * (Limit + 1)
+}
+
+func addFloats(numbers []float64) (sum float64, fits bool) {
+	for _, number := range numbers {
+		sum += number
+	}
+	return sum, true
 }
 
 // FloatLimit bounds the numbers of a roll-up in doubles.
@@ -97,13 +128,16 @@ const FloatLimit = 1e150
 // FloatRollup returns totals in doubles, and how far from each a stored total
 // may be: a billionth of the total of the same graph with every sign positive.
 func FloatRollup(items []Item[float64]) (totals, tolerances []float64, err error) {
-	multiply := func(a, b float64) (float64, error) { return a * b, nil }
-	if totals, err = Rollup(items, multiply, FloatLimit); err != nil {
+	floats := arithmetic[float64]{addFloats, func(a, b float64) float64 { return a * b }, FloatLimit}
+	if totals, err = floats.rollup(items); err != nil {
 		return nil, nil, err
 	}
 	magnitudes := make([]Item[float64], len(items))
 	for i, item := range items {
-		magnitudes[i] = Item[float64]{Value: 1e-9 * math.Abs(item.Value), Aggregate: Sum}
+		magnitudes[i].Aggregate = Sum
+		for _, value := range item.Values {
+			magnitudes[i].Values = append(magnitudes[i].Values, 1e-9*math.Abs(value))
+		}
 		for _, part := range item.Parts {
 			magnitudes[i].Parts = append(magnitudes[i].Parts, Part[float64]{part.Child, math.Abs(part.Weight)})
 		}
@@ -111,6 +145,7 @@ func FloatRollup(items []Item[float64]) (totals, tolerances []float64, err error
 			magnitudes[i].Aggregate = Max
 		}
 	}
-	tolerances, err = Rollup(magnitudes, multiply, math.Inf(1))
+	floats.limit = math.Inf(1)
+	tolerances, err = floats.rollup(magnitudes)
 	return totals, tolerances, err
 }

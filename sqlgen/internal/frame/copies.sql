@@ -70,6 +70,7 @@ coalesce(
     > 1e-9 * sum(abs({{$column}})),
   count({{$column}}) > 0)
 {{- else}}
-{{.Aggregate}}({{$column}}) FILTER (WHERE side = 1) IS DISTINCT FROM max({{$column}}) FILTER (WHERE side = 2)
+{{nest (.Of numbers (print "CASE side WHEN 1 THEN " $column " END"))}}
+  IS DISTINCT FROM max({{$column}}) FILTER (WHERE side = 2)
 {{- end}}
 {{end}}

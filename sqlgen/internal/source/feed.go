@@ -29,7 +29,19 @@ type Reading struct {
 }
 
 // Measure is a value of the private copy: an aggregate of one of the reader's columns over a pair's rows.
-type Measure struct{ Name, Aggregate, From string }
+type Measure struct {
+	Name, Aggregate, From string
+	// Large is set by the feed for a sum of the user's numbers, which may pass 64 bits.
+	Large bool
+}
+
+// Of returns the measure's aggregate of a term.
+func (m Measure) Of(numbers Arithmetic, term string) string {
+	if m.Large {
+		return numbers.Sum(term)
+	}
+	return m.Aggregate + "(" + term + ")"
+}
 
 // Measures always starts with the one called weight.
 type Measures []Measure
@@ -54,13 +66,16 @@ func (m Measures) Named(name string) Measure {
 func newFeed(number int, spec Spec, log Log, numbers Arithmetic) *Feed {
 	f := &Feed{
 		Name: string(spec.Source.Role), Number: number, Src: newEnd("src", spec.Source.SrcIsRule),
-		Measures: spec.Measures, faults: faultsOf(spec, numbers), log: log,
+		Measures: slices.Clone(spec.Measures), faults: faultsOf(spec, numbers), log: log,
 	}
 	if spec.Source.Dst != "" {
 		f.Dst = newEnd("dst", spec.Source.DstIsRule)
 	}
 	if f.Measures == nil {
-		f.Measures = Measures{{"weight", "min", "weight"}}
+		f.Measures = Measures{{Name: "weight", Aggregate: "min", From: "weight"}}
+	}
+	for i, m := range f.Measures {
+		f.Measures[i].Large = m.Aggregate == "sum" && spec.Weighs() && !numbers.Real
 	}
 	f.Readings = []Reading{{f.Src, f.Dst, ""}}
 	if spec.BothWays {

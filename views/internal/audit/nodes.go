@@ -135,7 +135,7 @@ func (g *Graph) verifyRollup(ctx context.Context, sources []drivers.Source, f *F
 		if err != nil {
 			return err
 		}
-		totals, err := oracle.Rollup(items, g.scale().Multiply, oracle.Limit)
+		totals, err := g.scale().Rollup(items)
 		if err != nil {
 			return err
 		}
@@ -184,7 +184,7 @@ func readItems[N oracle.Number](ctx context.Context, g *Graph, sources []drivers
 	return items, err
 }
 
-// addValue adds up a node's rows. If they name several aggregates, max wins over min and min over sum.
+// addValue takes one of a node's rows. If they name several aggregates, max wins over min and min over sum.
 func addValue[N oracle.Number](item *oracle.Item[N], r row, parse func(string) (N, error)) error {
 	if r.aggregate.Valid {
 		named := oracle.Aggregate(strings.ToLower(r.aggregate.String))
@@ -199,6 +199,6 @@ func addValue[N oracle.Number](item *oracle.Item[N], r row, parse func(string) (
 		return nil
 	}
 	value, err := parse(r.weight.String)
-	item.Value += value
+	item.Values = append(item.Values, value)
 	return err
 }

@@ -67,7 +67,7 @@ SELECT DISTINCT src FROM note WHERE feed = {{.Number}}
 {{end}}
 
 {{define "measure"}}
-{{if .Aggregate}}{{.Aggregate}}({{.From}}){{else}}NULL{{end}}::{{template "number"}} AS {{.Name}}
+{{if .Aggregate}}{{nest (.Of numbers .From)}}{{else}}NULL{{end}}::{{template "number"}} AS {{.Name}}
 {{end}}
 
 {{define "matches-note"}}

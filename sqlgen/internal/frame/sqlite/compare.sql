@@ -24,8 +24,12 @@ SELECT n.src_id, n.dst_id,
     {{include "rows" (column_of . "state")}})),
   (SELECT m.weight FROM {{object .Name}} AS m WHERE m.src = n.src_id AND m.dst = n.dst_id)
   {{- range .Measures}},
-  (SELECT {{.Aggregate}}({{.From}}) FROM (
-    {{include "rows" (column_of $ .From)}}))
+  (SELECT {{nest (.Of numbers .From)}} FROM (
+    {{include "rows" (column_of $ .From)}}
+    {{- /* The fence keeps the reader's expression from being copied into each half of a sum. */}}
+    {{- if .Large}}
+    LIMIT -1 OFFSET 0
+    {{- end}}))
   {{- end}}
 FROM (
   SELECT n.*

@@ -6,6 +6,7 @@ Idea       Ranks fall along every arc. Recomputing nodes in order of rank comput
 Invariant  @total has one row for each node, which follows from its row in @value and its children's totals. An arc
            keeps the sum, the least and the greatest of its rows' weights as weight, low and high. In @value, weight
            is the node's own value and high the code of its aggregate. @queue is empty between writes.
+           A sum of rows that 64 bits cannot hold is saturated, and refused once a total depends on it.
 Paper      Ramalingam and Reps, "On the Computational Complexity of Dynamic Graph Problems", section 3.3: circuit
            annotation.
 */}}
@@ -19,6 +20,9 @@ SCRATCH @fresh () (node, total{{template "real"}});
 {{include "write-changes"}}
 {{include "rank"}}
 INSERT @total SELECT n.node, 0 FROM @born AS n;
+{{- if and .Values (not numbers.Real)}}
+REFUSE overflow IF EXISTS (SELECT 1 FROM @value_change AS c WHERE c.weight = {{numbers.Saturated}});
+{{- end}}
 
 -- Taking nodes in order of rank computes each once, after all its children.
 LET turn = {{turn}};
@@ -78,56 +82,69 @@ FROM (
   JOIN @arc AS e ON e.src = n.node AND e.weight IS NOT NULL
   JOIN @total AS child ON child.node = e.dst
 ) AS t;
+
+-- Only the products that count have to be in range.
 REFUSE overflow IF EXISTS (
   SELECT 1
   FROM @term AS t
   GROUP BY t.node, t.aggregate
-  HAVING max(abs(t.amount)) > {{numbers.HeldLimit}}
-    OR (t.aggregate = {{.Sum}} AND sum(abs(t.amount) * 0.5) > {{numbers.HeldLimit}})
+  HAVING abs(
+    CASE t.aggregate WHEN {{.Sum}} THEN max(abs(t.amount)) WHEN {{.Min}} THEN min(t.amount) ELSE max(t.amount) END
+  ) > {{numbers.HeldLimit}}
 );
 {{end}}
 
-{{/* factor x total in scaled units, rounded half away from zero; twice the limit if it is beyond that. */}}
+{{/* factor x total in scaled units, rounded half away from zero; held at twice the limit if it is beyond that. */}}
 {{define "product"}}
 {{- if numbers.Real}}
 t.factor * t.total
 {{- else}}{{$unit := numbers.Unit}}
 CASE
-  WHEN abs(1.0 * t.factor * t.total / {{$unit}}) > {{unbounded}} THEN {{unbounded}}
+  WHEN abs(1.0 * t.factor * t.total / {{$unit}}) > {{unbounded}} THEN {{template "product-sign"}} * {{unbounded}}
   {{- if numbers.Whole}}
   ELSE t.factor * t.total
   {{- else}}
+  WHEN t.factor = {{numbers.Saturated}} AND t.total <> 0 THEN {{unbounded}}
   ELSE t.factor / {{$unit}} * t.total
     + t.factor % {{$unit}} * (t.total / {{$unit}})
     + (
       t.factor % {{$unit}} * (t.total % {{$unit}})
-      + CASE WHEN (t.factor < 0) = (t.total < 0) THEN 1 ELSE -1 END * ({{$unit}} / 2)
+      + {{template "product-sign"}} * ({{$unit}} / 2)
     ) / {{$unit}}
   {{- end}}
 END
 {{- end}}
 {{end}}
 
+{{define "product-sign"}}CASE WHEN (t.factor < 0) = (t.total < 0) THEN 1 ELSE -1 END{{end}}
+
 {{/* The totals of the due nodes, where they differ from those stored. */}}
 {{define "fresh-totals"}}
 FILL @fresh
 SELECT n.node, n.total
 FROM (
-  SELECT part.node, sum(part.amount) AS total
+  SELECT part.node,
+    {{nest (numbers.Sum "part.amount")}} AS total
   FROM (
     SELECT n.node, n.own AS amount
     FROM @due AS n
     UNION ALL
-    SELECT t.node,
-      CASE t.aggregate WHEN {{.Sum}} THEN sum(t.amount) WHEN {{.Min}} THEN min(t.amount) ELSE max(t.amount) END
+    SELECT t.node, t.amount
     FROM @term AS t
+    WHERE t.aggregate = {{.Sum}}
+    UNION ALL
+    SELECT t.node, CASE t.aggregate WHEN {{.Min}} THEN min(t.amount) ELSE max(t.amount) END
+    FROM @term AS t
+    WHERE t.aggregate <> {{.Sum}}
     GROUP BY t.node, t.aggregate
   ) AS part
   GROUP BY part.node
 ) AS n
 JOIN @total AS known ON known.node = n.node
 WHERE known.total <> n.total;
-REFUSE overflow IF EXISTS (SELECT 1 FROM @fresh AS n WHERE abs(n.total) > {{numbers.HeldLimit}});
+REFUSE overflow IF EXISTS (
+  SELECT 1 FROM @fresh AS n WHERE n.total NOT BETWEEN -{{numbers.HeldLimit}} AND {{numbers.HeldLimit}}
+);
 {{end}}
 
 {{define "rollup-forget"}}
