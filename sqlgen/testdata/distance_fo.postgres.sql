@@ -385,7 +385,7 @@ BEGIN
         WHERE p.src = _a AND p.dst = _b AND (p.distance, p.hops + _removing) <= (_w, 1) OFFSET 0
       )) THEN
         -- With no negative arc, no arc of a path outweighs the path.
-        SELECT CASE WHEN _w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e OFFSET 0) THEN 4611686018427387904 ELSE 0 END
+        SELECT CASE WHEN _w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e OFFSET 0) THEN 4611686018427387905 ELSE 0 END
         INTO _spare;
         IF (_removing = 1) THEN
           SELECT array_agg(node), array_agg(weight)
@@ -468,8 +468,8 @@ BEGIN
           IF ((susp_src IS NOT NULL)) THEN
             -- No suspect pair grows by more than the best way round the arc does.
             SELECT least(
-              coalesce(min(Trust.distance + e.weight) - _w, 4611686018427387904),
-              4611686018427387904 - _spare
+              coalesce(min(Trust.distance + e.weight) - _w, 4611686018427387905),
+              4611686018427387905 - _spare
             ) + _spare
             FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
             JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = _a AND Trust.dst = e.node OFFSET 0) AS Trust ON true
@@ -521,7 +521,7 @@ BEGIN
                   ) AS e ON true
                   JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = s.src AND Trust.dst = e.src OFFSET 0) AS Trust ON true
                   WHERE NOT (((s.src, e.src) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
-                    AND Trust.distance + e.weight <= s.distance + _detour
+                    AND least(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + _detour
                 ) AS q (fixed, moving, distance, hops)
                 ORDER BY fixed, moving, distance, hops
               ) AS q;
@@ -541,7 +541,7 @@ BEGIN
                   ) AS e ON true
                   JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = s.dst AND Trust.src = e.dst OFFSET 0) AS Trust ON true
                   WHERE NOT (((e.dst, s.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
-                    AND Trust.distance + e.weight <= s.distance + _detour
+                    AND least(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + _detour
                 ) AS q (fixed, moving, distance, hops)
                 ORDER BY fixed, moving, distance, hops
               ) AS q;
@@ -740,7 +740,7 @@ BEGIN
         FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
         JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE src <> -1 AND to_a.dst = c.src OFFSET 0) AS to_a ON true
         JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE to_b.src = to_a.src AND to_b.dst = c.dst OFFSET 0) AS to_b ON true
-        WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was))
+        WHERE _spoilt = 0 AND (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was))
           AND (to_a.distance + c.was, to_a.hops + 1) = (to_b.distance, to_b.hops)
       ) AS q (src)
       ORDER BY src
@@ -843,6 +843,7 @@ BEGIN
           SELECT f.src, e.dst, least(f.distance + e.weight, 2305843009213693952 + 1), f.hops + 1
           FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
           JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE e.src = f.dst AND e.weight IS NOT NULL OFFSET 0) AS e ON true
+          WHERE f.distance <= 2305843009213693952
         ) AS q (src, dst, distance, hops)
         ORDER BY src, dst, distance, hops
       ) AS q;

@@ -236,7 +236,7 @@ BEGIN
       AND e.weight <= s.distance + (SELECT detour FROM "v__run")
     CROSS JOIN "v__pair" AS Trust ON Trust.src = s.src AND Trust.dst = e.src
     WHERE NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = s.src AND m.dst = e.src)
-      AND Trust.distance + e.weight <= s.distance + (SELECT detour FROM "v__run")
+      AND min(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + (SELECT detour FROM "v__run")
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
@@ -255,7 +255,7 @@ BEGIN
       AND e.weight <= s.distance + (SELECT detour FROM "v__run")
     CROSS JOIN "v__pair" AS Trust ON Trust.dst = s.dst AND Trust.src = e.dst
     WHERE NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = e.dst AND m.dst = s.dst)
-      AND Trust.distance + e.weight <= s.distance + (SELECT detour FROM "v__run")
+      AND min(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + (SELECT detour FROM "v__run")
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
@@ -402,8 +402,8 @@ BEGIN
   -- No suspect pair grows by more than the best way round the arc does.
   UPDATE "v__run" SET (detour) = (
     SELECT min(
-      coalesce(min(Trust.distance + e.weight) - NEW.w, 4611686018427387904),
-      4611686018427387904 - (SELECT spare FROM "v__run")
+      coalesce(min(Trust.distance + e.weight) - NEW.w, 4611686018427387905),
+      4611686018427387905 - (SELECT spare FROM "v__run")
     ) + (SELECT spare FROM "v__run")
     FROM "v__into_b" AS e
     CROSS JOIN "v__pair" AS Trust ON Trust.src = NEW.a AND Trust.dst = e.node
@@ -494,7 +494,7 @@ CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13"
 WHEN NEW.go
 BEGIN
   -- With no negative arc, no arc of a path outweighs the path.
-  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387904 ELSE 0 END);
+  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387905 ELSE 0 END);
   INSERT INTO "v__step3" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
@@ -677,8 +677,8 @@ BEGIN
   -- No suspect pair grows by more than the best way round the arc does.
   UPDATE "v__run" SET (detour) = (
     SELECT min(
-      coalesce(min(Trust.distance + e.weight) - NEW.w, 4611686018427387904),
-      4611686018427387904 - (SELECT spare FROM "v__run")
+      coalesce(min(Trust.distance + e.weight) - NEW.w, 4611686018427387905),
+      4611686018427387905 - (SELECT spare FROM "v__run")
     ) + (SELECT spare FROM "v__run")
     FROM "v__into_b" AS e
     CROSS JOIN "v__pair" AS Trust ON Trust.src = NEW.a AND Trust.dst = e.node
@@ -757,7 +757,7 @@ CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23"
 WHEN NEW.go
 BEGIN
   -- With no negative arc, no arc of a path outweighs the path.
-  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387904 ELSE 0 END);
+  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387905 ELSE 0 END);
   INSERT INTO "v__step3" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
@@ -952,6 +952,7 @@ BEGIN
     SELECT f.src, e.dst, min(f.distance + e.weight, 2305843009213693952 + 1), f.hops + 1
     FROM "v__frontier" AS f
     CROSS JOIN "v__arc" AS e ON e.src = f.dst AND e.weight IS NOT NULL
+    WHERE f.distance <= 2305843009213693952
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
@@ -972,7 +973,7 @@ BEGIN
     FROM "v__arc_change" AS c
     CROSS JOIN "v__pair" AS to_a ON to_a.dst = c.src
     CROSS JOIN "v__pair" AS to_b ON to_b.src = to_a.src AND to_b.dst = c.dst
-    WHERE (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was))
+    WHERE (SELECT spoilt FROM "v__run") = 0 AND (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was))
       AND (to_a.distance + c.was, to_a.hops + 1) = (to_b.distance, to_b.hops)
   ) WHERE true
   ON CONFLICT DO NOTHING;
