@@ -2,6 +2,8 @@ package edgelist
 
 import (
 	"bytes"
+	"math"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -47,13 +49,26 @@ func (a *appearances) of(key string) []byte {
 	return bareWholeNumber(a.result)
 }
 
-func endWord(text []byte) []byte { return bytes.TrimRight(text, stops+" ") }
+func endWord(text []byte) []byte {
+	for len(text) > 0 && strings.IndexByte(stops+" ", text[len(text)-1]) >= 0 {
+		text = text[:len(text)-1]
+	}
+	return text
+}
 
-// bareWholeNumber leaves fractions alone, because 1.1 and 1.10 are common as two keys.
+// bareWholeNumber gives 7 for 007, +7, 7.0 and 7e+00. It leaves fractions
+// alone, because 1.1 and 1.10 are common as two keys.
 func bareWholeNumber(text []byte) []byte {
+	if !isDigit(text[len(text)-1]) || !isDigit(text[0]) && text[0] != '+' && text[0] != '-' {
+		return text
+	}
+	if bytes.Contains(text, []byte("e+")) {
+		if value, err := strconv.ParseFloat(string(text), 64); err == nil && math.Abs(value) < math.MaxInt64 && value == math.Trunc(value) {
+			return strconv.AppendInt(text[:0], int64(value), 10)
+		}
+	}
 	whole, fraction, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("+")), []byte("."))
-	digits := bytes.TrimPrefix(whole, []byte("-"))
-	if len(digits) == 0 || len(bytes.TrimLeft(digits, "0123456789")) > 0 || len(bytes.TrimLeft(fraction, "0")) > 0 {
+	if !isDigits(string(bytes.TrimPrefix(whole, []byte("-")))) || len(bytes.TrimLeft(fraction, "0")) > 0 {
 		return text
 	}
 	for len(whole) > 1 && whole[0] == '0' {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/spelling"
 )
@@ -162,21 +161,4 @@ func (l *List) warnOfKeyChoice(choice keyChoice, pair keyPair, retyped bool) {
 			"took %s and %s for the keys, so %s and %s differ in type though they share values; if those are the keys, pass %s",
 			name(a), name(b), name(to), name(from), l.flag("keys", to, from))})
 	}
-}
-
-// flag writes a flag that takes columns, as a shell needs it.
-func (l *List) flag(name string, columns ...int) string {
-	var names []string
-	for _, column := range columns {
-		quoted := l.Columns[column].Name
-		if strings.ContainsAny(quoted, `,"`) {
-			quoted = `"` + strings.ReplaceAll(quoted, `"`, `""`) + `"`
-		}
-		names = append(names, quoted)
-	}
-	value := strings.Join(names, ",")
-	if strings.ContainsFunc(value, func(c rune) bool { return !isWordRune(c) && !strings.ContainsRune("_,.-", c) }) {
-		value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
-	}
-	return "--" + name + " " + value
 }

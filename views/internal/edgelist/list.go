@@ -34,32 +34,6 @@ type List struct {
 	spool    *spool
 }
 
-// warning is something that was assumed, or that looks like a slip.
-type warning struct {
-	text string
-	// aboutNewTable says that it is void where the table has its types already.
-	aboutNewTable bool
-	// numberColumn, counted from 1, is a column whose being Text would make it void.
-	numberColumn int
-}
-
-func (l *List) warn(texts ...string) {
-	for _, text := range texts {
-		l.warnings = append(l.warnings, warning{text: text})
-	}
-}
-
-// Warnings says what was assumed and what looks like a slip, for a table that is new or was there before.
-func (l *List) Warnings(newTable bool) []string {
-	texts := []string{}
-	for _, w := range l.warnings {
-		if (newTable || !w.aboutNewTable) && (w.numberColumn == 0 || l.Columns[w.numberColumn-1].Type != Text) {
-			texts = append(texts, w.text)
-		}
-	}
-	return texts
-}
-
 // KeepText makes a column Text, so that Each gives its fields as written.
 // The key columns change together.
 func (l *List) KeepText(column int) {

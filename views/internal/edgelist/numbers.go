@@ -71,7 +71,14 @@ func keepDigit(c rune) rune {
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
-func isDigits(text string) bool { return text != "" && strings.TrimLeft(text, "0123456789") == "" }
+func isDigits(text string) bool {
+	for i := range len(text) {
+		if !isDigit(text[i]) {
+			return false
+		}
+	}
+	return text != ""
+}
 
 // withoutPointZero turns 1.0 and 1,0 into 1, as far as a float holds whole numbers exactly.
 func withoutPointZero(field string) string {

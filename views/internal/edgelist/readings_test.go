@@ -150,7 +150,7 @@ func TestLookalikeKeys(t *testing.T) {
 		"decomposed": {"Zo\u00eb", "Zoe\u0308"}, "accent": {"Zoë", "Zoe"}, "case": {"Quay", "QUAY"}, "sharp s": {"Straße", "STRASSE"},
 		"no-break space": {"Old Quay", "Old\u00a0Quay"}, "space in quotes": {"Quay", "Quay\u00a0"}, "two spaces": {"Old Quay", "Old  Quay"},
 		"zero width": {"Quay", "Quay\u200b"}, "soft hyphen": {"Quay", "Qu\u00aday"}, "full stop": {"St Ives", "St. Ives."},
-		"full width": {"Quay", "Ｑｕａｙ"}, "apostrophe": {"Tom's", "Tom’s"}, "dash": {"A-B", "A–B"}, "Cyrillic": {"Cape", "C\u0430pe"},
+		"full width": {"Quay", "Ｑｕａｙ"}, "apostrophe": {"Tom's", "Tom’s"}, "exponent": {"1200", "1.2E+03"}, "dash": {"A-B", "A–B"}, "Cyrillic": {"Cape", "C\u0430pe"},
 	} {
 		cases = append(cases, scanCase{
 			name: name, file: "src,dst\nx,\"" + keys[0] + "\"\n\"" + keys[1] + "\",y\n",
@@ -181,6 +181,18 @@ func TestLookalikesAreFoundAnywhereAndCounted(t *testing.T) {
 	if len(warnings) != maxNamed+1 || !strings.HasPrefix(warnings[0], first) || !strings.Contains(warnings[maxNamed], "26 in all") {
 		t.Errorf("got %q", warnings)
 	}
+}
+
+func TestPlaceholdersAmongTheKeys(t *testing.T) {
+	const staff = "nr,name,boss\n1,Ida,None\n2,Jon,1\n"
+	checkCases(t, []scanCase{
+		{name: "among numbers", file: staff, want: "nr:text name:text boss:text / 1|Ida|None / 2|Jon|1", warns: warns(`line 2: "None"`, "--null None", "--text boss")},
+		{name: "--null", file: staff, options: Options{Null: "None"}, want: "nr:integer name:text boss:integer / 1|Ida|NULL / 2|Jon|1"},
+		{name: "--text", file: staff, options: Options{Text: []string{"boss"}}},
+		{name: "a dash", file: "id,parent\n1,-\n2,1\n", warns: warns("--null - ")},
+		{name: "a spreadsheet's error", file: "src,dst\na,#REF!\n", warns: warns("--null '#REF!'")},
+		{name: "a country's code", file: "src,dst\nZA,NA\n"},
+	})
 }
 
 func TestRowsOfTotals(t *testing.T) {

@@ -46,6 +46,7 @@ type profile struct {
 	// Of the filled fields, plain counts those like 1, and pointZero those like 1.0.
 	filled, plain, pointZero  int64
 	first, firstPointZero     cell
+	firstPlaceholder          cell
 	words                     int64
 	hasCode                   bool
 	withPoint, withComma      reading
@@ -71,6 +72,9 @@ func (p *profile) add(c cell) {
 	if isCanonicalInteger(c.value) {
 		p.plain++
 		return
+	}
+	if !p.firstPlaceholder.exists() && mayBePlaceholder(c.value) {
+		p.firstPlaceholder = c
 	}
 	if withoutPointZero(c.value) != c.value {
 		p.pointZero++
