@@ -54,7 +54,7 @@ func (t versionTable) read(ctx context.Context, tx *Tx) (Version, error) {
 	if rows, err := tx.Count(ctx, "SELECT count(*) FROM "+t.name.SQL()); err != nil || rows == 0 {
 		return Version{Number: NoVersion}, err
 	} else if rows > 1 {
-		return Version{}, fmt.Errorf("%w, which keeps one row, as it holds %d", ErrForeignTable, rows)
+		return Version{}, fmt.Errorf("%w, as it holds %d rows and not one", ErrForeignTable, rows)
 	}
 	for _, column := range others {
 		if values, err := tx.Count(ctx, "SELECT count("+naming.Ident(column)+") FROM "+t.name.SQL()); err != nil {
@@ -103,7 +103,7 @@ func (t versionTable) otherColumns(ctx context.Context, tx *Tx) ([]string, error
 	case !c.inTable:
 		return nil, fmt.Errorf("%w, as it is not a table", ErrForeignTable)
 	case ours != 2 || strange > 0:
-		return nil, fmt.Errorf("%w, which has a number version and a boolean dirty, as it has (%s)", ErrForeignTable, strings.Join(shape, ", "))
+		return nil, fmt.Errorf("%w, as it has the columns (%s) and not (version bigint, dirty boolean)", ErrForeignTable, strings.Join(shape, ", "))
 	default:
 		return others, nil
 	}
