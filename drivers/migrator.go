@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"regexp"
 	"time"
 
 	"github.com/sqlreach/sqlreach/internal/failure"
@@ -84,6 +85,9 @@ func (e *FileError) Unwrap() error { return e.Err }
 func (e *FileError) harmless(ctx context.Context) bool {
 	return e.Kept == KeptNothing && (ctx.Err() != nil || errors.Is(e.Err, failure.ErrRetry))
 }
+
+// endsTransaction matches any script that may commit by itself, and some that do not.
+var endsTransaction = regexp.MustCompile(`(?i)\b(commit|rollback|call)\b`)
 
 // applyInSteps marks the version dirty, runs a file and marks it clean, each in a transaction of its own.
 func (p pinned) applyInSteps(ctx context.Context, table versionTable, from, to int, run func() *FileError) (Version, error) {

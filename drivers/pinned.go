@@ -46,8 +46,16 @@ func (p pinned) finish(ctx context.Context, tx *Tx, err error) error {
 	}
 	if err != nil {
 		p.rollback(ctx)
+		p.restore(ctx, tx)
 	}
 	return Describe(ctx, err)
+}
+
+// restore undoes the settings that a transaction began with.
+func (p pinned) restore(ctx context.Context, tx *Tx) {
+	for _, statement := range tx.conn.restore {
+		_ = p.exec(ctx, statement) // It takes no lock, and so fails only on a lost connection.
+	}
 }
 
 // rollback closes a connection that cannot roll back.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -87,8 +86,6 @@ func (m *postgresMigrator) prepare(ctx context.Context, wrapped bool) (process i
 	}
 	return process, err
 }
-
-var endsTransaction = regexp.MustCompile(`(?i)\b(commit|rollback|call)\b`)
 
 // mayCommitInside spares a procedure the first try, which would use up values of its sequences.
 func mayCommitInside(script string) bool {

@@ -83,6 +83,10 @@ func (m *sqliteMigrator) Apply(ctx context.Context, from, to int, script string)
 			return err
 		}
 		started = true
+		if endsTransaction.MatchString(script) {
+			// The file's own COMMIT has to wait for readers.
+			m.restore(ctx, tx)
+		}
 		if committed, err = m.run(ctx, script); err != nil {
 			return err
 		}

@@ -110,6 +110,15 @@ func TestAReaderThatBlocksTheCommitLeavesTheVersionClean(t *testing.T) {
 	db.Want(storedVersion, "1,clean")
 }
 
+func TestAFilesOwnCommitMayWaitForReaders(t *testing.T) {
+	t.Parallel()
+	db, folder := testdb.SQLite(t), migrationFolder(t, "CREATE TABLE patience AS SELECT * FROM pragma_busy_timeout; COMMIT;")
+	folder.LockTimeout = 7 * time.Second
+	_, err := openRunner(t, db.Location, folder).Up(t.Context())
+	must(t, err)
+	db.Want("SELECT * FROM patience", "7000")
+}
+
 func TestAFileSaysWhomItWaitsFor(t *testing.T) {
 	t.Parallel()
 	db := testdb.Postgres(t)
