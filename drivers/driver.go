@@ -32,13 +32,19 @@ type Catalog interface {
 	Bytes(ctx context.Context, tx *Tx, view View) (bytes int64, estimated bool, err error)
 	// Triggers says what is wrong with the triggers that watch a source.
 	Triggers(ctx context.Context, tx *Tx, view View, source Source) (problems []string, err error)
-	// Grants returns the statements that would give back the rights on a view.
+	// Grants returns the statements that would give back the rights to read a view.
 	Grants(ctx context.Context, tx *Tx, view View) ([]string, error)
 
 	manifests(ctx context.Context, tx *Tx) ([]manifestView, error)
-	// enter sets a transaction up for work on a view.
-	enter(ctx context.Context, tx *Tx, view View) error
-	trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (trace, error)
+	// enter sets a transaction up for work on a view, and brings its fixed roots up to date.
+	enter(ctx context.Context, tx *Tx, view *View) error
+	trace(ctx context.Context, tx *Tx, view View, source catalog.Source) (trace, error)
+	examine(ctx context.Context, tx *Tx, view View, sources []Source, c *Checkup) error
+	// selects reports whether the public view is sure to be a query. It returns the query as it suits the view's format.
+	selects(ctx context.Context, tx *Tx, view View, query string) (suited string, same bool, err error)
+	// target returns the column that a foreign key leads to, if there is one.
+	target(ctx context.Context, tx *Tx, from place) (place, error)
+	exposure(ctx context.Context, tx *Tx, view View, source Source) (warning string, err error)
 	complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error
 }
 

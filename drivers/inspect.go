@@ -2,13 +2,16 @@ package drivers
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/internal/spelling"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -29,6 +32,8 @@ type Column struct {
 	Text bool
 	// Two key columns fit together when family and collation are equal.
 	family, collation string
+	// composite is set for a row type, and virtual for a column that PostgreSQL computes on each read.
+	composite, virtual bool
 }
 
 // Column finds a column by name.
@@ -41,6 +46,34 @@ func (t Table) Column(name string) (Column, error) {
 		names = append(names, column.Name)
 	}
 	return Column{}, failure.As(failure.ErrNotFound, fmt.Errorf("table %s has no column %q%s", t.Name, name, spelling.Hint(name, names)))
+}
+
+// option finds the column that an option names.
+func (t Table) option(option, name string) (Column, error) {
+	column, err := t.Column(name)
+	if err == nil || !strings.ContainsAny(name, ",+-*/%|()<>=:'") {
+		return column, err
+	}
+	// The nearest name would be a part of the expression, and give other rows.
+	return column, failure.As(failure.ErrNotFound, fmt.Errorf(
+		"table %s has no column %q: %s takes one column, and no list or expression; add a generated column that computes it, and name that", t.Name, name, option))
+}
+
+// named lists the columns that a condition names, in the order of their first mention.
+func (t Table) named(condition string) (columns []Column) {
+	tokens := sqltext.Code(condition)
+	for i, token := range tokens {
+		name := token.Value()
+		if token.Class == sqltext.Word {
+			name = strings.ToLower(name)
+		}
+		isType := i > 0 && (tokens[i-1].Text == "::" || tokens[i-1].Is("AS"))
+		leadsOn := i+1 < len(tokens) && (tokens[i+1].Text == "(" || tokens[i+1].Text == "." || tokens[i+1].Class == sqltext.String)
+		if column, err := t.Column(name); err == nil && token.Class != sqltext.String && !isType && !leadsOn && !slices.Contains(columns, column) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
 }
 
 func (c Column) declaration() string {
@@ -56,6 +89,16 @@ func missingTable(name naming.Name, others []string) error {
 		hint = "; create it, or load one with sqlreach import"
 	}
 	return failure.As(failure.ErrNotFound, fmt.Errorf("there is no table %q%s", name.String(), hint))
+}
+
+var errNoTable = errors.New("not a table")
+
+func notATable(name naming.Name, isView bool) error {
+	what, advice := "not an ordinary, permanent table", "name the table that holds the rows"
+	if isView {
+		what, advice = "a view", "name the table that it reads, and put its filter in --where"
+	}
+	return failure.As(errNoTable, fmt.Errorf("%s is %s, so triggers cannot see every change to it; %s", name, what, advice))
 }
 
 // keyFamily is a set of columns that must hold the same sort of key.
@@ -78,12 +121,38 @@ func (f *keyFamily) add(table Table, column Column) error {
 
 // Inspect checks a definition against the database and reads what its SQL depends on.
 func Inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition) (catalog.Schema, error) {
-	return inspect(ctx, tx, definition, definition.Sources())
+	resolved, err := definition.Resolve()
+	if err != nil {
+		return catalog.Schema{}, err
+	}
+	return inspectNew(ctx, tx, resolved, definition.Name)
+}
+
+// inspectNew also refuses a type that an installed view may have, if only numbers were ever stored in it.
+func inspectNew(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name string) (catalog.Schema, error) {
+	definition, outline := resolved.Definition(), resolved.Outline()
+	definition.Name = name
+	schema, err := inspect(ctx, tx, definition, outline.Sources)
+	for _, declared := range []string{schema.Weight, schema.ReverseWeight, schema.Value} {
+		if err == nil && tx.Dialect() == sqlgen.SQLite && outline.Weighs && catalog.NamesNoNumber(declared) {
+			err = fmt.Errorf("a column of weights or values has type %s, which is not a number; name a numeric column", declared)
+		}
+	}
+	return schema, err
 }
 
 // Generate inspects a view's tables, and writes the SQL that installs it in this database.
 func Generate(ctx context.Context, tx *Tx, resolved sqlgen.Resolved) (View, sqlgen.Script, error) {
-	schema, err := inspect(ctx, tx, resolved.Definition(), resolved.Outline().Sources)
+	return generate(ctx, tx, resolved, resolved.Definition().Name)
+}
+
+// Successor is Generate for a view that is to stand where another does, which need not be the current schema.
+func Successor(ctx context.Context, tx *Tx, old View, resolved sqlgen.Resolved) (View, sqlgen.Script, error) {
+	return generate(ctx, tx, resolved, old.Name.String())
+}
+
+func generate(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name string) (View, sqlgen.Script, error) {
+	schema, err := inspectNew(ctx, tx, resolved, name)
 	if err != nil {
 		return View{}, sqlgen.Script{}, err
 	}
@@ -112,17 +181,18 @@ func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources 
 			weight = &schema.Value
 		}
 		for _, use := range []struct {
-			name   string
-			keys   *keyFamily
-			number *string
+			option, name string
+			keys         *keyFamily
+			number       *string
 		}{
-			{source.Tenant, &tenants, nil}, {source.Src, src, nil}, {source.Dst, dst, nil},
-			{source.Weight, nil, weight}, {source.ReverseWeight, nil, &schema.ReverseWeight}, {source.Aggregate, nil, nil},
+			{"the tenant", source.Tenant, &tenants, nil}, {"a key", source.Src, src, nil}, {"a key", source.Dst, dst, nil},
+			{"a weight or value", source.Weight, nil, weight}, {"reverse-weight", source.ReverseWeight, nil, &schema.ReverseWeight},
+			{"aggregate-column", source.Aggregate, nil, nil},
 		} {
 			if use.name == "" {
 				continue
 			}
-			column, err := table.Column(use.name)
+			column, err := table.option(use.option, use.name)
 			if err == nil && use.keys != nil {
 				err = use.keys.add(table, column)
 			}
@@ -133,6 +203,9 @@ func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources 
 				*use.number = column.Type
 			}
 		}
+	}
+	if tenants.first.composite {
+		return schema, fmt.Errorf("tenant: %s %s", tenants.place, failure.CompositeTenant)
 	}
 	schema.Key, schema.Rule, schema.Tenant = nodes.first.declaration(), rules.first.declaration(), tenants.first.declaration()
 	err := tx.complete(ctx, tx, definition, sources, tables, &schema)

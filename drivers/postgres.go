@@ -31,7 +31,10 @@ func (p Postgres) Path(view View, tenant, from, to string) string {
 // Measure implements Runtime. Each run of the maintenance appends its counts to a setting.
 func (Postgres) Measure(ctx context.Context, tx *Tx, view View, write func() error) (Effort, error) {
 	var effort Effort
-	setting := naming.PostgresLiteral(view.Name.Setting("effort"))
+	setting := naming.PostgresLiteral(view.Name.SettingStem() + "_effort")
+	if view.Format == 1 {
+		setting = naming.PostgresLiteral(view.Name.Setting("effort"))
+	}
 	if err := tx.Exec(ctx, "SELECT set_config("+setting+", '0 0 0 0', true)"); err != nil {
 		return effort, err
 	}

@@ -5,11 +5,13 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -20,11 +22,11 @@ func regclass(name naming.Name) string {
 // Table implements Catalog.
 func (Postgres) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error) {
 	var table Table
-	var ordinary bool
+	var ordinary, isView bool
 	err := tx.Row(ctx, `
-		SELECT n.nspname, c.relname, c.relkind IN ('r', 'p') AND c.relpersistence <> 't'
+		SELECT n.nspname, c.relname, c.relkind IN ('r', 'p') AND c.relpersistence <> 't', c.relkind IN ('v', 'm')
 		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace WHERE c.oid = `+regclass(name),
-		&table.Name.Schema, &table.Name.Name, &ordinary)
+		&table.Name.Schema, &table.Name.Name, &ordinary, &isView)
 	if errors.Is(err, sql.ErrNoRows) {
 		others, err := tx.Strings(ctx, `
 			SELECT CASE WHEN pg_table_is_visible(c.oid) THEN '' ELSE n.nspname || '.' END || c.relname
@@ -34,31 +36,43 @@ func (Postgres) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, err
 	} else if err != nil {
 		return table, err
 	} else if !ordinary {
-		return table, fmt.Errorf("%s is not a permanent table, so triggers cannot see every change to it; name the table that holds the rows", name)
+		return table, notATable(name, isView)
 	}
 	var column Column
 	err = tx.Each(ctx, `
 		WITH RECURSIVE base AS (
-			SELECT attnum, attname, atttypid AS type, atttypmod AS modifier, attcollation FROM pg_attribute
+			SELECT attnum, attname, atttypid AS type, atttypmod AS modifier, attcollation, attgenerated FROM pg_attribute
 			WHERE attrelid = `+regclass(name)+` AND attnum > 0 AND NOT attisdropped
 			UNION ALL
-			SELECT attnum, attname, t.typbasetype, t.typtypmod, attcollation FROM base JOIN pg_type AS t ON t.oid = base.type AND t.typtype = 'd')
+			SELECT attnum, attname, t.typbasetype, t.typtypmod, attcollation, attgenerated FROM base JOIN pg_type AS t ON t.oid = base.type AND t.typtype = 'd')
 		SELECT attname, format_type(type, modifier), t.typcategory = 'S',
 			CASE WHEN t.typname IN ('int2', 'int4', 'int8') THEN 'int8' WHEN t.typname = 'varchar' THEN 'text' ELSE t.typname END,
-			coalesce((SELECT quote_ident(collname) FROM pg_collation WHERE oid = attcollation AND collname <> 'default'), '')
+			coalesce((SELECT quote_ident(collname) FROM pg_collation WHERE oid = attcollation AND collname <> 'default'), ''),
+			t.typtype = 'c', attgenerated = 'v'
 		FROM base JOIN pg_type AS t ON t.oid = base.type AND t.typtype <> 'd' ORDER BY attnum`,
 		func() error { table.Columns = append(table.Columns, column); return nil },
-		&column.Name, &column.Type, &column.Text, &column.family, &column.collation)
+		&column.Name, &column.Type, &column.Text, &column.family, &column.collation, &column.composite, &column.virtual)
 	return table, err
 }
 
-func (Postgres) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, _ []catalog.Source, tables []Table, schema *catalog.Schema) error {
+func (Postgres) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error {
 	wanted := naming.Parse(definition.Name).Schema
 	err := tx.Row(ctx, "SELECT nspname FROM pg_namespace WHERE nspname = coalesce(nullif("+naming.PostgresLiteral(wanted)+", ''), current_schema())", &schema.Namespace)
 	if errors.Is(err, sql.ErrNoRows) {
 		return failure.As(failure.ErrNotFound, fmt.Errorf("there is no schema %q to put the view in; create it, or name the view SCHEMA.NAME", wanted))
 	} else if err != nil {
 		return err
+	}
+	for i, table := range tables {
+		if schema.Tables[i].Home = table.Name.Schema; table.Name.Schema == schema.Namespace {
+			schema.Tables[i].Home = catalog.Beside
+		}
+		indexed := table.named(sources[i].Where)
+		for _, column := range table.Columns {
+			if column.virtual && (slices.Contains(indexed, column) || slices.Contains(sources[i].Keys(), column.Name)) {
+				return fmt.Errorf("column %q of %s is a virtual generated column, which no index can hold; declare it STORED", column.Name, table.Name)
+			}
+		}
 	}
 	schema.Distributed, err = distributed(ctx, tx, definition, tables)
 	return err
@@ -109,45 +123,56 @@ func (Postgres) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 	var all []manifestView
 	var m manifestView
 	err := tx.Each(ctx, `
-		SELECT n.nspname, c.relname, pg_table_is_visible(c.oid) IS TRUE
+		SELECT n.nspname, c.relname, pg_table_is_visible(c.oid) IS TRUE, c.relowner::regrole::text
 		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace
 		WHERE c.relkind = 'v' AND c.relname ~ '`+naming.ManifestSuffix+`$' ORDER BY 1, 2`,
-		func() error { all = append(all, m); return nil }, &m.name.Schema, &m.name.Name, &m.visible)
+		func() error { all = append(all, m); return nil }, &m.name.Schema, &m.name.Name, &m.visible, &m.owner)
 	return all, err
 }
 
-func (Postgres) trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (trace, error) {
-	var t trace
-	err := tx.Row(ctx, `
-		SELECT n.nspname, c.relname, pg_get_viewdef(r.ev_class), coalesce(pg_get_expr(i.indpred, i.indrelid), ''), i.indpred IS NOT NULL AND EXISTS (
-			SELECT FROM pg_depend AS u JOIN pg_attribute AS a ON (a.attrelid, a.attnum) = (u.refobjid, u.refobjsubid)
-			WHERE u.objid = i.indexrelid AND u.classid = x.tableoid AND a.attnum <> ALL (i.indkey)
-				AND strpos(lower(`+naming.PostgresLiteral(view.Definition.Where)+`), lower(replace(a.attname, '"', '""'))) = 0)
-		FROM pg_rewrite AS r
-		JOIN pg_depend AS d ON d.objid = r.oid AND d.classid = r.tableoid
-		JOIN pg_index AS i ON i.indrelid = d.refobjid
-		JOIN pg_class AS x ON x.oid = i.indexrelid AND x.relname = `+naming.PostgresLiteral(view.Name.Part(role.Index()).Name)+`
-		JOIN pg_class AS c ON c.oid = i.indrelid
-		JOIN pg_namespace AS n ON n.oid = c.relnamespace
-		WHERE r.ev_class = `+regclass(view.Name.Part(role.Reader())),
-		&t.table.Schema, &t.table.Name, &t.reader, &t.predicate, &t.rewritten)
+func (Postgres) target(ctx context.Context, tx *Tx, from place) (to place, err error) {
+	err = tx.Row(ctx, `
+		SELECT n.nspname, c.relname, b.attname
+		FROM pg_constraint AS k CROSS JOIN unnest(k.conkey, k.confkey) AS pair (here, there)
+		JOIN pg_attribute AS a ON a.attrelid = k.conrelid AND a.attnum = pair.here
+		JOIN pg_attribute AS b ON b.attrelid = k.confrelid AND b.attnum = pair.there
+		JOIN pg_class AS c ON c.oid = k.confrelid JOIN pg_namespace AS n ON n.oid = c.relnamespace
+		WHERE k.conrelid = `+regclass(from.table)+`::oid AND NOT c.relispartition AND a.attname = `+naming.PostgresLiteral(from.column)+`
+		ORDER BY k.oid LIMIT 1`, &to.table.Schema, &to.table.Name, &to.column)
 	if errors.Is(err, sql.ErrNoRows) {
-		return t, nil
+		return place{}, nil
 	}
-	return t, err
+	return to, err
 }
 
-func (Postgres) enter(ctx context.Context, tx *Tx, view View) error {
+func (Postgres) enter(ctx context.Context, tx *Tx, view *View) error {
 	// Keys of a type such as citext are compared by operators in the type's own schema.
+	log := regclass(view.Name.Part("log"))
 	statements := []string{`
 		SELECT set_config('search_path', concat_ws(', ', nullif(current_setting('search_path'), ''), string_agg(t.typnamespace::regnamespace::text, ', ')), true)
 		FROM pg_attribute AS a JOIN pg_type AS t ON t.oid = a.atttypid
-		WHERE a.attrelid = ` + regclass(view.Name.Part("log")) + ` AND NOT pg_type_is_visible(t.oid)`}
+		WHERE a.attrelid = ` + log + ` AND NOT pg_type_is_visible(t.oid)`}
 	if view.Schema.Distributed {
 		// One connection per worker gives each worker one snapshot, and lets DDL follow.
 		statements = append(statements, "SET LOCAL citus.multi_shard_modify_mode = sequential")
 	}
-	return tx.Exec(ctx, statements...)
+	if err := tx.Exec(ctx, statements...); err != nil || view.Definition.Root == nil {
+		return err
+	}
+	// The reader of fixed roots follows the labels of an enum as they are renamed.
+	reader, err := tx.Strings(ctx, `
+		SELECT pg_get_viewdef(c.oid) FROM pg_class AS c JOIN pg_attribute AS a ON a.attrelid = c.oid JOIN pg_type AS t ON t.oid = a.atttypid
+		WHERE c.oid = `+regclass(view.Name.Part(catalog.Roots.Reader()))+` AND a.attname = 'src' AND t.typtype = 'e'`)
+	var labels []string
+	for _, token := range sqltext.Code(strings.Join(reader, "")) {
+		if token.Class == sqltext.String {
+			labels = append(labels, token.Value())
+		}
+	}
+	if labels != nil {
+		view.Definition.Root = labels
+	}
+	return err
 }
 
 // Bytes implements Catalog.
@@ -164,18 +189,4 @@ func (Postgres) Bytes(ctx context.Context, tx *Tx, view View) (int64, bool, erro
 	}
 	bytes, err := tx.Count(ctx, "SELECT coalesce(sum("+size+"(t)), 0)::bigint FROM unnest(ARRAY["+strings.Join(tables, ", ")+"]) AS t")
 	return bytes, false, err
-}
-
-// Grants implements Catalog.
-func (Postgres) Grants(ctx context.Context, tx *Tx, view View) ([]string, error) {
-	return tx.Strings(ctx, `
-		SELECT format('GRANT %s TO %s%s', o.what, CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END,
-			CASE WHEN g.is_grantable THEN ' WITH GRANT OPTION' END)
-		FROM (
-			SELECT 'SELECT ON ' || oid::regclass::text, relacl, relowner FROM pg_class WHERE oid = `+regclass(view.Name)+`
-			UNION ALL
-			SELECT 'EXECUTE ON FUNCTION ' || oid::regproc::text, proacl, proowner FROM pg_proc
-			WHERE oid IN (to_regproc(`+naming.PostgresLiteral(view.Object("path"))+`), to_regproc(`+naming.PostgresLiteral(view.Object("refresh"))+`))
-		) AS o (what, acl, owner), aclexplode(o.acl) AS g
-		WHERE g.grantee <> o.owner AND g.privilege_type IN ('SELECT', 'EXECUTE') AND (g.grantee <> 0 OR o.what !~ '__refresh"?$')`)
 }

@@ -44,25 +44,12 @@ func (Postgres) Triggers(ctx context.Context, tx *Tx, view View, source Source) 
 	}
 	renamed := source.Source
 	renamed.Table.Schema = source.Stored.Table.Schema
-	if view.Schema.Distributed && renamed != source.Stored {
+	if view.Schema.Distributed && view.Format == 1 && renamed != source.Stored {
 		problems = append(problems, fmt.Sprintf("%s or one of its columns was renamed, and the workers read it by its old name", source.Table))
 	} else if !slices.Equal(source.Keys(), source.Stored.Keys()) {
 		problems = append(problems, fmt.Sprintf("a key column of %s was renamed, and the triggers read it by its old name", source.Table))
 	}
-	var hidden, moved bool
-	err = tx.Row(ctx, `
-		SELECT t.relrowsecurity AND NOT (r.rolsuper OR r.rolbypassrls) AND (t.relforcerowsecurity OR NOT pg_has_role(r.oid, t.relowner, 'USAGE')),
-			EXISTS (SELECT FROM pg_proc WHERE oid = to_regproc(`+naming.PostgresLiteral(view.Object("rebuild"))+`)
-				AND strpos(array_to_string(proconfig, ' '), 'search_path=pg_catalog, ' || pronamespace::regnamespace || ',') = 0)
-		FROM pg_class AS t, pg_class AS v JOIN pg_roles AS r ON r.oid = v.relowner
-		WHERE t.oid = `+regclass(source.Table)+` AND v.oid = `+regclass(view.Name.Part("sqlreach")), &hidden, &moved)
-	if moved {
-		problems = append(problems, "the view's schema was renamed, and its functions use the old name")
-	}
-	if hidden {
-		problems = append(problems, fmt.Sprintf("row-level security on %s applies to the view's owner, so writes fail; give the owner BYPASSRLS", source.Table))
-	}
-	return problems, err
+	return problems, nil
 }
 
 // wantedTrigger is an event and the values of pg_trigger.tgenabled that are right for it.
@@ -83,6 +70,11 @@ func wantedTriggers(view View, lone, below bool) []wantedTrigger {
 	}
 	if view.Definition.Mode == sqlgen.Immediate {
 		wanted = append(wanted, wantedTrigger{"open", opening}, wantedTrigger{"close", closing})
+	}
+	if view.Definition.Mode == sqlgen.Immediate && view.Format > 1 && below {
+		if wanted = append(wanted, wantedTrigger{"changed", "A"}); !view.Tenanted() {
+			wanted = append(wanted, wantedTrigger{"turn", opening})
+		}
 	}
 	return wanted
 }

@@ -21,56 +21,120 @@ type Source struct {
 	Stored catalog.Source
 	// Condition is Where as the database understood it, whatever the search path is now.
 	Condition string
-	// Attached is set when the view's index and its reader are on this table.
+	// Attached is set when the view's index and its reader are on this table and these columns.
 	Attached bool
+	// Forbidden is set when this role may not read the table.
+	Forbidden bool
+	// Redefinable is set when the index's condition calls a function of the user's. The database does not
+	// notice a new definition of that, so the index may hold the wrong rows.
+	Redefinable bool
+	// displaced names what the view still reads, though another table or column has taken its name.
+	displaced string
 }
 
-// trace is what the database has made of a source's index and reader. Both follow renames.
+// trace is what the database has made of a source's reader, which follows renames. It is zero if there is none.
 type trace struct {
 	table             naming.Name
 	reader, predicate string
-	// rewritten is set when a column of the predicate has been renamed.
-	rewritten bool
+	indexed           bool
+	forbidden         bool
+	redefinable       bool
+	// differs is set when the stored condition no longer reads as the predicate, and renamed when only a rename explains that.
+	differs, renamed bool
 }
 
 var origin = regexp.MustCompile(`("(?:[^"]|"")+"|[^\s.,"]+) AS origin_(\d)`)
 
-// Sources follows the tables and columns of a view through any renames.
+// Sources follows the tables and columns of a view through any renames. But a
+// table or column that has taken over a defined name is the one that the user means.
 func Sources(ctx context.Context, tx *Tx, view View) ([]Source, error) {
 	var sources []Source
 	for _, stored := range view.Outline.Sources {
-		source := Source{Source: stored, Stored: stored, Condition: stored.Where}
-		traced, err := tx.trace(ctx, tx, view, stored.Role)
+		traced, err := tx.trace(ctx, tx, view, stored)
 		if err != nil {
 			return nil, err
 		}
-		if source.Attached = traced.table.Name != ""; source.Attached && traced.table.Name != stored.Table.Name {
-			// A new table under the old name is the one that the user means.
-			named, err := tx.Table(ctx, tx, stored.Table)
-			if err != nil && !errors.Is(err, failure.ErrNotFound) {
-				return nil, err
-			}
-			source.Attached = err != nil || named.Name == traced.table
+		source := Source{Source: stored, Stored: stored, Condition: stored.Where, Forbidden: traced.forbidden, Redefinable: traced.redefinable}
+		table, err := findTable(ctx, tx, view.tableNames(stored, traced.table)...)
+		if err != nil {
+			return nil, err
 		}
-		if source.Attached {
-			source.follow(traced)
+		switch source.Table = cmp.Or(table.Name, stored.Table); {
+		case traced.table.Name == "" || table.Name.Name == "":
+		case table.Name != traced.table:
+			source.displaced = "table " + traced.table.String()
+		default:
+			source.follow(table, traced)
+			source.Attached = traced.indexed && source.displaced == ""
 		}
 		sources = append(sources, source)
 	}
 	return sources, nil
 }
 
-func (s *Source) follow(traced trace) {
-	s.Table, s.Condition = traced.table, cmp.Or(traced.predicate, s.Where)
-	columns := s.Columns()
-	for _, m := range origin.FindAllStringSubmatch(traced.reader, -1) {
-		if i, _ := strconv.Atoi(m[2]); i < len(columns) && *columns[i] != "" {
-			*columns[i] = naming.Parse(m[1]).Name
+// tableNames lists the tables that a source may mean, the likeliest first.
+func (v View) tableNames(source catalog.Source, traced naming.Name) []naming.Name {
+	stored, home := source.Table, v.placement(source.Role).Home
+	switch {
+	case home == catalog.Beside:
+		return []naming.Name{{Schema: v.Name.Schema, Name: stored.Name}, traced, stored}
+	case home != "":
+		return []naming.Name{{Schema: home, Name: stored.Name}, traced, stored}
+	case traced.Name == stored.Name:
+		return []naming.Name{traced, stored}
+	default:
+		// A script that was written elsewhere has not said where the table is.
+		beside := naming.Name{Schema: cmp.Or(stored.Schema, traced.Schema, v.Name.Schema), Name: stored.Name}
+		return []naming.Name{beside, stored, traced}
+	}
+}
+
+// findTable returns the first table that there is, or else none.
+func findTable(ctx context.Context, tx *Tx, names ...naming.Name) (Table, error) {
+	for _, name := range names {
+		if name.Name == "" {
+			continue
+		}
+		if table, err := tx.Table(ctx, tx, name); !errors.Is(err, failure.ErrNotFound) && !errors.Is(err, errNoTable) {
+			return table, err
 		}
 	}
-	if traced.rewritten {
-		s.Where = traced.predicate
+	return Table{}, nil
+}
+
+func (s *Source) follow(table Table, traced trace) {
+	columns := s.Columns()
+	for _, m := range origin.FindAllStringSubmatch(traced.reader, -1) {
+		i, _ := strconv.Atoi(m[2]) // It is a digit.
+		if i >= len(columns) || *columns[i] == "" {
+			continue
+		}
+		now := naming.Parse(m[1]).Name
+		read, _ := table.Column(now) // If it is gone, so is its name.
+		if heir, err := table.Column(*columns[i]); err != nil || heir == read {
+			*columns[i] = now
+		} else {
+			s.displaced = "column " + now
+		}
 	}
+	switch meant, read := table.named(s.Where), table.named(traced.predicate); {
+	case traced.differs && !inOrder(meant, read):
+		s.displaced = "condition " + traced.predicate
+	case traced.renamed:
+		s.Where, s.Condition = traced.predicate, traced.predicate
+	default:
+		s.Condition = cmp.Or(traced.predicate, s.Where)
+	}
+}
+
+// inOrder reports whether some columns stand among others in the same order.
+func inOrder(some, all []Column) bool {
+	for _, column := range all {
+		if len(some) > 0 && some[0] == column {
+			some = some[1:]
+		}
+	}
+	return len(some) == 0
 }
 
 // Current returns a view's definition under the names that its sources have now.

@@ -5,11 +5,11 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
 )
 
@@ -26,7 +26,7 @@ func (SQLite) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error
 	} else if err != nil {
 		return table, err
 	} else if kind != "table" {
-		return table, fmt.Errorf("%s is not an ordinary table, so triggers cannot see every change to it; name the table that holds the rows", name)
+		return table, notATable(name, kind == "view")
 	}
 	var c Column
 	err = tx.Each(ctx, "SELECT name, type FROM pragma_table_xinfo("+naming.Literal(name.Name)+")", func() error {
@@ -46,11 +46,11 @@ func (SQLite) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error
 		probe := fmt.Sprintf("SELECT CASE WHEN k = 'A' THEN 'NOCASE' WHEN k = 'a ' THEN 'RTRIM' ELSE '' END "+
 			"FROM (SELECT e.%s AS k FROM %s AS e WHERE 0 UNION ALL SELECT 'a')", naming.Ident(column.Name), table.Name.SQL())
 		if err := tx.Row(ctx, probe, &table.Columns[i].collation); err != nil {
-			// It belongs to an application. That matters only if the column is a key.
-			_, collation, custom := strings.Cut(err.Error(), "no such collation sequence: ")
-			if table.Columns[i].collation = collation; !custom {
+			// It needs an application's collation or function. That matters only where the view reads it.
+			if !failure.Rejected(err) {
 				return table, err
 			}
+			_, table.Columns[i].collation, _ = strings.Cut(err.Error(), "no such collation sequence: ")
 		}
 	}
 	return table, nil
@@ -65,41 +65,32 @@ func (SQLite) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 	names, err := tx.Strings(ctx, "SELECT name FROM sqlite_master WHERE type = 'view' AND name GLOB '*"+naming.ManifestSuffix+"' ORDER BY 1")
 	all := make([]manifestView, len(names))
 	for i, name := range names {
-		all[i] = manifestView{naming.Name{Name: name}, true}
+		all[i] = manifestView{name: naming.Name{Name: name}, visible: true}
 	}
 	return all, err
 }
 
-var indexPredicate = regexp.MustCompile(`(?s)\nWHERE \((.*)\n\)$`)
+func (SQLite) enter(context.Context, *Tx, *View) error { return nil }
 
-func (SQLite) trace(ctx context.Context, tx *Tx, view View, role catalog.Role) (trace, error) {
-	var t trace
-	var index string
-	err := tx.Row(ctx, "SELECT i.tbl_name, i.sql, r.sql FROM sqlite_master AS i, sqlite_master AS r"+
-		" WHERE i.name = "+naming.Literal(view.Name.Part(role.Index()).Name)+
-		" AND r.name = "+naming.Literal(view.Name.Part(role.Reader()).Name), &t.table.Name, &index, &t.reader)
+func (SQLite) target(ctx context.Context, tx *Tx, from place) (to place, err error) {
+	err = tx.Row(ctx, `
+		SELECT k."table", coalesce(k."to", (SELECT name FROM pragma_table_info(k."table") WHERE pk = k.seq + 1), '')
+		FROM pragma_foreign_key_list(`+naming.Literal(from.table.Name)+`) AS k
+		WHERE k."from" = `+naming.Literal(from.column)+` COLLATE NOCASE`, &to.table.Name, &to.column)
 	if errors.Is(err, sql.ErrNoRows) {
-		return t, nil
+		return place{}, nil
 	}
-	if m := indexPredicate.FindStringSubmatch(index); m != nil {
-		t.predicate, t.rewritten = m[1], m[1] != view.Definition.Where
-	}
-	// Under legacy_alter_table a rename moves the index and leaves the reader behind.
-	if err == nil && !strings.Contains(strings.ToLower(t.reader), strings.ToLower("FROM "+t.table.SQL())) {
-		return trace{}, nil
-	}
-	return t, err
+	return to, err
 }
 
-func (SQLite) enter(context.Context, *Tx, View) error { return nil }
+func (SQLite) exposure(context.Context, *Tx, View, Source) (string, error) { return "", nil }
 
 // Triggers implements Catalog.
 func (SQLite) Triggers(ctx context.Context, tx *Tx, view View, source Source) ([]string, error) {
 	present, err := tx.Strings(ctx, "SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = "+
 		naming.Literal(catalog.SQLiteName(source.Table).Name)+" COLLATE NOCASE")
 	events := catalog.Writes
-	i := slices.IndexFunc(view.Outline.Sources, func(s catalog.Source) bool { return s.Role == source.Role })
-	if i < len(view.Schema.Tables) && len(view.Schema.Tables[i].Unique) > 0 {
+	if len(view.placement(source.Role).Unique) > 0 {
 		events = slices.Concat(events, catalog.BeforeWrites)
 	}
 	var problems []string

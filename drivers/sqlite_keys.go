@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -19,9 +22,12 @@ func (SQLite) complete(ctx context.Context, tx *Tx, _ sqlgen.Definition, sources
 			return err
 		}
 		place := &schema.Tables[i]
+		place.Tested = tested(tables[i], source.Where)
 		for _, key := range keys {
 			if key.sql != "" {
 				place.Indexes = append(place.Indexes, key.sql)
+			} else if number, err := strconv.Atoi(key.name[strings.LastIndex(key.name, "_")+1:]); err == nil {
+				place.Constraints = max(place.Constraints, number)
 			}
 			if key.identity {
 				for _, column := range key.columns {
@@ -42,6 +48,24 @@ func (SQLite) complete(ctx context.Context, tx *Tx, _ sqlgen.Definition, sources
 		}
 	}
 	return nil
+}
+
+var rowidNames = []string{"rowid", "_rowid_", "oid"}
+
+// tested lists every column that a condition may read, however its name is quoted.
+func tested(table Table, where string) (columns []string) {
+	for _, column := range table.Columns {
+		mention := regexp.MustCompile(`(?i)(^|\W)` + regexp.QuoteMeta(strings.ToValidUTF8(column.Name, "\uFFFD")) + `(\W|$)`)
+		if where != "" && (mention.MatchString(where) || strings.ContainsAny(column.Name, "\"'`")) {
+			columns = append(columns, column.Name)
+		}
+	}
+	for _, token := range sqltext.Code(where) {
+		if token.Class != sqltext.String && slices.Contains(rowidNames, strings.ToLower(token.Value())) {
+			columns = append(columns, token.Value())
+		}
+	}
+	return columns
 }
 
 type uniqueKey struct {
@@ -90,7 +114,7 @@ func uniqueKeys(ctx context.Context, tx *Tx, table Table) ([]uniqueKey, error) {
 	if err != nil || slices.ContainsFunc(keys, func(k uniqueKey) bool { return k.identity }) {
 		return keys, err
 	}
-	for _, alias := range []string{"rowid", "_rowid_", "oid"} {
+	for _, alias := range rowidNames {
 		if _, shadowed := table.Column(alias); shadowed != nil {
 			return append(keys, uniqueKey{columns: []catalog.KeyColumn{{Name: alias}}, identity: true}), nil
 		}

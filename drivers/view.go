@@ -52,12 +52,16 @@ func (v View) Sharded() bool { return v.Tenanted() && v.Dialect == sqlgen.Postgr
 type manifestView struct {
 	name    naming.Name
 	visible bool
+	owner   string
 }
 
 func (m manifestView) read(ctx context.Context, tx *Tx) (View, error) {
 	stem := strings.TrimSuffix(m.name.Name, naming.ManifestSuffix)
 	var text string
 	if err := tx.Row(ctx, "SELECT manifest FROM "+m.name.SQL(), &text); err != nil {
+		if failure.SQLState(err) == insufficientPrivilege {
+			err = fmt.Errorf("%w; use the role %s, which owns the view, or a superuser", err, m.owner)
+		}
 		return View{}, fmt.Errorf("reading the definition of view %s: %w", stem, err)
 	}
 	manifest, err := sqlgen.ParseManifest(text)
@@ -69,7 +73,8 @@ func (m manifestView) read(ctx context.Context, tx *Tx) (View, error) {
 	if !m.visible || naming.Parse(view.Label).Schema != "" {
 		view.Label = view.Name.String()
 	}
-	return view, tx.enter(ctx, tx, view)
+	err = tx.enter(ctx, tx, &view)
+	return view, err
 }
 
 // Views lists the installed views.

@@ -32,7 +32,11 @@ func (tr *trial) readView() map[pair]shownRow {
 		sqlgen.Rollup:     key("node") + ", '', total, 0, NULL",
 		sqlgen.Derivation: key("node") + ", '', cost, 0, NULL",
 	}[tr.Kind]
-	rows, table := map[pair]shownRow{}, tr.db.Table("SELECT "+tr.tenantColumn()+", "+columns+" FROM "+tr.Name)
+	tenant := "0"
+	if tr.Tenant != "" {
+		tenant = "tenant"
+	}
+	rows, table := map[pair]shownRow{}, tr.db.Table("SELECT "+tenant+", "+columns+" FROM "+tr.Name)
 	for _, row := range table {
 		rows[pair{vertex{row[0], row[1]}, row[2]}] = shownRow{cost{thousandths(row[3]), thousandths(row[4]) / 1000}, row[5]}
 	}

@@ -106,7 +106,7 @@ func TestDamageInPostgres(t *testing.T) {
 		{"new child", "CREATE TABLE child () INHERITS (e); INSERT INTO child VALUES (7, 8, 1);", "missing from child"},
 		{"rebuilt table", "CREATE TABLE f AS TABLE e; DROP TABLE e CASCADE; ALTER TABLE f RENAME TO e;", "rebuilt"},
 		{"swapped table", "CREATE TABLE f AS TABLE e; ALTER TABLE e RENAME TO old; ALTER TABLE f RENAME TO e;", "rebuilt"},
-		{"wider keys", "DROP VIEW v__arc_source; ALTER TABLE e ALTER src TYPE bigint, ALTER dst TYPE bigint, ALTER weight TYPE numeric(5,1);", "missing"},
+		{"wider keys", "DROP VIEW v__arc_source; DROP FUNCTION v__open, v__arc_written CASCADE; ALTER TABLE e ALTER src TYPE bigint, ALTER dst TYPE bigint, ALTER weight TYPE numeric(5,1);", "missing"},
 	} {
 		t.Run(d.name, func(t *testing.T) { d.run(t, testdb.Postgres(t), distance) })
 	}
@@ -145,7 +145,7 @@ func TestDamageInSQLite(t *testing.T) {
 func TestWhereFollowsARenamedColumn(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, with(closure, func(d *views.Definition) { d.Where = "weight = 1" }))
-		db.Exec("ALTER TABLE e RENAME weight TO live", "ALTER TABLE e ADD weight integer", "UPDATE e SET live = 0 WHERE src = 1")
+		db.Exec("ALTER TABLE e RENAME weight TO live", "UPDATE e SET live = 0 WHERE src = 1")
 		db.Exact("v")
 		_, err := db.Views.Repair(t.Context(), "v")
 		must(t, err)
@@ -201,17 +201,18 @@ func TestDataOnlyRestore(t *testing.T) {
 	restored.Exact("v")
 }
 
-// A copy of the schema alone lacks the rows that the triggers rely on. Until it is repaired, no write gets past them.
+// A copy of the schema alone lacks the rows that the triggers rely on. Until it is repaired, no immediate write gets past them.
 func TestSchemaOnlyCopyInSQLite(t *testing.T) {
 	for _, definition := range []views.Definition{distance, with(distance, rootedAt("1")), with(distance, deferred)} {
 		db, copied := testdb.SQLite(t), testdb.SQLite(t)
 		chainOfThree(db, definition)
 		copied.Shell(db.Shell(".schema") + "\n")
 		const write = "INSERT INTO e VALUES (1, 2, 1), (2, 3, 1)"
-		copied.Fails(write, "datatype mismatch")
+		if definition.Mode != sqlgen.Deferred {
+			copied.Fails(write, "run sqlreach repair")
+		}
 		copied.Want("SELECT (SELECT count(*) FROM e), (SELECT count(*) FROM v)", "0,0")
-		_, err := copied.Views.Repair(t.Context(), "v")
-		must(t, err)
+		wantNoticed(t, copied, "a copy of the schema alone")
 		copied.Exec(write)
 		copied.Refresh("v")
 		copied.Want(from1To3, "2")

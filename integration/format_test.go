@@ -5,7 +5,6 @@ import (
 	"compress/gzip"
 	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -27,13 +26,7 @@ func TestStoredFormats(t *testing.T) {
 				writeDump(t, db, path)
 				return
 			}
-			packed, err := os.ReadFile(path)
-			must(t, err)
-			unpacked, err := gzip.NewReader(bytes.NewReader(packed))
-			must(t, err)
-			text, err := io.ReadAll(unpacked)
-			must(t, err)
-			db.Shell(string(text))
+			db.Shell(string(unpack(t, path)))
 
 			names, err := db.Views.Names(t.Context())
 			if must(t, err); len(names) != len(loadViews(tenanted))+1 {

@@ -2,6 +2,7 @@
 package integration
 
 import (
+	"cmp"
 	"flag"
 	"os"
 	"slices"
@@ -16,6 +17,7 @@ import (
 var (
 	firstSeed    = flag.Uint64("seed", 1, "the seed of the first random scenario")
 	statements   = flag.Int("statements", 4400, "random statements per database")
+	steps        = flag.Int("steps", 480, "random writes and changes of schema per database")
 	transactions = flag.Int("transactions", 200, "commits by the concurrent writers")
 	kills        = flag.Int("kills", 2, "kills of each sort")
 	depth        = flag.Int("depth", 5000, "the length of the deep chain")
@@ -85,4 +87,75 @@ func wantNoticed(t *testing.T, db *testdb.DB, problem string) {
 	_, err = db.Views.Repair(t.Context(), "v")
 	must(t, err)
 	wantExact(t, db, "v")
+}
+
+// wantNote expects status to pass, with some advice.
+func wantNote(t *testing.T, db *testdb.DB, name string, parts ...string) string {
+	t.Helper()
+	status, err := db.Views.Status(t.Context(), name)
+	if must(t, err); !status.Healthy {
+		t.Fatalf("status reports %q", status.Problems)
+	}
+	notes := strings.Join(status.Notes, "\n")
+	wantText(t, notes, parts...)
+	return notes
+}
+
+// wantInexact expects verify to find something.
+func wantInexact(t *testing.T, db *testdb.DB, fault string) {
+	t.Helper()
+	verification, err := db.Views.Verify(t.Context(), "v")
+	if must(t, err); verification.Exact {
+		t.Fatal("verify passes")
+	}
+	wantText(t, strings.Join(verification.Faults, "\n"), fault)
+}
+
+func repair(t *testing.T, db *testdb.DB, name string) {
+	t.Helper()
+	_, err := db.Views.Repair(t.Context(), name)
+	must(t, err)
+}
+
+func apply(t *testing.T, db *testdb.DB, definition views.Definition) {
+	t.Helper()
+	_, err := db.Views.Apply(t.Context(), []views.Definition{definition}, views.ApplyOptions{})
+	must(t, err)
+}
+
+// runScript installs a view by SQL that was written without the database.
+func runScript(db *testdb.DB, definition views.Definition) error {
+	script, err := sqlgen.Generate(definition, db.Views.Dialect(), nil)
+	for _, statement := range slices.Concat([]string{"BEGIN"}, script.SQL(), []string{"COMMIT"}) {
+		if err == nil {
+			err = db.Try(statement)
+		}
+	}
+	if err != nil {
+		_ = db.Try("ROLLBACK") // There may be no transaction.
+	}
+	return err
+}
+
+// installers are the two ways to install a view in PostgreSQL.
+var installers = map[string]func(*testdb.DB, views.Definition) error{
+	"create": func(db *testdb.DB, d views.Definition) error {
+		_, err := db.Views.Create(db.T.Context(), d)
+		return err
+	},
+	"script": func(db *testdb.DB, d views.Definition) error {
+		d.WeightType = cmp.Or(d.WeightType, "integer")
+		return runScript(db, d)
+	},
+}
+
+// eachInstaller runs a test on PostgreSQL, once for each.
+func eachInstaller(t *testing.T, test func(t *testing.T, db *testdb.DB, install func(views.Definition) error)) {
+	t.Parallel()
+	for name, install := range installers {
+		t.Run(name, func(t *testing.T) {
+			db := testdb.Postgres(t)
+			test(t, db, func(d views.Definition) error { return install(db, d) })
+		})
+	}
 }

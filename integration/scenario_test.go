@@ -148,7 +148,8 @@ func (s *scenario) createTables() {
 		db.Exec("CREATE COLLATION IF NOT EXISTS folded (provider = icu, locale = 'und-u-ks-level2', deterministic = false)")
 	}
 	if !db.Postgres {
-		db.Exec("PRAGMA recursive_triggers = "+pick(s, "on", "off"), "PRAGMA foreign_keys = "+pick(s, "on", "on", "off"))
+		db.Exec("PRAGMA recursive_triggers = "+pick(s, "on", "off"), "PRAGMA foreign_keys = "+pick(s, "on", "on", "off"),
+			"PRAGMA reverse_unordered_selects = "+pick(s, "on", "off", "off"))
 	}
 	if s.cascades {
 		db.Exec("CREATE TABLE known (id "+s.keyType()+" PRIMARY KEY)", s.fillKnown())

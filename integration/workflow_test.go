@@ -225,3 +225,24 @@ func TestImportIntoATableWithViews(t *testing.T) {
 		db.Exact("v")
 	})
 }
+
+func TestAMigrationCheckedOutWithCRLFLeavesNoDrift(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1), (2, 3, 0)")
+		definitions := []views.Definition{with(closure, func(d *views.Definition) { d.KeyType, d.Where = "integer", "weight > 0 -- live\nAND src > 0" })}
+		dir := t.TempDir()
+		written, err := migrations.New(t.Context(), migrations.Options{Dir: dir, Dialect: db.Views.Dialect(), Definitions: definitions})
+		must(t, err)
+		for _, file := range written.Files {
+			text, err := os.ReadFile(file)
+			must(t, err)
+			must(t, os.WriteFile(file, []byte(strings.ReplaceAll(string(text), "\n", "\r\n")), 0o600))
+		}
+		tools[migrations.GolangMigrate](t, db, dir, 1, "up")
+		if changes, err := db.Views.Diff(t.Context(), definitions); err != nil || len(changes) > 0 {
+			t.Fatalf("diff gave %v, %v", changes, err)
+		}
+		db.Want(pairs, "12")
+		db.Exact("v")
+	})
+}

@@ -39,8 +39,9 @@ func findChanges(ctx context.Context, o Options, existing map[string]sqlgen.Mani
 			return c, fmt.Errorf("view %q: %w", definition.Name, err)
 		}
 		sameOptions := exists && len(definition.Differences(old.Definition)) == 0
-		// With no database and no new word on the types, what was seen before still holds.
-		if sameOptions && o.Inspect == nil && typeOptions(definition) == typeOptions(old.Definition) {
+		// With no database and no new word on the types, what was seen before still holds. Its upgrade waits for one.
+		current := old.Format == sqlgen.Format
+		if sameOptions && o.Inspect == nil && typeOptions(definition) == typeOptions(old.Definition) && (current || !old.Schema.Declared) {
 			continue
 		}
 		script, err := generate(ctx, o, definition, resolved)
@@ -48,7 +49,7 @@ func findChanges(ctx context.Context, o Options, existing map[string]sqlgen.Mani
 			return c, fmt.Errorf("view %q: %w", definition.Name, err)
 		}
 		switch {
-		case sameOptions && sameTables(old.Schema, script.Manifest.Schema):
+		case sameOptions && current && sameTables(old.Schema, script.Manifest.Schema):
 			continue
 		case exists:
 			c.outgoing, c.changed = append(c.outgoing, old), append(c.changed, definition.Name)
@@ -107,7 +108,7 @@ func sameTables(a, b sqlgen.Schema) bool {
 	return a.Distributed == b.Distributed
 }
 
-func (c changes) migration(format Format, dialect sqlgen.Dialect) (migration, error) {
+func (c changes) migration(format Format, dialect sqlgen.Dialect, existing folder) (migration, error) {
 	r := record{format: format}
 	for _, script := range c.incoming {
 		r.installed = append(r.installed, script.Manifest)
@@ -117,11 +118,7 @@ func (c changes) migration(format Format, dialect sqlgen.Dialect) (migration, er
 		if slices.Contains(c.removed, old.Definition.Name) {
 			r.removed = append(r.removed, old)
 		}
-		schema := &old.Schema
-		if schema.Declared {
-			schema = nil
-		}
-		script, err := sqlgen.Generate(old.Definition, dialect, schema)
+		script, err := existing.earlier(old)
 		if err != nil {
 			return migration{}, fmt.Errorf("writing the way back to the earlier view %q: %w", old.Definition.Name, err)
 		}
@@ -137,16 +134,24 @@ func (c changes) migration(format Format, dialect sqlgen.Dialect) (migration, er
 // replace returns the statements of one transaction that removes some views and installs others.
 func replace(outgoing []sqlgen.Manifest, incoming []sqlgen.Script) []string {
 	var isolation, removals, installations []string
-	for _, manifest := range outgoing {
-		removals = append(removals, manifest.Uninstall()...)
+	incoming = slices.Clone(incoming)
+	for _, old := range outgoing {
+		if i := slices.IndexFunc(incoming, func(s sqlgen.Script) bool {
+			return viewKey(s.Manifest.Definition.Name, old.Dialect) == viewKey(old.Definition.Name, old.Dialect)
+		}); i >= 0 {
+			incoming[i] = incoming[i].Replacing(old)
+		} else {
+			removals = append(removals, old.Uninstall()...)
+		}
 	}
 	for _, script := range incoming {
 		statements := script.SQL()
 		// PostgreSQL takes the isolation level only before the transaction's first query.
 		if script.Manifest.Dialect == sqlgen.Postgres && script.Statements[0].Stage == sqlgen.Prepare {
-			title, setting, _ := strings.Cut(statements[0], "\n\n")
+			start := strings.LastIndex(statements[0], "\n\n") + 1
+			title, setting := statements[0][:start], strings.TrimSpace(statements[0][start:])
 			isolation, statements = []string{setting}, statements[1:]
-			statements[0] = title + "\n\n" + statements[0]
+			statements[0] = strings.TrimLeft(title+"\n"+statements[0], "\n")
 		}
 		installations = append(installations, statements...)
 	}

@@ -68,7 +68,7 @@ func New(ctx context.Context, o Options) (Written, error) {
 	if len(c.incoming)+len(c.outgoing) == 0 {
 		return written, nil
 	}
-	m, err := c.migration(o.Format, o.Dialect)
+	m, err := c.migration(o.Format, o.Dialect, existing)
 	if err != nil {
 		return Written{}, err
 	}

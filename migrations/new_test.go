@@ -151,7 +151,7 @@ func TestRecordSurvivesEditorsAndTools(t *testing.T) {
 	put(t, o.Dir, filepath.Base(path), "\ufeff"+strings.ReplaceAll(text, "\n", "\r\n"))
 	equal(t, len(write(t, o).Files), 0)
 
-	put(t, o.Dir, filepath.Base(path), strings.Replace(text, `{"format":1`, `{"format":99`, 1))
+	put(t, o.Dir, filepath.Base(path), strings.Replace(text, `{"format":`, `{"format":99`, 1))
 	_, err := migrations.New(t.Context(), o)
 	equal(t, errors.Is(err, sqlgen.ErrNewerFormat), true)
 }

@@ -19,6 +19,8 @@ const (
 type record struct {
 	format             Format
 	installed, removed []sqlgen.Manifest
+	// text is the whole file, if it was read.
+	text string
 }
 
 // inert respells what a tool might act on. In a manifest these occur only inside JSON strings.
@@ -43,7 +45,7 @@ func (r record) header() (string, error) {
 
 // parseRecord returns a record with no format for a file that the user wrote.
 func parseRecord(text string) (record, error) {
-	var r record
+	r := record{text: text}
 	for line := range strings.Lines(text) {
 		line = strings.TrimSpace(line)
 		var err error

@@ -112,6 +112,8 @@ var (
 	others      = axis{
 		{"schema", func(d *definition) { d.Name = "app.v" }},
 		{"awkward-name", func(d *definition) { d.Name = `it's a "view" with $sqlreach$ and a name that is too long` }},
+		{"long-name", func(d *definition) { d.Name = strings.Repeat("n", 50) }},
+		{"uuid-keys", func(d *definition) { d.KeyType, d.TenantType = "uuid", "integer" }},
 		{"max-rows", func(d *definition) { d.MaxRows = 99 }},
 		{"value-type", func(d *definition) { d.ValueType = "numeric(12,4)" }},
 	}
@@ -160,6 +162,9 @@ func (p place) describe(d definition) (definition, *sqlgen.Schema) {
 	}
 	for _, source := range d.Sources() {
 		found := *p.inspected
+		if source.Where != "" && found.Unique != nil {
+			found.Tested = []string{"note", "live"}
+		}
 		found.Table = naming.Name{Schema: schema.Namespace, Name: source.Table.Name}
 		schema.Tables = append(schema.Tables, found)
 	}

@@ -20,6 +20,8 @@ type Stage string
 const (
 	// Prepare checks and sets up the transaction.
 	Prepare Stage = "prepare"
+	// Remove takes away what a replacement replaces.
+	Remove Stage = "remove"
 	// Lock keeps writers out of the user's tables.
 	Lock Stage = "lock"
 	// Storage creates tables, their indexes and views.
@@ -88,7 +90,7 @@ func (r Resolved) Generate(dialect Dialect, schema *Schema) (Script, error) {
 	}
 	installation, err := dialect.frame().Install(view)
 	if err != nil {
-		return Script{}, err
+		return Script{}, public(err)
 	}
 	numbers := view.Sources.Numbers
 	script := Script{Manifest: Manifest{

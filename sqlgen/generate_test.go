@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -129,6 +130,22 @@ func TestValidateNamesTheOption(t *testing.T) {
 		}
 		if option != c.option {
 			t.Errorf("%+v: got %v, want an error in %q", c.definition, err, c.option)
+		}
+	}
+}
+
+// pg-safeupdate, which some hosts load, refuses a DELETE or UPDATE that has no WHERE.
+func TestEveryWriteInPostgresHasAWhere(t *testing.T) {
+	write := regexp.MustCompile(`\b(DELETE FROM|UPDATE) "[^;]*`)
+	for _, c := range product(readers, modes) {
+		writes := write.FindAllString(strings.Join(generate(t, c.definition(), sqlgen.Postgres).SQL(), "\n"), -1)
+		if writes == nil {
+			t.Fatalf("%s writes nothing", c.name)
+		}
+		for _, statement := range writes {
+			if _, condition := sqltext.Cut(statement, "WHERE"); condition == "" {
+				t.Errorf("%s: %s", c.name, statement)
+			}
 		}
 	}
 }

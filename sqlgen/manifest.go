@@ -12,7 +12,7 @@ import (
 )
 
 // Format is the version of the objects that this build installs.
-const Format = 1
+const Format = 2
 
 // ErrNewerFormat reports a view or a migration that a later sqlreach wrote.
 var ErrNewerFormat = errors.New("written by a newer sqlreach")
@@ -64,15 +64,29 @@ func ParseManifest(text string) (Manifest, error) {
 // DriftQueries returns one query per source. Each counts the pairs in which
 // the view's private copy differs from the user's table with no change pending.
 func (m Manifest) DriftQueries() ([]string, error) {
-	r, err := resolveFor(m.Definition, m.Dialect)
+	view, err := m.view()
 	if err != nil {
 		return nil, err
 	}
-	view, err := r.in(m.Dialect.frame(), &m.Schema)
-	if err != nil {
-		return nil, public(err)
-	}
 	return m.Dialect.frame().Drift(view)
+}
+
+// Query returns what the public view selects in the current format.
+func (m Manifest) Query() (string, error) {
+	view, err := m.view()
+	if err != nil {
+		return "", err
+	}
+	return m.Dialect.frame().Query(view)
+}
+
+func (m Manifest) view() (frame.View, error) {
+	r, err := resolveFor(m.Definition, m.Dialect)
+	if err != nil {
+		return frame.View{}, err
+	}
+	view, err := r.in(m.Dialect.frame(), &m.Schema)
+	return view, public(err)
 }
 
 // Uninstall returns the statements that remove all that the installation made.
@@ -84,7 +98,7 @@ func (m Manifest) Detach() []string { return m.Dialect.frame().Detach(m.installe
 
 func (m Manifest) installed() frame.Installed {
 	view := frame.Installed{
-		Name: naming.Parse(m.Definition.Name), Namespace: m.Schema.Namespace,
+		Name: naming.Parse(m.Definition.Name), Format: m.Format, Namespace: m.Schema.Namespace,
 		Deferred: m.Definition.Mode == Deferred, Distributed: m.Schema.Distributed,
 	}
 	for _, source := range m.Definition.Sources() {

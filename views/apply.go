@@ -40,19 +40,19 @@ type ApplyOptions struct {
 	Prune bool
 }
 
-// Diff lists what Apply with Prune would do. It changes nothing.
+// Diff lists what Apply with Prune would do, but for upgrading an older format. It changes nothing.
 func (db *DB) Diff(ctx context.Context, definitions []Definition) (changes []Change, err error) {
 	err = db.transact(ctx, drivers.Read, func(tx *drivers.Tx) error {
-		changes, err = diff(ctx, tx, definitions)
+		changes, err = diff(ctx, tx, definitions, false)
 		return err
 	})
 	return changes, err
 }
 
-// Apply makes the database match the definitions, in one transaction.
+// Apply makes the database match the definitions and upgrades their views, in one transaction.
 func (db *DB) Apply(ctx context.Context, definitions []Definition, options ApplyOptions) (changes []Change, err error) {
 	err = db.transact(ctx, drivers.Write, func(tx *drivers.Tx) error {
-		if changes, err = diff(ctx, tx, definitions); err != nil {
+		if changes, err = diff(ctx, tx, definitions, true); err != nil {
 			return err
 		}
 		for i := range changes {
@@ -72,12 +72,11 @@ func (db *DB) Apply(ctx context.Context, definitions []Definition, options Apply
 
 func (db *DB) carryOut(ctx context.Context, tx *drivers.Tx, change Change) (err error) {
 	v := installed{change.view, tx, db.progress}
-	create := func() (Built, error) { return db.create(ctx, tx, change.resolved) }
 	switch change.Action {
 	case ActionCreate:
-		_, err = create()
+		_, err = db.create(ctx, tx, change.resolved)
 	case ActionReplace:
-		_, err = v.replace(ctx, change.resolved.Outline(), create)
+		_, err = v.replace(ctx, change.resolved)
 	case ActionRepair:
 		_, err = v.repair(ctx)
 	case ActionDrop, ActionKeep:
@@ -86,7 +85,7 @@ func (db *DB) carryOut(ctx context.Context, tx *drivers.Tx, change Change) (err 
 	return err
 }
 
-func diff(ctx context.Context, tx *drivers.Tx, definitions []Definition) ([]Change, error) {
+func diff(ctx context.Context, tx *drivers.Tx, definitions []Definition, upgrade bool) ([]Change, error) {
 	unlisted, err := drivers.Views(ctx, tx)
 	if err != nil {
 		return nil, err
@@ -102,6 +101,9 @@ func diff(ctx context.Context, tx *drivers.Tx, definitions []Definition) ([]Chan
 		if err == nil {
 			unlisted = slices.DeleteFunc(unlisted, func(other drivers.View) bool { return other.Name == change.view.Name })
 			change.Action, change.Reasons, err = installed{View: change.view, tx: tx}.compare(ctx, definition)
+			if upgrade && change.Action == "" && change.view.Format < sqlgen.Format {
+				change.Action, change.Reasons = ActionRepair, []string{fmt.Sprintf("upgrade from format %d", change.view.Format)}
+			}
 		}
 		if err != nil && !errors.Is(err, ErrNotFound) {
 			return nil, err

@@ -2,11 +2,13 @@ package views
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/drivers"
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -50,7 +52,10 @@ func (db *DB) Drop(ctx context.Context, name string) error {
 }
 
 func (v installed) uninstall(ctx context.Context) error {
-	err := v.tx.Exec(ctx, v.Uninstall()...)
+	return v.inUse(v.tx.Exec(ctx, v.Uninstall()...))
+}
+
+func (v installed) inUse(err error) error {
 	if err != nil && strings.Contains(err.Error(), "other objects depend on it") {
 		return fmt.Errorf("view %s is in use; drop what depends on it first: %w", v.Label, err)
 	}
@@ -63,29 +68,51 @@ func (db *DB) create(ctx context.Context, tx *drivers.Tx, resolved sqlgen.Resolv
 		return Built{}, err
 	}
 	v := installed{view, tx, db.progress}
-	if err := v.checkNamesAreFree(ctx); err != nil {
+	if err := v.checkNamesAreFree(ctx, nil); err != nil {
 		return Built{}, err
 	}
 	return v.install(ctx, script)
 }
 
-func (v installed) checkNamesAreFree(ctx context.Context) error {
-	taken, err := v.tx.Objects(ctx, v.tx, v.Name.Schema)
+// replace installs another definition in the view's place.
+func (v installed) replace(ctx context.Context, resolved sqlgen.Resolved) (Built, error) {
+	view, script, err := drivers.Successor(ctx, v.tx, v.View, resolved)
 	if err != nil {
-		return err
+		return Built{}, err
 	}
-	isTaken := func(part string) bool {
-		name := v.Name.Part(part).Name
-		return slices.ContainsFunc(taken, func(other string) bool {
-			return other == name || (v.Dialect == sqlgen.SQLite && strings.EqualFold(other, name))
-		})
+	next := installed{view, v.tx, v.progress}
+	if err := next.checkNamesAreFree(ctx, v.Objects); err != nil {
+		return Built{}, err
 	}
-	if isTaken("sqlreach") {
-		return failure.As(ErrExists, fmt.Errorf("view %s already exists; drop it first, or choose another name", v.Label))
-	}
-	for _, object := range v.Objects {
-		if isTaken(object.Part) {
-			return failure.As(ErrExists, fmt.Errorf("the name %q is in use in the database; choose another name for the view", v.Name.Part(object.Part).Name))
+	return next.install(ctx, script.Replacing(v.Manifest))
+}
+
+// checkNamesAreFree passes over the objects that a replacement frees.
+func (v installed) checkNamesAreFree(ctx context.Context, freed []sqlgen.Object) error {
+	// In PostgreSQL an index is in the schema of its table.
+	taken := map[string][]string{}
+	for _, object := range slices.Concat([]sqlgen.Object{{Type: "view", Part: "sqlreach"}}, v.Objects) {
+		name := v.Name.Part(object.Part)
+		if i := slices.IndexFunc(v.Outline.Sources, func(s catalog.Source) bool { return s.Role.Index() == object.Part }); i >= 0 {
+			name.Schema = v.Schema.Tables[i].Table.Schema
+		}
+		if taken[name.Schema] == nil {
+			names, err := v.tx.Objects(ctx, v.tx, name.Schema)
+			if taken[name.Schema] = names; err != nil {
+				return err
+			}
+		}
+		switch {
+		case slices.Contains(freed, object) || !slices.ContainsFunc(taken[name.Schema], func(other string) bool {
+			return other == name.Name || (v.Dialect == sqlgen.SQLite && strings.EqualFold(other, name.Name))
+		}):
+		case object.Part == "sqlreach":
+			return failure.As(ErrExists, fmt.Errorf("view %s already exists; drop it first, or choose another name", v.Label))
+		case name.Schema != v.Name.Schema:
+			return failure.As(ErrExists, fmt.Errorf("the name %q is in use in schema %s, where the view's index on its table must go, "+
+				"as by a view of the same name in another schema; choose another name for the view", name.Name, name.Schema))
+		default:
+			return failure.As(ErrExists, fmt.Errorf("the name %q is in use in the database; choose another name for the view", name.Name))
 		}
 	}
 	return nil
@@ -96,14 +123,14 @@ func (v installed) run(ctx context.Context, script sqlgen.Script, stages ...sqlg
 		if !slices.Contains(stages, statement.Stage) {
 			continue
 		}
-		if err := v.tx.Exec(ctx, statement.SQL); err != nil {
-			if statement.Stage == sqlgen.Source && v.Definition.Where != "" && ctx.Err() == nil {
-				return fmt.Errorf("where must be a condition on the row's own columns that only a write can change: %w", err)
-			}
-			if v.Definition.Root != nil && drivers.IsBadValue(err) {
-				return fmt.Errorf("a root is not of the keys' type; give a key that the table could hold: %w", err)
-			}
-			return err
+		switch err := v.tx.Exec(ctx, statement.SQL); {
+		case err == nil:
+		case statement.Stage == sqlgen.Source && v.Definition.Where != "" && failure.Rejected(err) && !strings.Contains(err.Error(), "must be owner"):
+			return fmt.Errorf("where must be a condition on the row's own columns that only a write can change: %w", err)
+		case v.Definition.Root != nil && drivers.IsBadValue(err):
+			return fmt.Errorf("a root is not of the keys' type; give a key that the table could hold: %w", err)
+		default:
+			return v.inUse(err)
 		}
 	}
 	return nil
@@ -111,8 +138,24 @@ func (v installed) run(ctx context.Context, script sqlgen.Script, stages ...sqlg
 
 // install leaves out the Prepare stage, whose work Inspect and the transaction have done.
 func (v installed) install(ctx context.Context, script sqlgen.Script) (Built, error) {
-	if err := v.run(ctx, script, sqlgen.Lock, sqlgen.Storage, sqlgen.Source, sqlgen.Logic); err != nil {
+	if err := v.run(ctx, script, sqlgen.Remove, sqlgen.Lock, sqlgen.Storage, sqlgen.Source, sqlgen.Logic); err != nil {
 		return Built{}, err
 	}
-	return v.rebuild(ctx, func() error { return v.run(ctx, script, sqlgen.Index) })
+	built, err := v.rebuild(ctx, func() error { return v.run(ctx, script, sqlgen.Index) })
+	return built, v.adviseOnLoop(err)
+}
+
+// adviseOnLoop offers a way for tables that mark a root by making it its own parent.
+func (v installed) adviseOnLoop(err error) error {
+	if !errors.Is(err, ErrCycle) || !strings.Contains(v.Outline.Cycle, "acyclic") {
+		return err
+	}
+	message, _, _ := strings.Cut(err.Error(), " (SQLSTATE")
+	before, node, _ := strings.Cut(message, " -> ")
+	if !strings.HasSuffix(before, ": "+node) {
+		return err
+	}
+	edges := v.Outline.Sources[0]
+	return fmt.Errorf("%w; if a row that refers to itself marks a root, keep the data and every node: "+
+		"add a generated column nullif(%s, %s), or the other way round if %[3]s is the parent, and name it in the parent's place", err, edges.Src, edges.Dst)
 }

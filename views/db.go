@@ -73,6 +73,12 @@ func (db *DB) WithProgress(report func(Progress)) *DB {
 	return &reporting
 }
 
+// Manifest returns what a view stores about itself, such as the means to remove it.
+func (db *DB) Manifest(ctx context.Context, name string) (manifest sqlgen.Manifest, err error) {
+	err = db.with(ctx, drivers.Read, name, func(v installed) error { manifest = v.Manifest; return nil })
+	return manifest, err
+}
+
 // Names lists the installed views.
 func (db *DB) Names(ctx context.Context) ([]string, error) {
 	var names []string
@@ -109,7 +115,7 @@ func (db *DB) snapshot(ctx context.Context, name string, work func(installed, []
 		err := db.with(ctx, drivers.Read, name, func(v installed) error {
 			sources, err := drivers.Sources(ctx, v.tx, v.View)
 			for _, source := range sources {
-				if source.Attached {
+				if source.Attached && !source.Forbidden {
 					lock = append(lock, "LOCK TABLE "+source.Table.SQL()+" IN ACCESS SHARE MODE")
 				}
 			}

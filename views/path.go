@@ -1,6 +1,7 @@
 package views
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -39,6 +40,10 @@ func (v installed) path(ctx context.Context, query PathQuery) ([]Step, error) {
 	}
 	none := func(why string) error {
 		return failure.As(ErrNoPath, fmt.Errorf("no path from %q to %q%s", query.From, query.To, why))
+	}
+	// A node that is not there yet must not be taken for no path.
+	if paused, err := v.paused(ctx); paused || err != nil {
+		return nil, cmp.Or(err, fmt.Errorf("view %s cannot be read: %w", v.Label, errPaused))
 	}
 	tenant, err := v.tenant(ctx, query.Tenant)
 	if errors.Is(err, errNoTenant) {

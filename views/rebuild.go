@@ -27,7 +27,7 @@ func (db *DB) Rebuild(ctx context.Context, name string) (Built, error) {
 // Paths are found in Go on all cores, which is far faster than SQL. On Citus the workers find them.
 func (v installed) rebuild(ctx context.Context, filled func() error) (Built, error) {
 	manner := func(m catalog.Manner) func() error {
-		return func() error { return v.call(ctx, "rebuild", strconv.Itoa(int(m))) }
+		return func() error { return v.build(ctx, m) }
 	}
 	steps := []func() error{func() error { return v.namingCycles(ctx, nil, manner(catalog.Rebuild), nil) }, filled}
 	if v.Outline.Paths && !v.Schema.Distributed {
@@ -48,6 +48,17 @@ func (v installed) rebuild(ctx context.Context, filled func() error) (Built, err
 	return Built{v.Label, v.Definition.Kind, rows}, err
 }
 
+func (v installed) build(ctx context.Context, manner catalog.Manner) error {
+	switch {
+	case manner == catalog.Rebuild:
+		return v.call(ctx, "rebuild", "")
+	case v.Format == 1:
+		return v.call(ctx, "rebuild", strconv.Itoa(int(manner)))
+	default:
+		return v.call(ctx, "build", strconv.Itoa(int(manner)))
+	}
+}
+
 func (v installed) fill(ctx context.Context) error {
 	staged := "SELECT tenant FROM " + v.Object("graph")
 	if v.Sharded() {
@@ -63,13 +74,19 @@ func (v installed) fill(ctx context.Context) error {
 
 // size is the number of rows by the view's own count.
 func (v installed) size(ctx context.Context) (int64, error) {
-	part := "size"
-	if v.Dialect == sqlgen.SQLite {
-		if part = "run"; v.Tenanted() {
-			part = "graph"
-		}
+	return v.tx.Count(ctx, "SELECT CAST(coalesce(sum(size), 0) AS bigint) FROM "+v.Object(v.sizes()))
+}
+
+// sizes is the part that holds each graph's count.
+func (v installed) sizes() string {
+	switch {
+	case v.Dialect == sqlgen.Postgres:
+		return "size"
+	case v.Tenanted():
+		return "graph"
+	default:
+		return "run"
 	}
-	return v.tx.Count(ctx, "SELECT CAST(coalesce(sum(size), 0) AS bigint) FROM "+v.Object(part))
 }
 
 // withoutWrite rewords a refusal for rows that were there already.

@@ -2,13 +2,14 @@ package views
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -49,16 +50,26 @@ func (v installed) status(ctx context.Context, sources []drivers.Source) (Status
 	for _, object := range missing {
 		s.problem("%s %s is missing", object.Type, v.Name.Part(object.Part).Name)
 	}
-	readable, err := v.checkSources(ctx, sources, &s)
+	if v.Format < sqlgen.Format {
+		s.Notes = append(s.Notes, fmt.Sprintf("the view has format %d, which lacks the safeguards of format %d; repair upgrades it", v.Format, sqlgen.Format))
+	}
+	checkup, err := v.examine(ctx, sources)
 	if err != nil {
 		return s, err
 	}
+	s.Problems, s.Notes = slices.Concat(s.Problems, checkup.Misfits, checkup.Problems), append(s.Notes, checkup.Notes...)
 	if !slices.ContainsFunc(missing, func(o sqlgen.Object) bool { return o.Type == "table" }) {
-		if err = v.checkCounts(ctx, &s); err == nil && readable {
+		if err = v.checkCounts(ctx, &s); err == nil && !checkup.Unreadable {
 			err = v.checkDrift(ctx, sources, &s)
 		}
 	}
-	s.Healthy = len(s.Problems) == 0
+	if err == nil && len(s.Problems) == 0 {
+		var shown unshown
+		shown, err = v.compareShown(ctx)
+		s.Problems = append(s.Problems, shown.faults...)
+	}
+	// Concat gives nil for no problems, which JSON would show as null.
+	s.Problems, s.Healthy = append([]string{}, s.Problems...), len(s.Problems) == 0
 	return s, err
 }
 
@@ -66,7 +77,7 @@ func (s *Status) problem(format string, arguments ...any) {
 	s.Problems = append(s.Problems, fmt.Sprintf(format, arguments...))
 }
 
-// missingObjects leaves out what sits on the user's tables, which checkSources covers.
+// missingObjects leaves out what sits on the user's tables, which examine covers.
 func (v installed) missingObjects(ctx context.Context) ([]sqlgen.Object, error) {
 	present, err := v.tx.Objects(ctx, v.tx, v.Name.Schema)
 	return slices.DeleteFunc(slices.Clone(v.Objects), func(o sqlgen.Object) bool {
@@ -75,40 +86,38 @@ func (v installed) missingObjects(ctx context.Context) ([]sqlgen.Object, error) 
 	}), err
 }
 
-// checkSources reports whether the view can still read the user's tables.
-func (v installed) checkSources(ctx context.Context, sources []drivers.Source, s *Status) (readable bool, err error) {
+// examine compares the catalogue with all that the view's SQL assumes.
+func (v installed) examine(ctx context.Context, sources []drivers.Source) (drivers.Checkup, error) {
 	var schema sqlgen.Schema
 	if misfit := v.tx.Attempt(ctx, func() (err error) {
 		schema, err = drivers.Reinspect(ctx, v.tx, v.View, sources)
 		return err
-	}); misfit != nil {
-		s.problem("%v", misfit)
-		return false, ctx.Err()
+	}); failure.Rejected(misfit) {
+		return drivers.Checkup{Misfits: []string{misfit.Error()}, Unreadable: true}, nil
+	} else if misfit != nil {
+		return drivers.Checkup{}, misfit
 	}
-	readable = true
-	for i, source := range sources {
-		if !source.Attached {
-			readable = false
-			s.problem("table %s was rebuilt or replaced, or the view's index on it was dropped", source.Table)
-		}
-		problems, err := v.tx.Triggers(ctx, v.tx, v.View, source)
-		if err != nil {
-			return false, err
-		}
-		s.Problems = append(s.Problems, problems...)
-		if v.Dialect == sqlgen.SQLite && countsRows(v.Schema, schema, i) {
-			s.Notes = append(s.Notes, fmt.Sprintf("the triggers do not know every unique key of %s, so each write counts its rows; "+
-				"repair ends that unless a key is partial or on an expression", source.Table))
-		}
+	checkup, err := drivers.Examine(ctx, v.tx, v.View, sources)
+	if err != nil {
+		return checkup, err
 	}
 	if schema.Distributed != v.Schema.Distributed {
-		s.problem("the tables were distributed or undistributed after the view was made")
+		checkup.Problems = append(checkup.Problems, "the tables were distributed or undistributed after the view was made")
+		checkup.Unreadable = true
 	}
-	return readable && schema.Distributed == v.Schema.Distributed, nil
+	warnings, err := drivers.Warnings(ctx, v.tx, v.View, sources)
+	checkup.Notes = append(checkup.Notes, warnings...)
+	return checkup, err
 }
 
-func countsRows(stored, current catalog.Schema, source int) bool {
-	return stored.Declared || stored.Tables[source].Opaque || !reflect.DeepEqual(stored.Tables[source].Indexes, current.Tables[source].Indexes)
+// Warnings lists what a view does that its user may not expect, such as showing rows that a policy hides.
+// Status has them among its Notes; this reads only the catalogue.
+func (db *DB) Warnings(ctx context.Context, name string) (warnings []string, err error) {
+	err = db.snapshot(ctx, name, func(v installed, sources []drivers.Source) (err error) {
+		warnings, err = drivers.Warnings(ctx, v.tx, v.View, sources)
+		return err
+	})
+	return warnings, err
 }
 
 func (v installed) checkCounts(ctx context.Context, s *Status) (err error) {
@@ -121,23 +130,59 @@ func (v installed) checkCounts(ctx context.Context, s *Status) (err error) {
 	if s.Bytes, s.Estimated, err = v.tx.Bytes(ctx, v.tx, v.View); err != nil {
 		return err
 	}
+	paused, err := v.paused(ctx)
+	if err != nil {
+		return err
+	} else if paused || (v.Definition.Mode != sqlgen.Deferred && s.Pending > 0) {
+		s.problem("%v", errPaused)
+	}
 	size, err := v.size(ctx)
 	if err != nil {
 		return err
+	} else if paused {
+		// An empty table has a row that keeps reads from passing.
+		s.Rows = size
 	} else if size != s.Rows {
 		s.problem("the view has %d rows and its triggers wrote %d, so something else changed its tables", s.Rows, size)
 	}
-	if v.Definition.Mode == sqlgen.Deferred {
-		return nil
-	}
-	var paused int64
-	if v.Dialect == sqlgen.SQLite {
-		paused, err = v.count(ctx, "pause")
-	}
-	if paused+s.Pending > 0 {
-		s.problem("maintenance was postponed and never caught up; sqlreach refresh does that")
+	emptied, err := v.emptied(ctx, s.Rows)
+	if emptied {
+		s.problem("the view's own tables lack rows that it always has, as after a copy of the schema alone")
 	}
 	return err
+}
+
+// emptied reports whether a table lacks rows that the triggers rely on: those of fixed roots, one for each node, or their own.
+func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
+	count := func(part string) string { return "(SELECT count(*) FROM " + v.Object(part) + ")" }
+	nodes := "(SELECT count(*) FROM " + v.Object("node") + " WHERE id <> 0)"
+	lacks := []string{fmt.Sprint(rows == 0 && v.Definition.Root != nil && !v.Tenanted())}
+	if !v.Outline.Rooted && !slices.ContainsFunc(v.Outline.Sources, catalog.Source.HasRules) {
+		lacks = append(lacks, fmt.Sprint(rows, " < ", nodes))
+	}
+	if slices.Contains(v.Objects, sqlgen.Object{Type: "table", Part: "rank"}) {
+		lacks = append(lacks, count("rank")+" < "+nodes)
+	}
+	if v.Dialect == sqlgen.SQLite {
+		lacks = append(lacks, count("run")+" < 1", count("numbers")+" < 16")
+	}
+	if v.Tenanted() || v.Dialect == sqlgen.Postgres {
+		lacks = append(lacks, "("+count(v.sizes())+" = 0 AND "+nodes+" > 0)")
+	}
+	var emptied bool
+	err := v.tx.Row(ctx, "SELECT "+strings.Join(lacks, " OR "), &emptied)
+	return emptied, err
+}
+
+var errPaused = errors.New("maintenance was postponed and never caught up; sqlreach refresh does that")
+
+// paused reports whether a postponement has outlasted its transaction, which only SQLite allows.
+func (v installed) paused(ctx context.Context) (bool, error) {
+	if v.Dialect != sqlgen.SQLite || v.Definition.Mode == sqlgen.Deferred {
+		return false, nil
+	}
+	rows, err := v.count(ctx, "pause")
+	return rows > 0, err
 }
 
 func (v installed) checkDrift(ctx context.Context, sources []drivers.Source, s *Status) error {
@@ -148,7 +193,11 @@ func (v installed) checkDrift(ctx context.Context, sources []drivers.Source, s *
 	for i, query := range queries {
 		var drift int64
 		err := v.tx.Attempt(ctx, func() (err error) {
-			drift, err = v.tx.Count(ctx, query)
+			if sources[i].Redefinable {
+				drift, err = v.countWithoutIndexes(ctx, query)
+			} else {
+				drift, err = v.tx.Count(ctx, query)
+			}
 			return err
 		})
 		switch {
@@ -159,6 +208,17 @@ func (v installed) checkDrift(ctx context.Context, sources []drivers.Source, s *
 		}
 	}
 	return nil
+}
+
+func (v installed) countWithoutIndexes(ctx context.Context, query string) (int64, error) {
+	if err := v.tx.Exec(ctx, "SAVEPOINT planner", "SET LOCAL enable_indexscan = off", "SET LOCAL enable_bitmapscan = off"); err != nil {
+		return 0, err
+	}
+	count, err := v.tx.Count(ctx, query)
+	if err != nil {
+		return 0, err
+	}
+	return count, v.tx.Exec(ctx, "ROLLBACK TO planner")
 }
 
 // explains reports whether a problem that is already known accounts for an error.

@@ -21,7 +21,7 @@ type Verification struct {
 	Pending int64 `json:"pending"`
 	// Differences lists the first hundred rows that differ.
 	Differences []Difference `json:"differences"`
-	// Faults names what in the user's rows admits no view at all, such as a negative cycle.
+	// Faults names what is wrong besides single rows: a negative cycle in the user's, or a key that has changed its type.
 	Faults []string `json:"faults"`
 }
 
@@ -41,6 +41,7 @@ type Difference struct {
 func (db *DB) Verify(ctx context.Context, name string) (Verification, error) {
 	result := Verification{Differences: []Difference{}, Faults: []string{}}
 	var found audit.Findings
+	var shown unshown
 	err := db.snapshot(ctx, name, func(v installed, sources []drivers.Source) (err error) {
 		result.Name = v.Label
 		for _, source := range sources {
@@ -50,6 +51,14 @@ func (db *DB) Verify(ctx context.Context, name string) (Verification, error) {
 				return err
 			}
 		}
+		checkup, err := v.examine(ctx, sources)
+		if err != nil {
+			return err
+		}
+		if shown, err = v.compareShown(ctx); err != nil {
+			return err
+		}
+		result.Faults = append(append(result.Faults, checkup.Misfits...), shown.faults...)
 		if result.Pending, err = v.count(ctx, "log"); err != nil {
 			return err
 		}
@@ -66,7 +75,7 @@ func (db *DB) Verify(ctx context.Context, name string) (Verification, error) {
 			return nil
 		})
 	})
-	result.Rows, result.Missing, result.Extra, result.Wrong = found.Rows, found.Missing, found.Extra, found.Wrong
+	result.Rows, result.Missing, result.Extra, result.Wrong = found.Rows, found.Missing+shown.missing, found.Extra+shown.extra, found.Wrong
 	for _, d := range found.Differences {
 		difference := Difference{Problem: string(d.Problem), Tenant: Key{d.Tenant}, Src: Key{d.Src}, Dst: Key{d.Dst}, Want: d.Want, Got: d.Got}
 		if d.Src == "" {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqlreach/sqlreach/cmd/sqlreach/internal/config"
+	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )
 
@@ -33,6 +34,11 @@ func (a *app) applyCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			for _, c := range changes {
+				if c.Action != views.ActionDrop && c.Action != views.ActionKeep {
+					defer a.warn(ctx, db, c.Name)
+				}
+			}
 			return report(a, changes, a.printChanges)
 		}),
 	}
@@ -49,6 +55,12 @@ func (a *app) diffCommand() *cobra.Command {
 			changes, err := db.Diff(ctx, definitions)
 			if err != nil {
 				return err
+			}
+			for _, d := range definitions {
+				// A view that cannot be found is among the changes.
+				if m, err := db.Manifest(ctx, d.Name); err == nil && m.Format < sqlgen.Format {
+					a.log.line("%s has the older format %d, which apply upgrades.", d.Name, m.Format)
+				}
 			}
 			if err := report(a, changes, a.printChanges); err != nil || len(changes) == 0 {
 				return err

@@ -27,10 +27,22 @@ func (a *app) createCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		defer a.warn(ctx, db, built.Name)
 		return report(a, built, a.printBuilt("created"))
 	})
 	addOptions(cmd.Flags(), &options)
 	return cmd
+}
+
+// warn follows work that has been committed, so its own failure is a warning too.
+func (a *app) warn(ctx context.Context, db *views.DB, name string) {
+	warnings, err := db.Warnings(ctx, name)
+	if err != nil {
+		warnings = append(warnings, "it could not be checked further: "+err.Error())
+	}
+	for _, warning := range warnings {
+		a.log.line("warning: %s: %s", name, warning)
+	}
 }
 
 func (a *app) printBuilt(verb string) func(views.Built) {
@@ -65,6 +77,7 @@ func (a *app) repairCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			defer a.warn(ctx, db, built.Name)
 			return report(a, built, a.printBuilt("repaired"))
 		}),
 	}

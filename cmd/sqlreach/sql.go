@@ -96,12 +96,16 @@ func inspectedScript(ctx context.Context, db *views.DB, definition views.Definit
 		return sqlgen.Script{}, err
 	}
 	// What is installed is what has to be removed, whatever the options say.
-	if bare := reflect.DeepEqual(definition, views.Definition{Name: definition.Name}); bare || down {
-		if status, err := db.Status(ctx, definition.Name); err == nil {
-			definition = status.Definition
-		} else if bare {
+	if manifest, err := db.Manifest(ctx, definition.Name); err == nil && down {
+		manifest.Schema = manifest.Schema.Portable()
+		return sqlgen.Script{Manifest: manifest}, nil
+	}
+	if reflect.DeepEqual(definition, views.Definition{Name: definition.Name}) {
+		status, err := db.Status(ctx, definition.Name)
+		if err != nil {
 			return sqlgen.Script{}, fmt.Errorf("no --edges is given, and %w", err)
 		}
+		definition = status.Definition
 	}
 	schema, err := db.Inspect(ctx, definition)
 	if err != nil {

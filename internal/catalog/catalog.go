@@ -1,11 +1,7 @@
 // Package catalog describes the user's tables, as drivers read them and sqlgen needs them.
 package catalog
 
-import (
-	"strings"
-
-	"github.com/sqlreach/sqlreach/internal/naming"
-)
+import "github.com/sqlreach/sqlreach/internal/naming"
 
 // Role is what a table supplies to a view. It also names the table's private copy.
 type Role string
@@ -56,6 +52,9 @@ type Outline struct {
 	Paths, Rooted bool
 	// Cycle names the cycles that a write is refused for, to follow "a".
 	Cycle string
+	// Weighs is set when numbers are read from a column. Multiplies is set when weights are factors, so that
+	// each product is rounded to the scale.
+	Weighs, Multiplies bool
 }
 
 // Schema holds the facts that generated SQL depends on.
@@ -81,15 +80,24 @@ type Schema struct {
 // Placement is where a source was found, and the ways in which SQLite's REPLACE can remove its rows.
 type Placement struct {
 	Table naming.Name `json:"-"`
+	// Home is the table's PostgreSQL schema, or Beside if that is the view's, which may be renamed with both.
+	Home string `json:"home,omitempty"`
 	// Identity lists the columns that tell one row from another.
 	Identity []string `json:"identity,omitempty"`
 	// Unique lists the unique keys that can be looked up.
 	Unique [][]KeyColumn `json:"unique,omitempty"`
 	// Indexes holds the SQL of the unique indexes that were seen.
 	Indexes []string `json:"indexes,omitempty"`
+	// Constraints is the highest number that SQLite has given to the index of a PRIMARY KEY or UNIQUE clause.
+	Constraints int `json:"constraints,omitempty"`
+	// Tested lists the columns that the source's condition names.
+	Tested []string `json:"tested,omitempty"`
 	// Opaque is set when a unique key cannot be looked up, as one on an expression cannot.
 	Opaque bool `json:"opaque,omitempty"`
 }
+
+// Beside is a Placement's Home.
+const Beside = "."
 
 // KeyColumn is one column of a unique key.
 type KeyColumn struct {
@@ -105,33 +113,9 @@ func (s Schema) Portable() Schema {
 	s.Namespace = ""
 	s.Tables = append([]Placement(nil), s.Tables...)
 	for i := range s.Tables {
-		s.Tables[i].Table = naming.Name{}
+		s.Tables[i].Table, s.Tables[i].Home = naming.Name{}, ""
 	}
 	return s
-}
-
-// Affinity returns SQLite's affinity for a declared type.
-func Affinity(declared string) string {
-	has := func(parts ...string) bool {
-		for _, part := range parts {
-			if strings.Contains(strings.ToUpper(declared), part) {
-				return true
-			}
-		}
-		return false
-	}
-	switch {
-	case has("INT"):
-		return "INTEGER"
-	case has("CHAR", "CLOB", "TEXT"):
-		return "TEXT"
-	case has("BLOB") || declared == "":
-		return "BLOB"
-	case has("REAL", "FLOA", "DOUB"):
-		return "REAL"
-	default:
-		return "NUMERIC"
-	}
 }
 
 // Manner is a way in which the generated SQL brings a graph up to date.
@@ -154,12 +138,3 @@ type MannerNames struct{ Incremental, Rebuild, Stage, Adopt Manner }
 
 // Manners returns each manner under its name.
 func Manners() MannerNames { return MannerNames{Incremental, Rebuild, Stage, Adopt} }
-
-// SQLiteName reads a name as SQLite does: "main" is the only schema that a
-// trigger can use, so any other dot is part of the name.
-func SQLiteName(name naming.Name) naming.Name {
-	if name.Schema == "" || strings.EqualFold(name.Schema, "main") {
-		return naming.Name{Name: name.Name}
-	}
-	return naming.Name{Name: name.Schema + "." + name.Name}
-}

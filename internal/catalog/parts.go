@@ -22,6 +22,9 @@ var (
 	BeforeWrites = []string{"before_insert", "before_update"}
 )
 
+// EntryPoints are the parts that people call or read besides the view. Not every view has each.
+var EntryPoints = []string{"defer", "refresh", "rebuild", "path", "route"}
+
 // OnTable reports whether a part is the index on the source's table, or one of the triggers above.
 func (r Role) OnTable(part string) bool {
 	return part == r.Index() || slices.ContainsFunc(slices.Concat(Writes, BeforeWrites), func(event string) bool { return part == r.Trigger(event) })

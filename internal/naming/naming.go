@@ -15,6 +15,8 @@ const (
 	ManifestSuffix = "__sqlreach"
 	// longestStem leaves room for the longest suffix.
 	longestStem = 40
+	// inFull starts a part whose object bears the view's whole name, however long.
+	inFull = "="
 )
 
 // Name is a relation's name and, if it has one, its schema.
@@ -93,25 +95,48 @@ func (n Name) Part(part string) Name {
 		return n
 	}
 	stem := n.Name
-	if len(stem) > longestStem {
+	part, whole := strings.CutPrefix(part, inFull)
+	if len(stem) > longestStem && !whole {
 		end := longestStem - 9
 		for !utf8.RuneStart(stem[end]) {
 			end--
 		}
-		stem = stem[:end] + "_" + n.hash()
+		stem = stem[:end] + "_" + hash(n.Name)
 	}
 	return Name{Schema: n.Schema, Name: stem + "__" + part}
 }
+
+// Aliases lists the parts for an object that people call. Part shortens a long name, so such a view has the
+// object a second time under its whole name, if that is within a limit.
+func (n Name) Aliases(part string, limit int) []string {
+	if whole := n.Part(inFull + part); whole != n.Part(part) && len(whole.Name) <= limit {
+		return []string{part, inFull + part}
+	}
+	return []string{part}
+}
+
+// Stem starts the name of every part that Aliases does not add.
+func (n Name) Stem() string { return strings.TrimSuffix(n.Part("_").Name, "_") }
 
 // CitusTrigger names a trigger on a distributed table. Triggers fire in order
 // of name, and ours must follow the one by which Citus truncates the shards.
 func (n Name) CitusTrigger(part string) string { return "~" + n.Part(part).Name }
 
-// Setting names one of the view's transaction-local PostgreSQL settings.
-func (n Name) Setting(purpose string) string { return "sqlreach." + purpose + "_" + n.hash() }
+// Setting names one of the transaction-local PostgreSQL settings of a view in format 1.
+func (n Name) Setting(purpose string) string { return "sqlreach." + purpose + "_" + hash(n.Name) }
 
-func (n Name) hash() string {
-	sum := sha256.Sum256([]byte(n.Name))
+// SettingStem starts the names of those settings in later formats, where views in two schemas share none.
+// Without a schema it lacks its end, which the installing SQL adds.
+func (n Name) SettingStem() string {
+	stem := "sqlreach.v" + hash(n.Name)
+	if n.Schema == "" {
+		return stem
+	}
+	return stem + hash(n.Schema)
+}
+
+func hash(text string) string {
+	sum := sha256.Sum256([]byte(text))
 	return hex.EncodeToString(sum[:4])
 }
 

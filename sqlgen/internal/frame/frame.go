@@ -7,6 +7,9 @@
 package frame
 
 import (
+	"strconv"
+	"strings"
+
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
@@ -26,10 +29,14 @@ type Frame interface {
 	Install(View) (Installation, error)
 	// Drift returns, for each feed that reads a table, a query that counts the pairs in which its copy is wrong.
 	Drift(View) ([]string, error)
+	// Query returns what the public view selects.
+	Query(View) (string, error)
 
 	// Uninstall removes all that Install made, and Detach what it made for the user's tables.
 	Uninstall(Installed) []string
 	Detach(Installed) []string
+	// Replacement returns what stands before the old view's removal, and after the new one's logic.
+	Replacement(Replacement) (before, after []string)
 	// Transaction returns what stands before and after statements that a database's shell runs.
 	Transaction(removes, installs []Installed) (before, after []string)
 }
@@ -66,10 +73,29 @@ type Object struct{ Type, Part string }
 type Installed struct {
 	// Name is as the definition gives it, and Namespace the schema that the view was found in, if it was.
 	Name                  naming.Name
+	Format                int
 	Namespace             string
 	Deferred, Distributed bool
 	Roles                 []catalog.Role
 	Objects               []Object
+}
+
+// Replacement is an installation in the place of another.
+type Replacement struct {
+	Old, New Installed
+	// Removes is set when the old view is removed first. Otherwise only its logic is written again.
+	Removes bool
+	// Follows lists the tables to whose owner the view goes if its own cannot read them.
+	Follows []naming.Name
+}
+
+// Listed is the objects as the manifest lists them.
+func (i Installed) Listed() string {
+	listed := make([]string, len(i.Objects))
+	for n, object := range i.Objects {
+		listed[n] = strconv.Quote(object.Type + " " + object.Part)
+	}
+	return "[" + strings.Join(listed, ", ") + "]"
 }
 
 // Newest lists the objects of some types, type by type, and the last to be made first.

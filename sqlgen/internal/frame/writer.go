@@ -85,8 +85,8 @@ func (w *Writer) funcs() template.FuncMap {
 
 		"create":          w.create,
 		"reserve":         func(kind, part string) string { w.create(kind, part); return "" },
-		"names":           func(kind string) string { return w.list(kind, w.local) },
-		"qualified_names": func(kind string) string { return w.list(kind, w.Object) },
+		"parts":           w.parts,
+		"qualified_names": w.qualifiedNames,
 
 		"tenant":   func() bool { return v.Tenant },
 		"deferred": func() bool { return v.Deferred },
@@ -119,15 +119,23 @@ func (w *Writer) create(kind, part string) string {
 	return w.Object(part)
 }
 
-// list returns the objects of one type so far, as literals.
-func (w *Writer) list(kind string, name func(part string) string) string {
-	var literals []string
+// parts lists the objects of one type so far.
+func (w *Writer) parts(kind string) (parts []string) {
 	for _, object := range w.objects {
 		if object.Type == kind {
-			literals = append(literals, w.literal(name(object.Part)))
+			parts = append(parts, object.Part)
 		}
 	}
-	return strings.Join(literals, ", ")
+	return parts
+}
+
+// qualifiedNames gives their names as literals.
+func (w *Writer) qualifiedNames(kind string) string {
+	names := w.parts(kind)
+	for i, part := range names {
+		names[i] = w.literal(w.Object(part))
+	}
+	return strings.Join(names, ", ")
 }
 
 // Install runs the template "install", with a frame's own functions and folders.
@@ -155,4 +163,14 @@ func (w *Writer) Drift(own template.FuncMap, folder render.Folder) ([]string, er
 		queries = append(queries, text.String())
 	}
 	return queries, nil
+}
+
+// Query runs the template "public-query".
+func (w *Writer) Query(data render.Data, own template.FuncMap, folder render.Folder) (string, error) {
+	templates, err := w.templates(own, folder)
+	if err != nil {
+		return "", err
+	}
+	text, err := templates.Render("public-query", data)
+	return text.String(), err
 }

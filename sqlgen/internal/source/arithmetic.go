@@ -59,6 +59,8 @@ type Precision struct {
 	FinestScale int
 	// Doubles keeps floating-point columns as they are, unless a scale is given.
 	Doubles bool
+	// Multiplies is set when weights are factors.
+	Multiplies bool
 }
 
 // Arithmetic is how a view holds its numbers.

@@ -33,8 +33,9 @@ type Reader struct {
 // Weight is how a reader makes a state and a scaled weight of a row.
 type Weight struct {
 	Prefix string
-	// Absent is the condition under which the row is no arc.
+	// Absent is the condition under which the row is no arc. Nor is it one where Signed, if set, is negative.
 	Absent string
+	Signed *Weight
 	// Column is quoted. If it is empty, an arc weighs Constant.
 	Column   string
 	Constant int64
@@ -68,7 +69,7 @@ func newReader(spec Spec, schema catalog.Schema, numbers Arithmetic, dialect Dia
 		r.Aggregate = &Aggregate{r.Keys.Src, optionalIdent(s.Aggregate), spec.Choices}
 	}
 	for _, column := range weightColumns(s, schema) {
-		w := Weight{Prefix: column.prefix, Absent: absence(s, r.Keys, column.name), Constant: 1, Negated: spec.Negated, NonNegative: spec.NonNegative}
+		w := Weight{Prefix: column.prefix, Absent: absence(r.Keys, column.name), Constant: 1, Negated: spec.Negated, NonNegative: spec.NonNegative}
 		if s.Role == catalog.Arcs {
 			w.Constant = numbers.Unit()
 		}
@@ -78,6 +79,9 @@ func newReader(spec Spec, schema catalog.Schema, numbers Arithmetic, dialect Dia
 		t, _ := dialect.NumberType(column.declared) // Choosing the arithmetic has checked it, if it is read.
 		// A declared type may be wrong, and the cast for integers would round in silence.
 		w.Single, w.Integer = t.Single, t.Integer && !schema.Declared
+		if column.name != "" && s.ReverseWeight != "" {
+			w.Signed = &Weight{Column: naming.Ident(column.name), Single: w.Single, Integer: w.Integer}
+		}
 		if s.Aggregate != "" {
 			w.Aggregate = r.Aggregate
 		}
@@ -100,15 +104,12 @@ func weightColumns(s catalog.Source, schema catalog.Schema) []weightColumn {
 	return columns
 }
 
-func absence(s catalog.Source, keys Keys, weight string) string {
+func absence(keys Keys, weight string) string {
 	var conditions []string
 	for _, needed := range []string{keys.Src, keys.Dst, optionalIdent(weight)} {
 		if needed != "" {
 			conditions = append(conditions, needed+" IS NULL")
 		}
-	}
-	if weight != "" && s.ReverseWeight != "" {
-		conditions = append(conditions, naming.Ident(weight)+" < 0")
 	}
 	return strings.Join(conditions, " OR ")
 }

@@ -2,8 +2,8 @@
 How the user's rows become pairs. A row's state is 1 if it is usable, and else that of its fault. Its weight is
 scaled, and NULL if the row is no arc.
 
-Each frame defines what its database spells differently: "faults", "usable" and "scaled" for a Weight, and
-"fixed-rows" for a list of keys.
+Each frame defines what its database spells differently: "faults", "usable", "scaled" and "below-zero" for a Weight,
+and "fixed-rows" for a list of keys.
 */}}
 
 {{/* Takes a Watch. */}}
@@ -11,7 +11,7 @@ Each frame defines what its database spells differently: "faults", "usable" and 
 {{statement "source"}}
 -- Maintenance rereads single pairs of {{.Table}} through this index.
 CREATE INDEX {{create "index" .Role.Index}} ON {{.Table}} ({{.Indexed}})
-{{- template "source-filter" .Source.Where}};
+{{- template "source-filter" .Feed.Reader.Where}};
 {{end}}
 
 {{/* Takes a Reader. */}}
@@ -26,7 +26,7 @@ FROM {{.}}{{template "source-filter" $.Where}}
 {{- end}};
 {{end}}
 
-{{/* The condition may end in a comment. The SQLite driver finds it again by these two line breaks. */}}
+{{/* The condition may end in a comment. */}}
 {{define "source-filter"}}{{with .}}
 WHERE ({{verbatim .}}
 ){{end}}{{end}}
@@ -50,16 +50,18 @@ SELECT {{with .Keys.Tenant}}{{.}} AS tenant, {{end}}{{.Keys.Src}} AS src{{with .
 {{- end}}
 {{end}}
 
+{{define "absent"}}{{.Absent}}{{with .Signed}} OR {{template "below-zero" .}}{{end}}{{end}}
+
 {{define "row-state"}}
 CASE
   {{- with .Aggregate}}
   WHEN {{.Key}} IS NOT NULL AND {{template "chosen-word" .}}
     NOT IN ({{range $i, $choice := .Choices}}{{if $i}}, {{end}}{{literal .Word}}{{end}}) THEN {{state "aggregate"}}
   {{- end}}
-  WHEN {{.Absent}} THEN 1
+  WHEN {{template "absent" .}} THEN 1
   {{include "faults" .}}
   {{- if .NonNegative}}
-  WHEN {{.Column}} < 0 THEN {{state "negative"}}
+  WHEN {{template "below-zero" .}} THEN {{state "negative"}}
   {{- end}}
   ELSE 1
 END
@@ -68,11 +70,11 @@ END
 {{define "row-weight"}}
 {{- if .Column}}
 CASE
-  WHEN {{.Absent}} THEN NULL
+  WHEN {{template "absent" .}} THEN NULL
   WHEN {{include "usable" .}} THEN {{if .Negated}}-{{end}}{{include "scaled" .}}
 END
 {{- else}}
-CASE WHEN {{.Absent}} THEN NULL ELSE {{if .Negated}}-{{end}}{{.Constant}} END
+CASE WHEN {{template "absent" .}} THEN NULL ELSE {{if .Negated}}-{{end}}{{.Constant}} END
 {{- end}}
 {{end}}
 

@@ -58,12 +58,18 @@ func (g *Graph) owned(column string) string {
 	return column + " = " + g.Tenant.Literal
 }
 
+// keyed is owned for a table of keys, whose index has a condition in PostgreSQL. The alias is empty or ends in a dot.
+func (g *Graph) keyed(alias string) string {
+	return alias + "id <> -1 AND " + alias + "id <> 0 AND " + g.owned(alias+"tenant")
+}
+
 // holds is the condition that a row of a private table, with a node in the given column, is this tenant's.
 func (g *Graph) holds(column string) string {
 	if g.View.Tenanted() && !g.View.Sharded() {
-		return column + " IN (SELECT id FROM " + g.View.Object("node") + " WHERE " + g.owned("tenant") + ")"
+		return column + " IN (SELECT id FROM " + g.View.Object("node") + " WHERE " + g.keyed("") + ")"
 	}
-	return g.owned("tenant")
+	// While SQLite's maintenance is postponed, an empty table has a row of zeros.
+	return column + " <> 0 AND " + g.owned("tenant")
 }
 
 func (g *Graph) scale() oracle.Scale { return oracle.Scale(g.View.Scale) }

@@ -33,7 +33,7 @@ func (g *Graph) readKeys(ctx context.Context) error {
 	}
 	for _, space := range spaces {
 		var id cell
-		err := g.Tx.Each(ctx, "SELECT id FROM "+g.View.Object(space.part)+" WHERE "+g.owned("tenant"),
+		err := g.Tx.Each(ctx, "SELECT id FROM "+g.View.Object(space.part)+" WHERE "+g.keyed(""),
 			func() error { space.ids = append(space.ids, id.integer); return nil }, &id)
 		if err != nil {
 			return err

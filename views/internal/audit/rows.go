@@ -48,7 +48,12 @@ func (g *Graph) eachRow(ctx context.Context, source drivers.Source, visit func(r
 		weightType = g.View.Schema.Value
 	}
 	if source.Where != "" {
-		condition += " AND (" + source.Condition + "\n)"
+		passes := "(" + source.Condition + "\n)"
+		if source.Redefinable {
+			// In this form it does not match the view's index.
+			passes = "coalesce(" + passes + ", false)"
+		}
+		condition += " AND " + passes
 	}
 	srcSpace, dstSpace := g.space(source.SrcIsRule), g.space(source.DstIsRule)
 	dst, dstJoin := "NULL, NULL", ""
@@ -80,7 +85,7 @@ func (g *Graph) space(rules bool) *keySpace {
 // lookup returns the id of one end or else its key, and the join that finds the id.
 func (g *Graph) lookup(space *keySpace, end string) (columns, join string) {
 	return fmt.Sprintf("%[1]s.id, CASE WHEN %[1]s.id IS NULL THEN %[2]s END", end, g.Tx.KeyJSON("e."+end)),
-		fmt.Sprintf(" LEFT JOIN %[1]s AS %[2]s ON %[2]s.key = e.%[2]s AND %[2]s.id <> -1 AND %[3]s", g.View.Object(space.part), end, g.owned(end+".tenant"))
+		fmt.Sprintf(" LEFT JOIN %[1]s AS %[2]s ON %[2]s.key = e.%[2]s AND %[3]s", g.View.Object(space.part), end, g.keyed(end+"."))
 }
 
 func negative(number string) bool {
@@ -140,7 +145,7 @@ func (g *Graph) readRoots(ctx context.Context, sources []drivers.Source, inhabit
 
 // matching is the end of a query for the node that a user means by some text.
 func (g *Graph) matching(text string) string {
-	return fmt.Sprintf("%s WHERE key IN (%s) AND id <> -1 AND %s ORDER BY key LIMIT 1", g.View.Object("node"), g.Tx.Candidates(text), g.owned("tenant"))
+	return fmt.Sprintf("%s WHERE key IN (%s) AND %s ORDER BY key LIMIT 1", g.View.Object("node"), g.Tx.Candidates(text), g.keyed(""))
 }
 
 // Node returns, as an SQL literal, the key that a user means by some text. It is empty if there is none.

@@ -1,7 +1,5 @@
 package audit
 
-import "encoding/json"
-
 // cell scans a number of a private table, where damage may have left anything.
 type cell struct {
 	integer           int64
@@ -17,12 +15,3 @@ func (c *cell) Scan(value any) error {
 }
 
 func (c cell) is(want int64) bool { return c.isInteger && c.integer == want }
-
-// Plain turns a key's JSON into the text that users write for it.
-func Plain(key string) string {
-	text := key
-	if json.Unmarshal([]byte(key), &text) != nil {
-		return key
-	}
-	return text
-}

@@ -63,6 +63,11 @@ BEGIN
 
   SELECT turn, size INTO _known FROM {{object "size"}}{{template "mine"}} ORDER BY turn DESC LIMIT 1;
   _size := coalesce(_known.size, 0);
+  IF _known.size IS NULL THEN
+    IF EXISTS (SELECT FROM {{object "arc"}}{{template "mine"}}) THEN
+      RAISE object_not_in_prerequisite_state USING MESSAGE = {{message "damaged"}};
+    END IF;
+  END IF;
   IF _how = {{manner.Adopt}} THEN
     SELECT count(*) INTO _size FROM {{object .Result}}{{template "mine"}};
   END IF;
@@ -106,7 +111,7 @@ BEGIN
   IF NOT FOUND THEN
     {{- if and tenant (not distributed)}}
     IF current_setting('transaction_isolation') <> 'read committed'
-      AND NOT EXISTS (SELECT FROM pg_class WHERE oid = to_regclass({{literal (object "graph")}}))
+      AND NOT EXISTS (SELECT FROM pg_class WHERE oid = to_regclass({{object_text "graph"}}))
     THEN
       RAISE serialization_failure USING MESSAGE = {{message "snapshot"}};
     END IF;

@@ -16,7 +16,7 @@ ALTER TABLE {{object "call"}} ADD PRIMARY KEY (tenant);
 {{statement "storage"}}
 -- Each tenant's rows live on the worker that holds its edges.
 SELECT create_distributed_table(name, 'tenant', colocate_with => {{literal .Table}})
-FROM unnest(ARRAY[{{qualified_names "table"}}]::regclass[]) AS name;
+FROM pg_catalog.unnest(ARRAY[{{qualified_names "table"}}]::regclass[]) AS name;
 {{end}}
 
 {{define "citus-functions"}}
@@ -28,17 +28,21 @@ RETURNS text LANGUAGE plpgsql STABLE AS {{dollar}}
 DECLARE
   _range text := (SELECT shardminvalue FROM pg_dist_shard WHERE shardid = _shard);
   _name text;
+  _reader text;
 BEGIN
-  {{- range .Sources.Feeds}}{{with .Reader}}
-  _sql := replace(_sql, {{literal (object .View)}}, {{inner_dollar}}(
-    {{include "source-columns" .}}
-    {{- if .Table}}
-    FROM {{inner_dollar}} || (
-      {{include "sibling" (literal .Table)}}
-    ) || {{inner_dollar}} AS {{.Alias}}{{template "source-filter" .Where}}
-    {{- end}}){{inner_dollar}});
-  {{- end}}{{end}}
-  FOREACH _name IN ARRAY ARRAY[{{qualified_names "table"}}] LOOP
+  FOREACH _name IN ARRAY ARRAY[
+    {{- range $i, $feed := .Sources.Feeds}}{{if $i}}, {{end}}{{object_text .Reader.View}}{{end}}] LOOP
+    SELECT replace(rtrim(pg_get_viewdef(r.ev_class), ';'), 'FROM ' || c.oid::regclass, format('FROM %s AS %I', (
+      {{include "sibling" "c.oid"}}), c.relname))
+    INTO _reader
+    FROM pg_rewrite AS r
+    JOIN pg_depend AS d ON d.classid = r.tableoid AND d.objid = r.oid AND d.refobjsubid > 0
+    JOIN pg_class AS c ON c.oid = d.refobjid
+    WHERE r.ev_class = _name::regclass
+    LIMIT 1;
+    _sql := replace(_sql, _name, '(' || _reader || ')');
+  END LOOP;
+  FOREACH _name IN ARRAY ARRAY[{{range $i, $part := parts "table"}}{{if $i}}, {{end}}{{object_text .}}{{end}}] LOOP
     _sql := replace(_sql, _name, (
       {{include "sibling" "_name"}}));
   END LOOP;
@@ -57,9 +61,9 @@ DECLARE
 BEGIN
   EXECUTE format('DO %L', format(
     'DECLARE _tenant %s.tenant%%TYPE := %L; _notes %s[] := %L; _manner integer := %s; BEGIN %s; END',
-    {{literal (object "graph")}}, _tenant, {{literal (object "note")}}, _notes, _manner,
+    {{object_text "graph"}}, _tenant, {{object_text "note"}}, _notes, _manner,
     {{object "localise"}}(
-      _program, get_shard_id_for_distribution_column({{literal (object "graph")}}::regclass, _tenant))));
+      _program, get_shard_id_for_distribution_column({{object_text "graph"}}::regclass, _tenant))));
   RETURN current_setting({{setting "changes"}});
 END {{dollar}};
 
@@ -68,7 +72,8 @@ CREATE OR REPLACE FUNCTION {{create "function" "call_written"}}()
 RETURNS trigger LANGUAGE plpgsql {{template "as-owner"}}
 AS {{dollar}}
 BEGIN
-  NEW.changes := {{object "maintain"}}(NEW.tenant, NULL, NEW.manner);
+  {{include "admit" "call_written"}}
+  NEW.changes := {{object "maintain"}}(NEW.tenant, {{template "no-notes"}}, NEW.manner);
   RETURN NEW;
 END {{dollar}};
 
@@ -81,16 +86,16 @@ DECLARE
 BEGIN
   EXECUTE format(
     'INSERT INTO %s VALUES (%L, %s) ON CONFLICT (tenant) DO UPDATE SET changes = excluded.changes RETURNING changes',
-    {{literal (object "call")}}, _tenant, _manner)
+    {{object_text "call"}}, _tenant, _manner)
   INTO _changes;
   RETURN _changes;
 END {{dollar}};
 {{end}}
 
-{{/* The shard of a table that holds _range. */}}
+{{/* The shard of a table that holds _range. Citus leaves the schema public out of its name. */}}
 {{define "sibling"}}
-SELECT shard_name(logicalrelid, shardid)
-FROM pg_dist_shard
+SELECT CASE cardinality(parse_ident(shard)) WHEN 1 THEN 'public.' ELSE '' END || shard
+FROM pg_dist_shard, shard_name(logicalrelid, shardid) AS shard
 WHERE logicalrelid = {{.}}::regclass AND shardminvalue = _range
 {{end}}
 
@@ -137,6 +142,7 @@ DECLARE
   _notes {{object "note"}}[];
   _graph record;
 BEGIN
+  {{include "admit" .Role.Function}}
   IF TG_OP = 'TRUNCATE' THEN
     {{include "truncate-check"}}
     -- This fires on the distributed table itself, and the others on its shards.
@@ -154,7 +160,7 @@ BEGIN
   EXECUTE {{object "localise"}}({{inner_dollar}}
     INSERT INTO {{object "log"}} (id, {{notes}}) SELECT nextval($1), * FROM unnest($2){{inner_dollar}},
     substring(TG_TABLE_NAME FROM '\d+$')::bigint)
-  USING pg_get_serial_sequence({{literal (object "log")}}, 'id'), _notes;
+  USING pg_get_serial_sequence({{object_text "log"}}, 'id'), _notes;
   {{- else}}
   FOR _graph IN
     {{include "notes-by-tenant"}}

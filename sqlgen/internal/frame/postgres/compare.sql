@@ -73,11 +73,11 @@ SELECT DISTINCT src FROM note WHERE feed = {{.Number}}
 {{define "matches-note"}}
 {{- $src := .Reading.Src}}{{$dst := .Reading.Dst}}
 {{- if eq .Null "src"}}
-e.{{$src.Side}} IS NULL AND e.{{$dst.Side}} = n.dst AND n.src IS NULL
+e.{{$src.Side}} IS NULL AND e.{{$dst.Side}} = /*{{$dst.Space}}*/ n.dst AND n.src IS NULL
 {{- else if eq .Null "dst"}}
-e.{{$src.Side}} = n.src AND e.{{$dst.Side}} IS NULL AND n.dst IS NULL
+e.{{$src.Side}} = /*{{$src.Space}}*/ n.src AND e.{{$dst.Side}} IS NULL AND n.dst IS NULL
 {{- else}}
-e.{{$src.Side}} = n.src{{with $dst}} AND e.{{.Side}} = n.dst{{end}}
+e.{{$src.Side}} = /*{{$src.Space}}*/ n.src{{with $dst}} AND e.{{.Side}} = /*{{.Space}}*/ n.dst{{end}}
 {{- end}}
 {{end}}
 
@@ -93,7 +93,7 @@ WITH fresh AS (
       LATERAL (VALUES {{range $i, $column := .LogColumns}}{{if $i}}, {{end}}(f.{{.}}){{end}}) AS k (key)
     WHERE f.state > 0
   ) AS k
-  WHERE k.key IS NOT NULL
+  WHERE NOT k.key IS NULL
     AND NOT EXISTS ({{include "id-of" (key_of .Name "" "k" "key")}})
   RETURNING id
 )

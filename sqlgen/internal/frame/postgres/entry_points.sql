@@ -1,10 +1,19 @@
-{{/* The functions that people call. Takes the feeds that read a table. */}}
+{{/*
+The functions that people call. Takes the sources.
+
+Every call of one of the view's own functions gives each argument its exact type. Otherwise a function of the same
+name, which anyone with CREATE on the schema can add, could fit better.
+*/}}
 {{define "entry-points"}}
 {{if postpones}}{{template "settle-function"}}{{end}}
-{{if not deferred}}{{template "defer-function"}}{{end}}
-{{template "refresh-function"}}
-{{template "rebuild-function" .}}
+{{template "build-function" .}}
+{{if not deferred}}{{range aliases "defer"}}{{template "defer-function" .}}{{end}}{{end}}
+{{range aliases "refresh"}}{{template "refresh-function" .}}{{end}}
+{{range aliases "rebuild"}}{{template "rebuild-function" .}}{{end}}
 {{end}}
+
+{{define "no-notes"}}NULL::{{object "note"}}[]{{end}}
+{{define "settle-all"}}{{object "settle"}}({{template "no-notes"}}, 0::bigint){{end}}
 
 {{define "settle-function"}}
 {{statement "logic"}}
@@ -49,7 +58,7 @@ SELECT n.tenant, array_agg(n) AS notes FROM unnest(_notes) AS n GROUP BY n.tenan
 {{- else}}
 -- Does nothing here: a setting would not reach the workers.
 {{- end}}
-CREATE OR REPLACE FUNCTION {{create "function" "defer"}}() RETURNS void LANGUAGE plpgsql AS {{dollar}}
+CREATE OR REPLACE FUNCTION {{create "function" .}}() RETURNS void LANGUAGE plpgsql AS {{dollar}}
 BEGIN
   PERFORM pg_catalog.set_config({{setting "paused"}}, 'on', true);
 END {{dollar}};
@@ -58,14 +67,21 @@ END {{dollar}};
 {{define "refresh-function"}}
 {{statement "logic"}}
 -- Applies the pending changes and returns how many pairs differed.
-CREATE OR REPLACE FUNCTION {{create "function" "refresh"}}(
+CREATE OR REPLACE FUNCTION {{create "function" .}}(
   {{- if and tenant deferred}}_tenant {{object "graph"}}.tenant%TYPE DEFAULT NULL{{end}})
 RETURNS bigint LANGUAGE plpgsql {{template "as-owner"}}
 AS {{dollar}}
 {{- if not deferred}}
+DECLARE
+  _changes bigint := 0;
 BEGIN
+  {{include "check-home"}}
   PERFORM set_config({{setting "paused"}}, '', true);
-  RETURN {{if postpones}}{{object "settle"}}('{}', 0){{else}}0{{end}};
+  {{- if postpones}}
+  _changes := {{template "settle-all"}};
+  {{include "flush"}}
+  {{- end}}
+  RETURN _changes;
 {{- else if tenant}}
 DECLARE
   _changes bigint := 0;
@@ -73,14 +89,15 @@ DECLARE
   _code text;
   _failure text;
 BEGIN
+  {{include "check-home"}}
   IF _tenant IS NOT NULL THEN
-    RETURN {{object "apply"}}(_tenant, NULL, {{manner.Incremental}});
+    RETURN {{object "apply"}}(_tenant, {{template "no-notes"}}, {{manner.Incremental}});
   END IF;
   -- A tenant that cannot be refreshed must not hold up the others. It is a
   -- warning, or the error when no tenant could be refreshed.
   FOR _tenant IN SELECT DISTINCT tenant FROM {{object "log"}} ORDER BY tenant LOOP
     BEGIN
-      _changes := _changes + {{object "apply"}}(_tenant, NULL, {{manner.Incremental}});
+      _changes := _changes + {{object "apply"}}(_tenant, {{template "no-notes"}}, {{manner.Incremental}});
       _refreshed := true;
     EXCEPTION WHEN SQLSTATE 'SR000' THEN
       _code := SQLSTATE;
@@ -94,10 +111,11 @@ BEGIN
   RETURN _changes;
 {{- else}}
 BEGIN
+  {{include "check-home"}}
   IF NOT EXISTS (SELECT FROM {{object "log"}}) THEN
     RETURN 0;
   END IF;
-  RETURN {{object "apply"}}(NULL, {{manner.Incremental}});
+  RETURN {{object "apply"}}({{template "no-notes"}}, {{manner.Incremental}});
 {{- end}}
 END {{dollar}};
 {{end}}
@@ -105,28 +123,48 @@ END {{dollar}};
 {{define "rebuild-function"}}
 {{statement "logic"}}
 -- Computes the whole view afresh. Readers see the old rows until the transaction commits.
-CREATE OR REPLACE FUNCTION {{create "function" "rebuild"}}(_manner integer DEFAULT {{manner.Rebuild}})
+CREATE OR REPLACE FUNCTION {{create "function" .}}()
 RETURNS void LANGUAGE plpgsql {{template "as-owner"}}
 AS {{dollar}}
-{{- if tenant}}
-DECLARE
-  _tenant {{object "graph"}}.tenant%TYPE;
 BEGIN
+  {{include "check-home"}}
+  PERFORM {{object "build"}}({{manner.Rebuild}});
+END {{dollar}};
+{{end}}
+
+{{define "build-function"}}
+{{statement "logic"}}
+-- Runs {{object "apply"}} on every graph. Some manners leave work to the caller, so it lends no rights.
+CREATE OR REPLACE FUNCTION {{create "function" "build"}}(_manner integer)
+RETURNS void LANGUAGE plpgsql {{template "as-caller"}}
+AS {{dollar}}
+DECLARE
+  {{- if not distributed}}
+  _trigger record;
+  {{- end}}
+  {{- if tenant}}
+  _tenant {{object "graph"}}.tenant%TYPE;
+  {{- end}}
+BEGIN
+  {{include "check-home"}}
+  {{- if not distributed}}
+  {{include "restore-firing" .Watches}}
+  {{- end}}
+{{- if tenant}}
   FOR _tenant IN
     SELECT tenant FROM {{object "graph"}}
     {{- if deferred}}
     UNION SELECT tenant FROM {{object "log"}} WHERE _manner <> {{manner.Adopt}}
     {{- end}}
-    {{- range .}}
+    {{- range .Read}}
     UNION SELECT tenant FROM {{object .Reader.View}} WHERE tenant IS NOT NULL AND _manner <> {{manner.Adopt}}
     {{- end}}
     ORDER BY tenant
   LOOP
-    PERFORM {{object "apply"}}(_tenant, NULL, _manner);
+    PERFORM {{object "apply"}}(_tenant, {{template "no-notes"}}, _manner);
   END LOOP;
 {{- else}}
-BEGIN
-  PERFORM {{object "apply"}}(NULL, _manner);
+  PERFORM {{object "apply"}}({{template "no-notes"}}, _manner);
 {{- end}}
 END {{dollar}};
 {{end}}

@@ -16,13 +16,24 @@ type installation struct {
 	Sources  source.Set
 	Tables   tables
 	Late     []*steps.Index
-	Result   frame.Result
+	Public   public
 	Apply    apply
 	Triggers []watched
-	// These are nil where the view has no such function.
+	// Clock is nil unless the condition has strings. The others are nil where the view has no such function.
+	Clock    *clock
 	Cycle    *cycle
-	Path     *path
+	Paths    []path
 	Routines *render.Call
+}
+
+// public is what the public view is made from.
+type public struct {
+	Result frame.Result
+	Paths  bool
+}
+
+func newPublic(view frame.View, parsed program.Parsed) public {
+	return public{frame.NewResult(view.Outline.Result, parsed.Result), view.Outline.Paths != nil}
 }
 
 // tables is what tables.sql sees.
@@ -62,6 +73,7 @@ type (
 		Backwards bool
 	}
 	path struct {
+		Part     string
 		Paths    kind.Paths
 		Previous string
 	}
@@ -94,6 +106,16 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	return w.Install(data, parsed.Result, w.funcs(), folders...)
 }
 
+// Query implements frame.Frame.
+func (Frame) Query(view frame.View) (string, error) {
+	w := newWriter(view)
+	parsed, err := view.Program(w.host()).Parse(w.Setting(w.host()), true)
+	if err != nil {
+		return "", err
+	}
+	return w.Query(newPublic(view, parsed), w.funcs(), templates)
+}
+
 func (w writer) installation(p program.Program, parsed program.Parsed) installation {
 	sources, outline := w.view.Sources, w.view.Outline
 	compiler := steps.NewPostgres(parsed.Steps, w.Target(w.refuse))
@@ -106,7 +128,7 @@ func (w writer) installation(p program.Program, parsed program.Parsed) installat
 	}
 	stored, indexes := append(parsed.Steps.With(steps.Table, steps.Result), size), frame.NewIndexes(p, parsed)
 	data := installation{
-		Sources: sources, Late: indexes.Late, Result: frame.NewResult(outline.Result, parsed.Result),
+		Sources: sources, Late: indexes.Late, Public: newPublic(w.view, parsed), Clock: newClock(sources.Feeds[0].Reader),
 		Tables: tables{sources.Watches, sources.Spaces, stored, size, parsed.Result, indexes.Early},
 		Apply:  apply{sources, declarations, body, stored, parsed.Result.Name, slices.ContainsFunc(sources.Feeds, readsSingles)},
 	}
@@ -117,7 +139,9 @@ func (w writer) installation(p program.Program, parsed program.Parsed) installat
 		data.Cycle = &cycle{compiled(parsed.Previous), compiled(parsed.Waiting), outline.Feeds[0].Flipped}
 	}
 	if outline.Paths != nil {
-		data.Path = &path{*outline.Paths, compiled(parsed.Previous)}
+		for _, part := range w.aliases("path") {
+			data.Paths = append(data.Paths, path{part, *outline.Paths, compiled(parsed.Previous)})
+		}
 	}
 	return data
 }
@@ -150,6 +174,11 @@ var events = []event{
 	{"INSERT", "insert", []string{"new_rows"}, "NEW TABLE AS new_rows"},
 	{"UPDATE", "update", []string{"old_rows", "new_rows"}, "OLD TABLE AS old_rows NEW TABLE AS new_rows"},
 	{"DELETE", "delete", []string{"old_rows"}, "OLD TABLE AS old_rows"},
+}
+
+// statementEvents leaves out the updates of a view that notes them row by row.
+func statementEvents(postpones bool) []event {
+	return slices.DeleteFunc(slices.Clone(events), func(e event) bool { return postpones && e.Name == "UPDATE" })
 }
 
 // lookup is one way to find the rows of a note, where no index serves IS NOT DISTINCT FROM.

@@ -26,18 +26,26 @@ END {{dollar}};
 {{template "tables" .Tables}}
 {{range .Sources.Watches}}{{template "source-index" .}}{{end}}
 {{range .Sources.Feeds}}{{template "source-view" .Reader}}{{end}}
+{{with .Clock}}{{template "check-clock" .}}{{end}}
+{{template "public-view" .Public}}
 
-{{statement "storage"}}
-CREATE VIEW {{create "view" ""}} AS
-{{include "result-query" .Result}}{{if .Path}}
-WHERE p.src <> -1{{end}};
-
+{{if unplaced}}
+{{statement "logic"}}
+-- The functions cannot find the view's objects until their schema has been written in, further down.
+SET LOCAL check_function_bodies = off;
+{{end}}
+{{template "admit-function" .Sources.Watches}}
 {{with .Cycle}}{{template "cycle-function" .}}{{end}}
 {{with .Routines}}{{include .Name .Data}}{{end}}
 {{if distributed}}{{template "citus-functions" .Apply}}{{else}}{{template "apply-function" .Apply}}{{end}}
-{{template "entry-points" .Sources.Read}}
-{{with .Path}}{{template "path-function" .}}{{end}}
+{{template "entry-points" .Sources}}
+{{range .Paths}}{{template "path-function" .}}{{end}}
 {{if distributed}}{{template "citus-triggers" .Sources.Watches}}{{else}}{{template "triggers" .Triggers}}{{end}}
+{{if unplaced}}
+{{statement "logic"}}
+SET LOCAL check_function_bodies = on;
+{{end}}
+{{template "binding" .Sources.Spaces}}
 
 {{statement "logic"}}
 -- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
@@ -54,5 +62,5 @@ DO {{dollar}} BEGIN PERFORM {{object "rebuild"}}(); END {{dollar}};
 {{include "index" .}}
 {{end}}
 {{statement "index"}}
-ANALYZE {{object .Result.Table}}, {{object "node"}};
+ANALYZE {{object .Public.Result.Table}}, {{object "node"}};
 {{end}}

@@ -1,6 +1,15 @@
-{{/* Reading a Weight from a user's row. The cast to numeric reads a double to 15 digits. */}}
+{{/*
+Reading a Weight from a user's row. The cast to numeric reads a double to 15 digits.
+
+Views are made under the caller's search path. Operands of one type keep out an operator that somebody has put there,
+and a number in quotes takes the type of the other operand.
+*/}}
 
 {{define "exact"}}{{.Column}}{{if .Single}}::text{{end}}::numeric{{end}}
+
+{{define "below-zero"}}
+{{- if .Integer}}{{.Column}}::bigint < 0{{else}}{{template "exact" .}} < '0'{{end}}
+{{- end}}
 
 {{define "faults"}}
 {{- if not .Integer}}
@@ -8,17 +17,17 @@ WHEN {{template "exact" .}} IN ('NaN', 'Infinity', '-Infinity') THEN {{state "nu
 {{- end}}
 WHEN NOT {{include "usable" .}} THEN {{state "huge"}}
 {{- if and numbers.Whole (not .Integer)}}
-WHEN {{template "exact" .}} % 1 <> 0 THEN {{state "fraction"}}
+WHEN {{template "exact" .}} % '1' <> '0' THEN {{state "fraction"}}
 {{- end}}
 {{end}}
 
 {{define "usable"}}
 {{- if numbers.Real}}
-abs({{template "exact" .}}) <= {{numbers.HeldLimit}}
+abs({{template "exact" .}}) <= '{{numbers.HeldLimit}}'
 {{- else if .Integer}}
-{{.Column}} BETWEEN -{{numbers.WholeLimit}} AND {{numbers.WholeLimit}}
+{{.Column}}::bigint BETWEEN -{{numbers.WholeLimit}} AND {{numbers.WholeLimit}}
 {{- else}}
-abs(round({{template "exact" .}} * {{numbers.Unit}})) <= {{limit}}
+abs(round({{template "exact" .}} * '{{numbers.Unit}}')) <= '{{limit}}'
 {{- end}}
 {{end}}
 
@@ -28,7 +37,7 @@ abs(round({{template "exact" .}} * {{numbers.Unit}})) <= {{limit}}
 {{- else if .Integer}}
 {{.Column}}::bigint{{if numbers.Scale}} * {{numbers.Unit}}{{end}}
 {{- else}}
-round({{template "exact" .}} * {{numbers.Unit}})::bigint
+round({{template "exact" .}} * '{{numbers.Unit}}')::bigint
 {{- end}}
 {{end}}
 
@@ -37,9 +46,9 @@ round({{template "exact" .}} * {{numbers.Unit}})::bigint
 {{- if not numbers.Scale}}
 {{.}}
 {{- else if numbers.Trimmed}}
-trim_scale({{.}} * {{numbers.Step}})
+trim_scale({{.}}::numeric * {{numbers.Step}})
 {{- else}}
-{{.}} * {{numbers.Step}}
+{{.}}::numeric * {{numbers.Step}}
 {{- end}}
 {{end}}
 

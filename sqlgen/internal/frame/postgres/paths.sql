@@ -4,7 +4,7 @@
 {{- $source := "_from"}}{{$target := "_to"}}{{if .Paths.Reverse}}{{$source = "_to"}}{{$target = "_from"}}{{end}}
 {{statement "logic"}}
 -- One shortest path along the arcs, with the distance so far at each node. No path, no rows.
-CREATE OR REPLACE FUNCTION {{create "function" "path"}}(
+CREATE OR REPLACE FUNCTION {{create "function" .Part}}(
   {{- template "tenant-parameter"}}_from {{object "log"}}.src%TYPE, _to {{object "log"}}.src%TYPE)
 RETURNS TABLE (step bigint, node {{object "log"}}.src%TYPE, distance {{if numbers.Scale}}numeric{{else}}bigint{{end}})
 LANGUAGE plpgsql STABLE {{template "as-owner"}}
@@ -20,8 +20,9 @@ DECLARE
   _nodes bigint[];
   _distances bigint[];
 BEGIN
-  _source := ({{include "id-of" (key_of "node" "" (local "path") $source)}});
-  _at := ({{include "id-of" (key_of "node" "" (local "path") $target)}});
+  {{include "check-home"}}
+  _source := ({{include "id-of" (key_of "node" "" "" $source)}});
+  _at := ({{include "id-of" (key_of "node" "" "" $target)}});
   -- Each step back has one hop fewer, so a cycle of weight zero cannot hold the walk.
   LOOP
     SELECT p.hops, {{.Paths.Distance.From}} INTO _hops, _left

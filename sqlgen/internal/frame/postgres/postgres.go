@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
@@ -73,17 +74,50 @@ func (w writer) funcs() template.FuncMap {
 
 		"dollar":        func() string { return dollar },
 		"inner_dollar":  func() string { return strings.TrimSuffix(dollar, "$") + "_shard$" },
-		"setting":       func(purpose string) string { return naming.PostgresLiteral(v.Name.Setting(purpose)) },
+		"setting":       func(purpose string) string { return naming.PostgresLiteral(v.Name.SettingStem() + "_" + purpose) },
+		"aliases":       w.aliases,
 		"citus_trigger": func(part string) string { return naming.Ident(v.Name.CitusTrigger(part)) },
 		"refuse": func(reason refusal.Reason) (string, error) {
 			r, err := refusal.Find(reason)
 			return w.refuse(r, ""), err
 		},
 
-		"events":   func() []event { return events },
-		"lookups":  lookups,
-		"measures": func() []string { return measures(v.Sources.Feeds) },
+		"unplaced":       func() bool { return v.Name.Schema == "" },
+		"stem":           func() string { return strings.TrimSuffix(naming.Ident(v.Name.Stem()), `"`) },
+		"setting_stem":   func() string { return naming.PostgresLiteral(v.Name.SettingStem()) },
+		"object_text":    func(part string) string { return w.nameText(w.Object(part)) },
+		"signature_text": func(part string) string { return w.nameText(w.Object(part) + "()") },
+		"tenant_column":  func() indexColumn { return indexColumn{source.Nodes, 0} },
+		"key_column": func(space string) indexColumn {
+			if v.Tenant {
+				return indexColumn{space, 1}
+			}
+			return indexColumn{space, 0}
+		},
+		"clock_words": func() string { return sqltext.ClockWords },
+
+		"statement_events": func() []event { return statementEvents(postpones(v.Deferred, v.Schema.Distributed)) },
+		"events":           func() []event { return events },
+		"lookups":          lookups,
+		"measures":         func() []string { return measures(v.Sources.Feeds) },
 	}
+}
+
+// indexColumn is a place in the unique index of a space's keys.
+type indexColumn struct {
+	Space string
+	Place int
+}
+
+func (w writer) aliases(part string) []string { return w.view.Name.Aliases(part, naming.Longest) }
+
+// nameText is a name as a literal within a function. Until its schema is written in, nothing in it may need an escape.
+func (w writer) nameText(name string) string {
+	if w.view.Name.Schema != "" {
+		return naming.PostgresLiteral(name)
+	}
+	tag := strings.TrimSuffix(dollarTag(w.view.Given), "$") + "_name$"
+	return tag + name + tag
 }
 
 // postpones reports whether a view can hold notes back within a transaction.

@@ -2,12 +2,14 @@ package postgres
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"text/template"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 )
 
 // removal is what removal.sql sees.
@@ -31,8 +33,7 @@ func (Frame) Uninstall(view frame.Installed) []string { return remove("uninstall
 func (Frame) Detach(view frame.Installed) []string { return remove("detach", view) }
 
 func remove(name string, view frame.Installed) []string {
-	data := removal{Name: view.Name, Distributed: view.Distributed, Postpones: postpones(view.Deferred, view.Distributed), Roles: view.Roles}
-	data.Name.Schema = cmp.Or(view.Namespace, view.Name.Schema)
+	data := removal{Name: placed(view), Distributed: view.Distributed, Postpones: postpones(view.Deferred, view.Distributed), Roles: view.Roles}
 	triggered := []string{"open", "commit", "call_written"}
 	for _, role := range view.Roles {
 		triggered = append(triggered, role.Function())
@@ -40,10 +41,21 @@ func remove(name string, view frame.Installed) []string {
 	for _, object := range view.Newest("function", "view", "table") {
 		data.Drops = append(data.Drops, drop{object, object.Type == "function" && slices.Contains(triggered, object.Part)})
 	}
+	return statements(data.Name, name, data)
+}
+
+// placed is a view's name with the schema that it was found in, if it was.
+func placed(view frame.Installed) naming.Name {
+	return naming.Name{Schema: cmp.Or(view.Namespace, view.Name.Schema), Name: view.Name.Name}
+}
+
+// statements runs a template that knows a view by its name alone.
+func statements(view naming.Name, name string, data render.Data) []string {
 	return frame.Statements(templates, template.FuncMap{
-		"literal": naming.PostgresLiteral,
-		"object":  func(part string) string { return data.Name.Part(part).SQL() },
-		"dollar":  func() string { return dollarTag(data.Name.SQL()) },
+		"literal":      naming.PostgresLiteral,
+		"object":       func(part string) string { return view.Part(part).SQL() },
+		"name_literal": func(part string) string { return naming.PostgresLiteral(view.Part(part).Name) },
+		"dollar":       func() string { return dollarTag(fmt.Sprint(view, data)) },
 	}, name, data)
 }
 

@@ -1,46 +1,137 @@
-{{/* Only the owner's rights are used, and row-level security raises an error instead of hiding rows. */}}
-{{define "as-owner"}}SECURITY DEFINER SET search_path FROM CURRENT SET row_security = off{{end}}
+{{/*
+Who may do what. A function that works with the owner's rights finds nothing by a search path that others can write
+to: binding.sql gives every name its schema. A function that nobody is meant to call has no rights of its own, or
+checks what fired it, so it is harmless where a restore has dropped the privileges.
+*/}}
+
+{{/* Row-level security raises an error instead of hiding rows. */}}
+{{define "as-caller"}}SET search_path = pg_catalog, pg_temp SET row_security = off{{end}}
+{{define "as-owner"}}SECURITY DEFINER {{template "as-caller"}}{{end}}
+
+{{/* These two open and close the body of a DO block, whose DECLARE has looked up all that needs the caller's path. */}}
+{{define "begin-trusted"}}
+  _path text := pg_catalog.current_setting('search_path');
+BEGIN
+  SET LOCAL search_path = pg_catalog, pg_temp;
+{{- end}}
+
+{{define "end-trusted"}}
+  PERFORM set_config('search_path', _path, true);
+END {{dollar}};
+{{- end}}
+
+{{/*
+Every right that others than the owner hold on _relations and _functions. "what" is an object as GRANT names it, and
+"part" is a column or empty.
+*/}}
+{{define "held"}}
+SELECT o.what, o.name, o.part, g.privilege_type AS privilege, g.is_grantable AS grantable,
+  CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END AS grantee
+FROM (
+  SELECT {{template "relation-to-grant"}}, relname, part, relowner, acl
+  FROM pg_class, LATERAL (
+    SELECT '', relacl UNION ALL SELECT format('(%I)', attname), attacl FROM pg_attribute WHERE attrelid = oid
+  ) AS a (part, acl)
+  WHERE oid = ANY (_relations)
+  UNION ALL
+  SELECT 'FUNCTION ' || oid::regproc, proname, '', proowner, coalesce(proacl, acldefault('f', proowner))
+  FROM pg_proc
+  WHERE oid = ANY (_functions)
+) AS o (what, name, part, owner, acl), aclexplode(o.acl) AS g
+WHERE g.grantee <> o.owner
+{{end}}
+
+{{define "relation-to-grant"}}CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass{{end}}
+
+{{/* Adds the log's sequence to _relations. */}}
+{{define "with-sequence"}}
+_relations := _relations || ARRAY(
+  SELECT c.oid::regclass
+  FROM pg_depend AS d
+  JOIN pg_class AS c ON c.oid = d.objid AND c.tableoid = d.classid AND c.relkind = 'S'
+  WHERE d.refclassid = c.tableoid AND d.refobjid = ANY (_relations));
+{{end}}
 
 {{define "rights"}}
 {{statement "logic"}}
--- Pins each search_path to the view's schema and those of the key types, whose
--- operators it needs. Takes back what default privileges gave away.
+-- Takes back all that default privileges gave away, except the right to read.
 DO {{dollar}}
 DECLARE
-  _path text;
-  _object record;
-  _home oid := (SELECT relnamespace FROM pg_catalog.pg_class WHERE oid = {{literal (object "log")}}::regclass);
-BEGIN
-  SELECT string_agg(oid::regnamespace::text, ', ' ORDER BY oid <> _home, oid) INTO _path
-  FROM pg_catalog.pg_namespace
-  WHERE nspname <> 'pg_catalog' AND (oid = _home OR oid IN (
-    SELECT t.typnamespace
-    FROM pg_catalog.pg_attribute AS a
-    JOIN pg_catalog.pg_type AS t ON t.oid = a.atttypid
-    WHERE a.attrelid = {{literal (object "log")}}::regclass));
-  FOR _object IN
-    SELECT oid::regprocedure AS name, prosecdef
-    FROM pg_catalog.pg_proc
-    WHERE pronamespace = _home AND proname IN ({{names "function"}})
+  _relations regclass[] := ARRAY[{{qualified_names "table"}}, {{qualified_names "view"}}];
+  _functions regproc[] := ARRAY[{{qualified_names "function"}}];
+  _held record;
+  {{- template "begin-trusted"}}
+  {{include "with-sequence"}}
+  FOR _held IN
+    {{include "held"}} AND g.privilege_type <> 'SELECT'
   LOOP
-    EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', _object.name);
-    IF _object.prosecdef THEN
-      EXECUTE format('ALTER FUNCTION %s SET search_path = pg_catalog, %s, pg_temp', _object.name, _path);
-    END IF;
+    EXECUTE format('REVOKE %s ON %s FROM %s CASCADE', _held.privilege, _held.what, _held.grantee);
   END LOOP;
-  FOR _object IN
-    SELECT DISTINCT c.oid::regclass AS name,
-      CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END AS grantee
-    FROM pg_catalog.pg_class AS c, aclexplode(c.relacl) AS g
-    WHERE c.relnamespace = _home AND g.grantee <> c.relowner
-      AND c.relname IN ({{names "table"}}, {{names "view"}})
-  LOOP
-    EXECUTE format('REVOKE INSERT, UPDATE, DELETE, TRUNCATE, TRIGGER ON %s FROM %s', _object.name, _object.grantee);
-  END LOOP;
-END {{dollar}};
+  {{- template "end-trusted"}}
 {{if not deferred}}
 {{statement "logic"}}
--- These two only move a transaction's own maintenance, so any writer may call them.
-GRANT EXECUTE ON FUNCTION {{object "defer"}}, {{object "refresh"}} TO PUBLIC;
+-- These only move a transaction's own maintenance, so any writer may call them.
+GRANT EXECUTE ON FUNCTION {{range aliases "defer"}}{{object .}}, {{end}}
+  {{- range $i, $part := aliases "refresh"}}{{if $i}}, {{end}}{{object .}}{{end}} TO PUBLIC;
 {{end}}
+{{end}}
+
+{{/* Takes the watches. */}}
+{{define "admit-function"}}
+{{statement "logic"}}
+-- A trigger's function calls this first. It names its objects by schema, so it stops once it is not in that schema.
+-- And where others may execute it, they could fire it from a table of their own.
+CREATE OR REPLACE FUNCTION {{create "function" "admit"}}(_table oid, _trigger name, _function oid)
+RETURNS void LANGUAGE plpgsql AS {{dollar}}
+DECLARE
+  _fired oid;
+  _private boolean;
+BEGIN
+  SELECT p.oid, cardinality(p.proacl) = 1 INTO _fired, _private
+  FROM pg_trigger AS t JOIN pg_proc AS p ON p.oid = t.tgfoid
+  WHERE t.tgrelid = _table AND t.tgname = _trigger;
+  IF _fired = _function AND _private THEN
+    RETURN;
+  ELSIF pg_function_is_visible(_fired) IS NULL THEN
+    -- The trigger is newer than this transaction's snapshot.
+    IF has_function_privilege('public', _function, 'EXECUTE') THEN
+      RAISE serialization_failure USING MESSAGE = {{message "snapshot"}};
+    END IF;
+  ELSIF _fired <> _function THEN
+    RAISE object_not_in_prerequisite_state USING MESSAGE = {{message "moved"}};
+  ELSIF NOT EXISTS (
+    SELECT
+    FROM pg_rewrite AS r
+    JOIN pg_depend AS d ON d.classid = r.tableoid AND d.objid = r.oid
+    JOIN pg_class AS ours ON ours.tableoid = d.refclassid AND ours.oid = d.refobjid
+    WHERE r.ev_class IN ({{range $i, $watch := .}}{{if $i}}, {{end}}{{object_text .Role.Reader}}::regclass{{end}})
+      AND pg_has_role((SELECT relowner FROM pg_class WHERE oid = _table), ours.relowner, 'MEMBER')
+  ) THEN
+    RAISE insufficient_privilege USING MESSAGE = {{message "foreign"}};
+  END IF;
+END {{dollar}};
+{{end}}
+
+{{/* Takes the part that holds the trigger's function. */}}
+{{define "admit"}}
+PERFORM {{object "admit"}}(TG_RELID, TG_NAME, {{signature_text .}}::regprocedure::oid);
+{{end}}
+
+{{/*
+What admit does for a trigger, for a function that people call. The call stack names the schema that it was in when
+this session compiled it, and a variable keeps the type that its name meant then.
+*/}}
+{{define "check-home"}}
+DECLARE
+  _stack text;
+  _compiled {{object "log"}}[];
+BEGIN
+  GET DIAGNOSTICS _stack = PG_CONTEXT;
+  IF pg_typeof(_compiled) <> pg_typeof(NULL::{{object "log"}}[])
+    OR to_regnamespace(substring(_stack FROM '([a-z0-9_]+|"([^"]|"")+")[.]'))
+      <> (SELECT relnamespace FROM pg_class WHERE oid = {{object_text "log"}}::regclass)
+  THEN
+    RAISE object_not_in_prerequisite_state USING MESSAGE = {{message "moved"}};
+  END IF;
+END;
 {{end}}

@@ -1,6 +1,6 @@
 {{/*
 What psql runs around a script. It takes the views that the script removes, and fails where there is no such view of
-ours, so that nothing of the user's is dropped in its place.
+ours, so that nothing of the user's is dropped in its place. A view of an older format has some of the objects.
 */}}
 {{define "begin"}}
 {{statement}}
@@ -8,7 +8,9 @@ BEGIN ISOLATION LEVEL READ COMMITTED;
 {{range .}}
 {{statement}}
 {{$manifest := (.Name.Part "sqlreach").SQL}}
-{{$same := printf "(SELECT json_array_length(manifest::json -> 'objects') = %d FROM %s)" (len .Objects) $manifest}}
+{{$fits := printf "jsonb_array_length(objects) = %d OR format < %d" (len .Objects) .Format}}
+{{$objects := printf "(SELECT format, manifest::jsonb -> 'objects' AS objects FROM %s) AS m" $manifest}}
+{{$same := printf "(SELECT objects <@ '%s' AND (%s) FROM %s)" .Listed $fits $objects}}
 DO {{literal (printf "BEGIN IF NOT %s THEN RAISE '%s'; END IF; END" $same other_options)}};
 {{end}}
 {{end}}

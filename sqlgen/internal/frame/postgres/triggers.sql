@@ -11,11 +11,17 @@ DECLARE
   _stamp text := extract(epoch FROM statement_timestamp())::text;
   _open text := current_setting({{setting "open"}}, true);
 BEGIN
-  _open := set_config(
-    {{setting "open"}}, CASE WHEN starts_with(_open, _stamp) THEN _open ELSE _stamp END || '+', true);
+  {{include "admit" "open"}}
+  IF TG_NARGS = 1 THEN
+    _open := set_config(
+      {{setting "open"}}, CASE WHEN starts_with(_open, _stamp) THEN _open ELSE _stamp END || '+', true);
+  END IF;
   {{- if not tenant}}
   -- Waiting here, before any row is locked, keeps writers from deadlocking.
-  {{include "lock"}}
+  -- An update waits only if it names a column that the view reads, for which it fires a second trigger.
+  IF TG_OP <> 'UPDATE' OR TG_NARGS > 1 THEN
+    {{include "lock"}}
+  END IF;
   {{- end}}
   RETURN NULL;
 END {{dollar}};
@@ -26,8 +32,10 @@ CREATE OR REPLACE FUNCTION {{create "function" "commit"}}()
 RETURNS trigger LANGUAGE plpgsql {{template "as-owner"}}
 SET enable_seqscan = off SET jit = off AS {{dollar}}
 BEGIN
-  IF EXISTS (SELECT FROM {{object "log"}} WHERE id = NEW.id) THEN
-    PERFORM {{object "settle"}}('{}', 0);
+  IF TG_RELID <> {{object_text "log"}}::regclass THEN
+    RAISE insufficient_privilege USING MESSAGE = {{message "foreign"}};
+  ELSIF EXISTS (SELECT FROM {{object "log"}} WHERE id = NEW.id) THEN
+    PERFORM {{template "settle-all"}};
   END IF;
   RETURN NULL;
 END {{dollar}};
@@ -38,7 +46,7 @@ END {{dollar}};
 DROP TRIGGER IF EXISTS {{local "commit"}} ON {{object "log"}};
 {{statement "logic"}}
 CREATE CONSTRAINT TRIGGER {{local "commit"}} AFTER INSERT ON {{object "log"}}
-DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION {{object "commit"}}();
+DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION {{object "commit"}}('ALWAYS');
 {{statement "logic"}}
 ALTER TABLE {{object "log"}} ENABLE ALWAYS TRIGGER {{local "commit"}};
 {{end}}
@@ -62,9 +70,10 @@ DECLARE
   _changes bigint := 0;
   {{- end}}
 BEGIN
+  {{include "admit" .Watch.Role.Function}}
   -- A subscriber that receives the view's own tables must not maintain them as well.
   IF current_setting('session_replication_role') = 'replica' THEN
-    IF EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = {{literal (object .Result)}}::regclass) THEN
+    IF EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = {{object_text .Result}}::regclass) THEN
       RETURN NULL;
     END IF;
   END IF;
@@ -79,7 +88,7 @@ BEGIN
     {{- end}}
   ELSIF TG_LEVEL = 'ROW' THEN
     {{include "notes-of-row" .Watch}}
-  ELSIF TG_NARGS > 0 THEN
+  ELSIF TG_NARGS > 1 THEN
     NULL; -- Row triggers have made the notes.
   {{- if deferred}}
   {{include "log-statement" .Watch}}
@@ -105,7 +114,7 @@ END IF;
 {{end}}
 
 {{define "notes-of-statement"}}
-{{- range events}}
+{{- range statement_events}}
 ELSIF TG_OP = '{{.Name}}' THEN
   _notes := {{range $i, $rows := .Rows}}{{if $i}}
     || {{end}}ARRAY(SELECT ROW({{$.NoteOf "r"}})::{{object "note"}} FROM {{.}} AS r{{template "has-tenant" $}})
@@ -137,8 +146,10 @@ IF TG_LEVEL = 'ROW'
   OR current_setting({{setting "paused"}}, true) = 'on'
 THEN
   IF cardinality(_notes) > 0 THEN
-    -- SET CONSTRAINTS ALL IMMEDIATE would have each note judged by itself.
-    SET CONSTRAINTS {{object "commit"}} DEFERRED;
+    -- While the constraint is immediate, each note would be judged by itself.
+    IF _from IS NULL THEN
+      SET CONSTRAINTS {{object "commit"}} DEFERRED;
+    END IF;
     WITH logged AS (INSERT INTO {{object "log"}} ({{notes}}) SELECT * FROM unnest(_notes) RETURNING id)
     SELECT set_config({{setting "logged"}}, least(_from, min(id))::text, true) INTO _open FROM logged;
   END IF;
@@ -148,7 +159,15 @@ ELSIF _from IS NULL AND cardinality(_notes) > 0 THEN
 {{- end}}
 ELSE
   _changes := {{object "settle"}}(_notes, _from);
+  IF _from IS NOT NULL THEN
+    {{include "flush"}}
+  END IF;
 END IF;
+{{end}}
+
+{{define "flush"}}
+-- A table with pending trigger events cannot be truncated or altered.
+SET CONSTRAINTS {{object "commit"}} IMMEDIATE;
 {{end}}
 
 {{define "truncate-check"}}
@@ -164,7 +183,7 @@ END IF;
 {{include "lock"}}
 {{- if and .Main (not deferred)}}
 IF NOT EXISTS (SELECT FROM {{object $feed.Reader.View}}{{template "mine"}}) THEN
-  _changes := {{object "apply"}}({{if tenant}}_tenant, {{end}}NULL, {{manner.Rebuild}});
+  _changes := {{object "apply"}}({{if tenant}}_tenant, {{end}}{{template "no-notes"}}, {{manner.Rebuild}});
 END IF;
 {{- end}}
 _notes := _notes || ARRAY(

@@ -44,7 +44,7 @@ CREATE VIEW {{create "view" .Name}} AS SELECT 0 AS how, NULL AS tenant WHERE 0;
 {{- end}}
 CREATE TRIGGER {{create "trigger" (print .Name "_run")}} INSTEAD OF INSERT ON {{object .Name}}
 {{- if not .Batch}}
-WHEN NOT EXISTS (SELECT 1 FROM {{object "pause"}})
+WHEN {{template "any-note"}} AND NOT EXISTS (SELECT 1 FROM {{object "pause"}})
 {{- end}}
 BEGIN
   UPDATE {{object "run"}} SET how = NEW.how, top = (SELECT coalesce(max(id), 0) FROM {{object "node"}});

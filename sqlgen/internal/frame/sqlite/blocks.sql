@@ -23,7 +23,8 @@ WHEN NEW.go < 0 AND {{$when}}
 BEGIN
   INSERT INTO {{object .Name}} VALUES (0{{template "arguments" .}});
   INSERT INTO {{object .Name}} SELECT n{{template "arguments" .}} FROM {{object "numbers"}}
-  WHERE {{nest $when}};
+  WHERE {{nest $when}}
+  ORDER BY n;
   SELECT RAISE(ABORT, {{message "damaged"}})
   WHERE {{nest $when}};
 END;

@@ -2,8 +2,8 @@
 
 {{define "intern"}}
 {{- range .Ends}}
-INSERT INTO {{object .Space}} ({{if tenant}}tenant, {{end}}key)
-SELECT {{if tenant}}n.tenant, {{end}}n.{{.LogColumn}}
+INSERT INTO {{object .Space}} (id, {{if tenant}}tenant, {{end}}key)
+SELECT {{include "next-id" .Space}}, {{if tenant}}n.tenant, {{end}}n.{{.LogColumn}}
 FROM {{object "log"}} AS n
 WHERE {{template "noted" $}} AND CASE
   WHEN n.{{.LogColumn}} IS NULL OR EXISTS ({{include "id-of" .}}) THEN 0

@@ -1,22 +1,36 @@
 {{/* The views that people insert into. */}}
 {{define "entry-points"}}
-{{if not deferred}}
+{{if not deferred}}{{range aliases "defer"}}{{template "defer-view" ($.As .)}}{{end}}{{end}}
+{{range aliases "refresh"}}{{template "refresh-view" ($.As .)}}{{end}}
+{{template "build-view" .}}
+{{range aliases "rebuild"}}{{template "rebuild-view" .}}{{end}}
+{{end}}
+
+{{define "defer-view"}}
 {{statement "logic"}}
-CREATE VIEW {{create "view" "defer"}} AS SELECT NULL AS unused WHERE 0;
+CREATE VIEW {{create "view" .Part}} AS SELECT NULL AS unused WHERE 0;
 {{statement "logic"}}
 -- Postpones maintenance until a row is inserted into {{object "refresh"}}.
-CREATE TRIGGER {{create "trigger" "defer_run"}} INSTEAD OF INSERT ON {{object "defer"}}
+CREATE TRIGGER {{create "trigger" (print .Part "_run")}} INSTEAD OF INSERT ON {{object .Part}}
 BEGIN
   INSERT INTO {{object "pause"}} VALUES (1, -9223372036854775808) ON CONFLICT DO NOTHING;
+  {{include "fill-empty" .}}
 END;
 {{end}}
 
+{{define "refresh-view"}}
 {{statement "logic"}}
-CREATE VIEW {{create "view" "refresh"}} AS SELECT NULL AS tenant WHERE 0;
+CREATE VIEW {{create "view" .Part}} AS SELECT NULL AS tenant WHERE 0;
 {{statement "logic"}}
 -- Applies the pending changes{{if tenant}} of one tenant, or of all when none is given{{end}}.
-CREATE TRIGGER {{create "trigger" "refresh_run"}} INSTEAD OF INSERT ON {{object "refresh"}}
+CREATE TRIGGER {{create "trigger" (print .Part "_run")}} INSTEAD OF INSERT ON {{object .Part}}
 BEGIN
+  {{- if not deferred}}
+  {{- range .Spaces}}
+  DELETE FROM {{object .Name}} WHERE id = 0;
+  {{- end}}
+  DELETE FROM {{object .Result.Name}} WHERE {{range $i, $key := .Result.Key}}{{if $i}} AND {{end}}{{.Name}} = 0{{end}};
+  {{- end}}
   {{- if tenant}}
   INSERT INTO {{object "batch"}}
   SELECT DISTINCT {{manner.Incremental}}, tenant FROM {{object "log"}} WHERE NEW.tenant IS NULL;
@@ -27,15 +41,42 @@ BEGIN
   {{- end}}
   {{- if not deferred}}
   DELETE FROM {{object "pause"}} WHERE NOT EXISTS (SELECT 1 FROM {{object "log"}});
+  {{- if tenant}}
+  {{include "fill-empty" .}}
+  {{- end}}
   {{- end}}
 END;
+{{end}}
 
+{{define "fill-empty"}}
+-- SQLite skips a query that joins an empty table, and with it the view's guard. Id 0 is no key's.
+{{- range .Spaces}}
+INSERT INTO {{object .Name}} (id)
+SELECT 0 FROM {{object "pause"}} WHERE NOT EXISTS (SELECT 1 FROM {{object .Name}});
+{{- end}}
+INSERT INTO {{object .Result.Name}} ({{column_names .Result.Key}})
+SELECT {{range $i, $key := .Result.Key}}{{if $i}}, {{end}}0{{end}} FROM {{object "pause"}}
+WHERE NOT EXISTS (SELECT 1 FROM {{object .Result.Name}});
+{{end}}
+
+{{define "rebuild-view"}}
 {{statement "logic"}}
-CREATE VIEW {{create "view" "rebuild"}} AS SELECT NULL AS how WHERE 0;
+CREATE VIEW {{create "view" .}} AS SELECT NULL AS how WHERE 0;
 {{statement "logic"}}
 -- Computes the whole view afresh.
-CREATE TRIGGER {{create "trigger" "rebuild_run"}} INSTEAD OF INSERT ON {{object "rebuild"}}
-WHEN NEW.how IS NOT {{manner.Adopt}}
+CREATE TRIGGER {{create "trigger" (print . "_run")}} INSTEAD OF INSERT ON {{object .}}
+BEGIN
+  INSERT INTO {{object "build"}} VALUES ({{manner.Rebuild}});
+END;
+{{end}}
+
+{{define "build-view"}}
+{{statement "logic"}}
+CREATE VIEW {{create "view" "build"}} AS SELECT 0 AS how WHERE 0;
+{{statement "logic"}}
+-- Starts every graph again. Some manners leave work to the caller.
+CREATE TRIGGER {{create "trigger" "build_run"}} INSTEAD OF INSERT ON {{object "build"}}
+WHEN NEW.how <> {{manner.Adopt}}
 BEGIN
   {{- range .Stored}}
   DELETE FROM {{object .Name}};
@@ -54,13 +95,13 @@ BEGIN
   INSERT INTO {{object "log"}} ({{notes}})
   {{include "all-notes" .Feeds}};
   {{- if tenant}}
-  INSERT INTO {{object "batch"}} SELECT DISTINCT coalesce(NEW.how, {{manner.Rebuild}}), tenant FROM {{object "log"}};
+  INSERT INTO {{object "batch"}} SELECT DISTINCT NEW.how, tenant FROM {{object "log"}};
   {{- else}}
-  INSERT INTO {{object "batch"}} VALUES (coalesce(NEW.how, {{manner.Rebuild}}), NULL);
+  INSERT INTO {{object "batch"}} VALUES (NEW.how, NULL);
   {{- end}}
 END;
 {{statement "logic"}}
-CREATE TRIGGER {{create "trigger" "rebuild_adopt"}} INSTEAD OF INSERT ON {{object "rebuild"}}
+CREATE TRIGGER {{create "trigger" "build_adopt"}} INSTEAD OF INSERT ON {{object "build"}}
 WHEN NEW.how = {{manner.Adopt}}
 BEGIN
   {{- if tenant}}

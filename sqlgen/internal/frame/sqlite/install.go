@@ -1,9 +1,11 @@
 package sqlite
 
 import (
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
@@ -13,15 +15,15 @@ import (
 // installation is what install.sql sees. It hands each field to the template that needs it.
 type installation struct {
 	Sources source.Set
-	// Checks is nil unless the script was written without a database, and Route unless the view has paths.
+	// Checks is nil unless the script was written without a database, and Routes unless the view has paths.
 	Checks   *checks
 	Tables   tables
 	Late     []*steps.Index
 	Result   frame.Result
-	Route    *route
+	Routes   []route
 	Blocks   []steps.Block
 	Entries  []entry
-	Rebuild  rebuild
+	Called   entryPoints
 	Triggers []watched
 }
 
@@ -38,6 +40,7 @@ type tables struct {
 
 // route is what the view of that name is made from.
 type route struct {
+	Part  string
 	Paths kind.Paths
 	Keys  []frame.Join
 }
@@ -51,11 +54,20 @@ type entry struct {
 	Batch, Adopts bool
 }
 
-// rebuild is what that entry point empties, and the feeds from which it starts again.
-type rebuild struct {
+// entryPoints is what entry_points.sql sees: the tables that a rebuild empties, and the feeds from which it starts again.
+type entryPoints struct {
 	Stored []*steps.Relation
+	Result *steps.Relation
 	Spaces []*source.Space
 	Feeds  []*source.Feed
+	// Part names the entry point at hand.
+	Part string
+}
+
+// As sets the Part.
+func (e entryPoints) As(part string) entryPoints {
+	e.Part = part
+	return e
 }
 
 // selection is one column of a feed's reader, or none.
@@ -73,13 +85,17 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	if err != nil {
 		return frame.Installation{}, err
 	}
+	arcs := &view.Sources.Feeds[0].Reader
+	if arcs.Where, err = catalog.SteadyCondition(arcs.Where); err != nil {
+		return frame.Installation{}, option.Bad("where", err.Error())
+	}
 	data := newInstallation(view, p, whole)
 
 	// A message must be a literal, so it cannot name the nodes of a cycle.
 	compiler := steps.NewSQLite(w.Target(func(r refusal.Refusal, _ string) string { return "SELECT RAISE(ABORT, " + w.Message(r) + ")" }))
 	enter := func(name string, parsed program.Parsed, batch bool) {
 		data.Entries = append(data.Entries, entry{
-			name, compiler.Compile(parsed.Steps), view.Sources.Feeds, parsed.Steps.With(steps.Scratch), batch, batch && data.Route != nil,
+			name, compiler.Compile(parsed.Steps), view.Sources.Feeds, parsed.Steps.With(steps.Scratch), batch, batch && data.Routes != nil,
 		})
 	}
 	if !view.Deferred {
@@ -92,14 +108,24 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	}
 	enter("batch", whole, true)
 	data.Blocks = compiler.Blocks
-	return w.Install(data, whole.Result, funcs(view.Schema), templates)
+	return w.Install(data, whole.Result, funcs(view), templates)
+}
+
+// Query implements frame.Frame.
+func (Frame) Query(view frame.View) (string, error) {
+	w := frame.NewWriter(view, naming.Literal)
+	parsed, err := view.Program(host).Parse(w.Setting(host), true)
+	if err != nil {
+		return "", err
+	}
+	return w.Query(frame.NewResult(view.Outline.Result, parsed.Result), funcs(view), templates)
 }
 
 func newInstallation(view frame.View, p program.Program, whole program.Parsed) installation {
 	sources, indexes := view.Sources, frame.NewIndexes(p, whole)
 	data := installation{
 		Sources: sources, Late: indexes.Late, Result: frame.NewResult(view.Outline.Result, whole.Result),
-		Rebuild: rebuild{whole.Steps.With(steps.Table, steps.Result), sources.Spaces, sources.Read()},
+		Called: entryPoints{Stored: whole.Steps.With(steps.Table, steps.Result), Result: whole.Result, Spaces: sources.Spaces, Feeds: sources.Read()},
 	}
 	for _, watch := range sources.Watches {
 		data.Triggers = append(data.Triggers, newWatched(watch, view.Schema))
@@ -110,7 +136,9 @@ func newInstallation(view frame.View, p program.Program, whole program.Parsed) i
 		data.Checks = newChecks(view)
 	}
 	if paths := view.Outline.Paths; paths != nil {
-		data.Route = &route{*paths, data.Result.Keys}
+		for _, part := range aliases(view, "route") {
+			data.Routes = append(data.Routes, route{part, *paths, data.Result.Keys})
+		}
 	}
 	return data
 }

@@ -13,16 +13,12 @@ functions, so whatever is called is a view with a trigger, and calling it is ins
 
 {{statement "storage"}}
 CREATE VIEW {{create "view" ""}} AS
-{{include "result-query" .Result}}
-{{- if not deferred}}
--- Reading fails with "integer overflow" between {{object "defer"}} and {{object "refresh"}}: the rows are stale then.
-WHERE {{template "not-paused"}}
-{{- end}};
-{{with .Route}}{{template "route-view" .}}{{end}}
+{{include "public-query" .Result}};
+{{range .Routes}}{{template "route-view" .}}{{end}}
 
 {{range .Blocks}}{{template "block" .}}{{end}}
 {{range .Entries}}{{template "apply" .}}{{end}}
-{{template "entry-points" .Rebuild}}
+{{template "entry-points" .Called}}
 {{range .Triggers}}{{template "triggers" .}}{{end}}
 
 {{statement "logic"}}
@@ -38,12 +34,32 @@ INSERT INTO {{object "rebuild"}} DEFAULT VALUES;
 {{end}}
 {{end}}
 
-{{define "not-paused"}}NOT EXISTS (SELECT 1 FROM {{object "pause"}} WHERE abs(stale)){{end}}
+{{define "public-query"}}
+{{include "result-query" .}}{{template "guard" .Keys}}
+{{end}}
+
+{{/*
+Ends a query for the view's rows, and takes their keys. SQLite tests a condition only once a search has found a row.
+So the guard is on a table with one row, which the planner puts before any scan, as it seems unlikely to pass. A search
+for a single key may still come first, and there the guard is a bound, which is worked out before the search. The
+first key's bound seems the tighter, so that a scan of the whole view follows the primary key.
+*/}}
+{{define "guard"}}
+{{- if not deferred}}
+-- Reading fails with "integer overflow" between {{object "defer"}} and {{object "refresh"}}: the rows are stale then.
+JOIN {{object "run"}} AS guard ON guard.id = 1
+WHERE likelihood(NOT EXISTS (SELECT 1 FROM {{object "pause"}} WHERE id = guard.id AND abs(stale)), 0.25)
+  {{- range $i, $key := .}}
+  AND likelihood({{.Alias}}.rowid > coalesce((SELECT abs(stale) FROM {{object "pause"}}), 0),
+    {{- if $i}} 0.9{{else}} 0.6{{end}})
+  {{- end}}
+{{- end}}
+{{- end}}
 
 {{define "route-view"}}
 {{statement "storage"}}
 -- The view with each pair's last step. Following parent from (src, dst) gives a shortest path.
-CREATE VIEW {{create "view" "route"}} AS
+CREATE VIEW {{create "view" .Part}} AS
 {{- if .Paths.Rooted}}
 SELECT * FROM {{object ""}};
 {{- else}}
@@ -55,9 +71,6 @@ SELECT {{template "result-keys" .Keys}}, {{template "result-value" .Paths.Distan
   WHERE e.dst = p.dst AND e.weight IS NOT NULL AND ({{.Paths.Cost.Sum "q" "+e.weight"}}) = ({{.Paths.Cost.Sum "p"}})
 ) AS parent
 FROM {{object "pair"}} AS p
-{{- template "joins" .Keys}}
-{{- if not deferred}}
-WHERE {{template "not-paused"}}
-{{- end}};
+{{- template "joins" .Keys}}{{template "guard" .Keys}};
 {{- end}}
 {{end}}

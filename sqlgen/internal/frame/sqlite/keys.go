@@ -7,6 +7,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 )
 
 var (
@@ -20,12 +21,51 @@ func splitType(declared string) (name, collation string) {
 	return m[1], strings.ToUpper(m[2])
 }
 
+// unsure reports whether an option leaves a column's affinity open. A file shared with PostgreSQL says uuid, and the
+// table may say TEXT, or uuid, which turns a key that looks like a number into one.
+func unsure(declared string, schema catalog.Schema) bool {
+	name, collation := splitType(declared)
+	return schema.Declared && strings.EqualFold(name, "uuid") && collation == ""
+}
+
+// copiedKeys is a table of keys in which some columns are Copied from the user's.
+type copiedKeys struct {
+	Space         string
+	Copied, Added []keysColumn
+}
+
+type keysColumn struct {
+	Name, Type string
+	From       source.Origin
+}
+
+// newCopiedKeys returns nil if the options say enough.
+func newCopiedKeys(view frame.View, space *source.Space) *copiedKeys {
+	keys, columns := &copiedKeys{Space: space.Name}, []keysColumn{{"key", space.Type, space.Origins[0]}}
+	if watch := view.Sources.Watches[0]; view.Tenant {
+		columns = append(columns, keysColumn{"tenant", view.Schema.Tenant, source.Origin{Table: watch.Table, Column: watch.Keys.Tenant}})
+	}
+	for _, column := range columns {
+		if unsure(column.Type, view.Schema) {
+			keys.Copied = append(keys.Copied, column)
+		} else {
+			keys.Added = append(keys.Added, column)
+		}
+	}
+	if keys.Copied == nil {
+		return nil
+	}
+	return keys
+}
+
 // keyType is the declaration for a private column that holds keys of the given type.
 func keyType(declared string, schema catalog.Schema) string {
 	name, collation := splitType(declared)
 	switch {
+	case unsure(declared, schema):
+		name = "BLOB"
 	case schema.Declared && strings.EqualFold(name, "uuid"):
-		// A file shared with PostgreSQL says uuid, which SQLite tables store as text.
+		// Only text has a collation.
 		name = "TEXT"
 	case !plainType.MatchString(name):
 		name = catalog.Affinity(name)
@@ -76,7 +116,7 @@ func newChecks(view frame.View) *checks {
 			name, collation := splitType(column.declared)
 			c.Keys = append(c.Keys, keyCheck{
 				Table: s.Table, Column: naming.Name{Name: column.name}, Type: name,
-				Text: catalog.Affinity(keyType(name, schema)) == "TEXT", NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",
+				Text: catalog.Affinity(name) == "TEXT" || strings.EqualFold(name, "uuid"), NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",
 			})
 		}
 	}

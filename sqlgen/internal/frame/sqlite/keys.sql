@@ -43,3 +43,6 @@ SELECT (k = 'A') = {{.NoCase}} AND (k = 'a ') = {{.RTrim}}
 FROM (SELECT e.{{.Column.SQL}} AS k FROM {{.Table.SQL}} AS e WHERE 0 UNION ALL SELECT 'a')
 {{- end}};
 {{end}}
+
+{{/* The id for a key of the note n. A table that was made by CREATE TABLE AS assigns none. */}}
+{{define "next-id"}}{{if copies .}}(SELECT coalesce(max(id), 0) FROM {{object .}}) + n.id{{else}}NULL{{end}}{{end}}

@@ -1,5 +1,7 @@
 {{/* Reading a Weight from a user's row, where any column may hold anything. */}}
 
+{{define "below-zero"}}{{.Column}} < 0{{end}}
+
 {{define "faults"}}
 WHEN typeof({{.Column}}) NOT IN ('integer', 'real') OR {{.Column}} IN (9e999, -9e999) THEN {{state "number"}}
 WHEN {{.Column}} NOT BETWEEN -{{numbers.ValueLimit}} AND {{numbers.ValueLimit}} THEN {{state "huge"}}

@@ -2,13 +2,17 @@
 package sqlite
 
 import (
+	"cmp"
 	"embed"
+	"math"
+	"slices"
 	"strings"
 	"text/template"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 )
@@ -46,25 +50,40 @@ func (Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, er
 	if types.Key == "" {
 		return catalog.Schema{}, frame.Missing("key-type")
 	}
-	return types.Schema(feeds)
+	schema, err := types.Schema(feeds)
+	return schema, cmp.Or(err,
+		option.BadIf(catalog.NamesNoNumber(schema.Weight), "weight-type", schema.Weight+" is not a numeric type; use integer, numeric(p,s) or real"),
+		option.BadIf(catalog.NamesNoNumber(schema.Value), "value-type", schema.Value+" is not a numeric type; use integer, numeric(p,s) or real"))
 }
 
 // Drift implements frame.Frame.
 func (Frame) Drift(view frame.View) ([]string, error) {
-	return frame.NewWriter(view, naming.Literal).Drift(funcs(view.Schema), templates)
+	return frame.NewWriter(view, naming.Literal).Drift(funcs(view), templates)
 }
 
 // funcs is what all of this frame's templates know of the view, besides what every frame's do.
-func funcs(schema catalog.Schema) template.FuncMap {
+func funcs(view frame.View) template.FuncMap {
+	schema := view.Schema
 	return template.FuncMap{
+		"aliases": func(part string) []string { return aliases(view, part) },
+		"copied":  func(space *source.Space) *copiedKeys { return newCopiedKeys(view, space) },
+		"copies": func(name string) bool {
+			return slices.ContainsFunc(view.Sources.Spaces, func(s *source.Space) bool { return s.Name == name && newCopiedKeys(view, s) != nil })
+		},
 		"key_type":    func(declared string) string { return keyType(declared, schema) },
 		"tenant_type": func() string { return keyType(schema.Tenant, schema) },
 		"key_literal": func(key string) string { return keyLiteral(key, schema) },
 
 		"events":    func() []event { return events },
+		"version":   func(watch *source.Watch, row string) version { return version{watch, row} },
 		"column_of": func(feed *source.Feed, column string) selection { return selection{feed, column} },
 	}
 }
+
+func aliases(view frame.View, part string) []string { return view.Name.Aliases(part, math.MaxInt) }
+
+// Replacement implements frame.Frame. SQLite has no rights, and finds a view by its name each time.
+func (Frame) Replacement(frame.Replacement) (before, after []string) { return nil, nil }
 
 // Uninstall implements frame.Frame.
 func (f Frame) Uninstall(view frame.Installed) []string {

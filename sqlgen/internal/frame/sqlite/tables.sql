@@ -11,8 +11,12 @@ CREATE TABLE {{create "table" "graph"}} (tenant {{tenant_type}} PRIMARY KEY, siz
 {{range .Spaces}}
 {{statement "storage"}}
 -- Every {{.Name}} key has a small integer, which is all that the other tables store.
+{{- with copied .}}
+{{include "copied-keys" .}}
+{{- else}}
 CREATE TABLE {{create "table" .Name}} (id INTEGER PRIMARY KEY, {{if tenant}}tenant {{tenant_type}}, {{end -}}
   key {{key_type .Type}}, UNIQUE ({{if tenant}}tenant, {{end}}key));
+{{- end}}
 {{end}}
 {{range .Relations}}
 {{statement "storage"}}
@@ -30,7 +34,7 @@ CREATE TABLE {{create "table" .Name}} (
 CREATE TABLE {{create "table" "run"}} (
   id INTEGER PRIMARY KEY, top INTEGER, filled INTEGER
   {{- range .Watched}}{{with .Watch.Role}},
-  {{.}}_schema TEXT, {{.}}_rows INTEGER, {{.}}_counted INTEGER
+  {{.}}_rows INTEGER
   {{- end}}{{end}}
   {{- range .Variables}},
   {{.}} INTEGER DEFAULT 0
@@ -63,6 +67,22 @@ CREATE TABLE {{create "table" "pause"}} (
 -- Pairs of rows that a REPLACE may be about to remove without firing a trigger.
 CREATE TABLE {{create "table" "evicted"}} (id INTEGER PRIMARY KEY, moment REAL, {{template "note-columns" .Spaces}});
 {{end}}
+{{end}}
+
+{{/* Takes a copiedKeys. Only CREATE TABLE AS can take on the affinity of a column that the script has not seen. */}}
+{{define "copied-keys"}}
+CREATE TABLE {{create "table" .Space}} AS
+SELECT CAST(0 AS INTEGER) AS id
+  {{- range .Copied}}, (SELECT e.{{.From.Column}} FROM {{.From.Table}} AS e) AS {{.Name}}{{end}}
+WHERE 0;
+{{range .Added}}
+{{statement "storage"}}
+ALTER TABLE {{object $.Space}} ADD {{.Name}} {{key_type .Type}};
+{{end}}
+{{statement "storage"}}
+CREATE UNIQUE INDEX {{create "index" (print .Space "_id")}} ON {{object .Space}} (id);
+{{statement "storage"}}
+CREATE UNIQUE INDEX {{create "index" (print .Space "_key")}} ON {{object .Space}} ({{if tenant}}tenant, {{end}}key);
 {{end}}
 
 {{define "note-columns"}}feed INTEGER{{if tenant}}, tenant {{tenant_type}}{{end}}

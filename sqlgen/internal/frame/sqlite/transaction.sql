@@ -2,7 +2,7 @@
 What the sqlite3 shell runs around a script. A savepoint is a transaction by itself, and also works inside one.
 
 This takes the views that the script removes. It fails where there is no such view of ours, so that nothing of the
-user's is dropped in its place.
+user's is dropped in its place. A view of an older format has some of the objects, and triggers that go with them.
 */}}
 {{define "begin"}}
 {{statement}}
@@ -14,7 +14,10 @@ CREATE TEMP TABLE sqlreach_script (every_check_passed NOT NULL);
 -- If this adds no row, {{other_options}}.
 INSERT INTO temp.sqlreach_script
 SELECT 1
-WHERE (SELECT json_array_length(manifest, '$.objects') = {{len .Objects}} FROM {{(part . "sqlreach").SQL}});
+FROM {{(part . "sqlreach").SQL}}
+WHERE (json_array_length(manifest, '$.objects') = {{len .Objects}} OR format < {{.Format}}) AND NOT EXISTS (
+  SELECT value FROM json_each(manifest, '$.objects') WHERE value NOT GLOB 'trigger *'
+  EXCEPT SELECT value FROM json_each({{literal .Listed}}));
 {{end}}
 {{end}}
 

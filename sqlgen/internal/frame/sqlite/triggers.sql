@@ -1,6 +1,6 @@
 {{/* What a write to one watched table sets off. */}}
 {{define "triggers"}}
-{{- $watch := .Watch}}
+{{- $watch := .Watch}}{{$census := print $watch.Role "_census"}}
 {{template "census" .}}
 {{range $event := events}}
 
@@ -25,12 +25,19 @@ END;
 {{statement "logic"}}
 CREATE TRIGGER {{create "trigger" ($watch.Role.Trigger .Part)}} AFTER {{.Name}} ON {{$watch.Table}}
 BEGIN
-  {{- range $version := .Versions}}
-  INSERT INTO {{object "log"}} ({{notes}}) SELECT {{$watch.NoteOf .}}
-    {{- with $watch.Keys.Tenant}}
-  WHERE {{$version}}.{{.}} IS NOT NULL{{end}};
+  {{- if and (eq .Name "UPDATE") $.Changed}}
+  -- Only a change in what the view reads leaves a note.
+  INSERT INTO {{object "log"}} ({{notes}})
+  SELECT *
+  FROM ({{range $i, $version := .Versions}}{{if $i}} UNION ALL {{end}}{{include "note" (version $watch .)}}{{end}})
+  WHERE {{range $i, $column := $.Changed}}{{if $i}}
+    OR {{end}}(OLD.{{.}}, typeof(OLD.{{.}})) IS NOT (NEW.{{.}} COLLATE BINARY, typeof(NEW.{{.}})){{end}};
+  {{- else}}
+  {{- range .Versions}}
+  INSERT INTO {{object "log"}} ({{notes}}) {{include "note" (version $watch .)}};
   {{- end}}
-  INSERT INTO {{object (print $watch.Role "_census")}} VALUES ({{.Growth}});
+  {{- end}}
+  INSERT INTO {{object $census}} SELECT {{.Growth}}, counted FROM {{object $census}};
   {{- if not deferred}}
   {{include "enter" (len $.InTheWay)}}
   {{- end}}
@@ -38,13 +45,20 @@ END;
 {{end}}
 {{end}}
 
+{{/* Takes a version of a row. */}}
+{{define "note"}}
+SELECT {{.Watch.NoteOf .Row}}{{with .Watch.Keys.Tenant}} WHERE {{$.Row}}.{{.}} IS NOT NULL{{end}}
+{{end}}
+
 {{/* Applies the notes. Takes the number of the table's unique keys. */}}
 {{define "enter"}}
 {{- if .}}
 -- Cascades and other triggers nest writes, so these notes are kept until the statement is over.
-INSERT INTO {{object "log"}} ({{notes}}) SELECT {{notes}} FROM {{object "evicted"}};
+INSERT INTO {{object "log"}} ({{notes}})
+SELECT {{notes}} FROM {{object "evicted"}} WHERE moment = julianday('now') OR {{template "any-note"}};
 DELETE FROM {{object "evicted"}}
-WHERE moment <> julianday('now') OR id < (SELECT max(id) FROM {{object "evicted"}}) - 8 * {{.}};
+WHERE (moment <> julianday('now') OR id < (SELECT max(id) FROM {{object "evicted"}}) - 8 * {{.}})
+  AND {{template "any-note"}};
 {{- end}}
 {{- if tenant}}
 INSERT INTO {{object "edit"}}
@@ -56,43 +70,51 @@ INSERT INTO {{object "edit"}} VALUES ({{manner.Incremental}}, NULL);
 {{- end}}
 {{end}}
 
+{{define "any-note"}}EXISTS (SELECT 1 FROM {{object "log"}}){{end}}
+
 {{define "census"}}
 {{- $run := object "run"}}{{$role := .Watch.Role}}{{$census := print $role "_census"}}
 {{statement "logic"}}
-CREATE VIEW {{create "view" $census}} AS SELECT 0 AS growth WHERE 0;
-{{statement "logic"}}
 -- While {{.Watch.Table}} may have a unique key that these triggers do not know, or a
--- BEFORE trigger that can move rows into the way of one, count its rows.
+-- BEFORE trigger that can move rows into the way of one, its rows are counted.
+CREATE VIEW {{create "view" $census}} AS
+{{- if .Blind}}
+SELECT 0 AS growth, (SELECT count(*) FROM {{.Watch.Table}}) AS counted;
+{{- else}}
+SELECT 0 AS growth, CASE WHEN EXISTS (
+  {{include "unknown-to-triggers" .}}
+) THEN (SELECT count(*) FROM {{.Watch.Table}}) END AS counted;
+{{- end}}
+{{statement "logic"}}
 -- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER {{create "trigger" (print $census "_run")}} INSTEAD OF INSERT ON {{object $census}}
-{{- if not .Blind}}
-WHEN (SELECT {{$role}}_schema FROM {{$run}}) IS NOT (
-  {{include "schema-stamp"}})
-{{- end}}
+WHEN NEW.counted IS NOT (SELECT {{$role}}_rows FROM {{$run}}) OR NEW.counted * NEW.growth
 BEGIN
-  {{- if not .Blind}}
-  UPDATE {{$run}} SET {{$role}}_schema = CASE WHEN NOT EXISTS (
-    SELECT 1
-    FROM sqlite_master
-    WHERE CASE type
-        WHEN 'index' THEN sql LIKE 'CREATE UNIQUE%' AND sql NOT IN ({{verbatim .KnownIndexes}})
-        WHEN 'trigger' THEN {{if .InTheWay}}sql LIKE '%BEFORE%BEGIN%UPDATE%' || tbl_name || '%SET%'{{else}}0{{end}}
-      END AND tbl_name = (SELECT tbl_name FROM sqlite_master WHERE name = {{name_literal $role.Index}})
-  ) THEN (
-    {{include "schema-stamp"}}
-  ) END;
-  {{- end}}
-  UPDATE {{$run}}
-  SET {{$role}}_counted = CASE WHEN {{$role}}_schema IS NULL THEN (SELECT count(*) FROM {{.Watch.Table}}) END;
   INSERT INTO {{object "log"}} ({{notes}})
   SELECT {{.Watch.Feed.Note "m.tenant" "s.key" "d.key"}}
   {{include "copy-with-keys" .Watch.Feed}}
-  LIMIT (SELECT -({{$role}}_schema IS NULL AND {{$role}}_rows + NEW.growth IS NOT {{$role}}_counted) FROM {{$run}});
-  UPDATE {{$run}} SET {{$role}}_rows = {{$role}}_counted;
+  LIMIT (SELECT -(NEW.counted IS NOT NULL AND {{$role}}_rows + NEW.growth IS NOT NEW.counted) FROM {{$run}});
+  UPDATE {{$run}} SET {{$role}}_rows = NEW.counted;
 END;
 {{end}}
 
-{{/* Changes whenever an index is added, and costs one lookup. */}}
-{{define "schema-stamp"}}
-SELECT rowid || name || length(sql) FROM sqlite_master WHERE sql IS NOT NULL ORDER BY rowid DESC LIMIT 1
+{{/*
+No trigger can read the schema's version, and no row of sqlite_master is sure to change with it, so every write
+reads that table. A trigger's SQL goes on after its name with its timing, and it runs BEFORE unless that says AFTER.
+*/}}
+{{define "unknown-to-triggers"}}
+SELECT 1
+FROM sqlite_master
+WHERE tbl_name = (SELECT tbl_name FROM sqlite_master WHERE name = {{name_literal (.Watch.Role.Trigger "insert")}})
+    COLLATE NOCASE
+  AND CASE
+    WHEN sql IS NULL THEN substr(name, length(tbl_name) + 19) + 0 > {{.Watch.Placement.Constraints}}
+    WHEN type = 'index' THEN sql GLOB 'CREATE UNIQUE*' AND sql NOT IN ({{verbatim .KnownIndexes}})
+    {{- if .InTheWay}}
+    WHEN type = 'trigger' THEN
+      upper(ltrim(substr(sql, 15 + instr(substr(sql, 16), name) + length(name), 99), char(9, 10, 13, 32, 34, 93, 96)))
+        NOT GLOB 'AFTER*'
+      AND upper(sql) LIKE '%BEGIN%UPDATE%' || upper(tbl_name) || '%SET%'
+    {{- end}}
+  END
 {{end}}

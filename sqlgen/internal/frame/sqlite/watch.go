@@ -1,7 +1,7 @@
 package sqlite
 
 import (
-	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
@@ -20,6 +20,14 @@ type watched struct {
 	SameRow string
 	// KnownIndexes lists the SQL of the unique indexes that the triggers account for, as literals.
 	KnownIndexes string
+	// Changed lists the columns that the view reads, quoted. It is nil if those of the condition are not known.
+	Changed []string
+}
+
+// version is the row OLD or NEW of a watched table.
+type version struct {
+	Watch *source.Watch
+	Row   string
 }
 
 func newWatched(watch *source.Watch, schema catalog.Schema) watched {
@@ -35,21 +43,26 @@ func newWatched(watch *source.Watch, schema catalog.Schema) watched {
 		}),
 	}
 	for _, key := range placement.Unique {
-		w.InTheWay = append(w.InTheWay, joined(key, " AND ", equalsNew))
+		w.InTheWay = append(w.InTheWay, catalog.InTheWay(key))
+	}
+	if s := watch.Source; s.Where == "" || placement.Tested != nil {
+		for _, column := range s.Columns() {
+			w.reads(*column)
+		}
+		for _, column := range placement.Tested {
+			w.reads(column)
+		}
 	}
 	return w
 }
 
-func equalsNew(column catalog.KeyColumn) string {
-	name := naming.Ident(column.Name)
-	value := "NEW." + name
-	if column.Default != "" {
-		value = "coalesce(" + value + ", " + column.Default + ")"
+func (w *watched) reads(column string) {
+	if quoted := naming.Ident(column); column != "" && !slices.Contains(w.Changed, quoted) {
+		w.Changed = append(w.Changed, quoted)
 	}
-	return "e." + name + " = " + value + " COLLATE " + naming.Ident(cmp.Or(column.Collation, "BINARY"))
 }
 
-func joined[T string | catalog.KeyColumn](items []T, separator string, sql func(T) string) string {
+func joined(items []string, separator string, sql func(string) string) string {
 	parts := make([]string, len(items))
 	for i, item := range items {
 		parts[i] = sql(item)

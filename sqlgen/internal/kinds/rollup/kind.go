@@ -27,7 +27,7 @@ var (
 )
 
 // products has half the decimal places of sums, as it multiplies two scaled numbers.
-var products = source.Precision{FinestScale: source.FinestScale / 2, Doubles: true}
+var products = source.Precision{FinestScale: source.FinestScale / 2, Doubles: true, Multiplies: true}
 
 // Options implements kind.Kind.
 type Options struct {

@@ -1,0 +1,127 @@
+package drivers
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
+)
+
+const insufficientPrivilege = "42501"
+
+func (Postgres) trace(ctx context.Context, tx *Tx, view View, source catalog.Source) (trace, error) {
+	var t trace
+	var enum bool
+	err := tx.Row(ctx, `
+		SELECT n.nspname, c.relname, pg_get_viewdef(r.ev_class), coalesce(pg_get_expr(i.indpred, i.indrelid), ''), i.indisvalid IS TRUE,
+			NOT has_table_privilege(c.oid, 'SELECT'),
+			EXISTS (SELECT FROM pg_depend WHERE classid = x.tableoid AND objid = x.oid AND refclassid = 'pg_proc'::regclass),
+			EXISTS (SELECT FROM pg_depend AS u JOIN pg_enum ON enumtypid = u.refobjid WHERE u.classid = r.tableoid AND u.objid = r.oid)
+		FROM pg_rewrite AS r
+		JOIN pg_depend AS d ON d.objid = r.oid AND d.classid = r.tableoid AND d.refobjsubid > 0
+		JOIN pg_class AS c ON c.oid = d.refobjid
+		JOIN pg_namespace AS n ON n.oid = c.relnamespace
+		LEFT JOIN (pg_index AS i JOIN pg_class AS x ON x.oid = i.indexrelid)
+			ON i.indrelid = c.oid AND x.relname = `+naming.PostgresLiteral(view.Name.Part(source.Role.Index()).Name)+`
+		WHERE r.ev_class = `+regclass(view.Name.Part(source.Role.Reader()))+` LIMIT 1`,
+		&t.table.Schema, &t.table.Name, &t.reader, &t.predicate, &t.indexed, &t.forbidden, &t.redefinable, &enum)
+	if errors.Is(err, sql.ErrNoRows) {
+		return trace{}, nil
+	} else if err != nil || source.Where == "" {
+		return t, err
+	}
+	if t.predicate == "" {
+		_, t.predicate = sqltext.Cut(t.reader, "WHERE")
+	}
+	from := "\n) FROM ONLY " + t.table.SQL()
+	same, err := samePlan(ctx, tx, "SELECT ("+source.Where+from, "SELECT ("+t.predicate+from)
+	switch {
+	case failure.SQLState(err) == insufficientPrivilege:
+		return t, nil
+	case err != nil && !failure.Rejected(err):
+		return t, err
+	}
+	// A condition that still parses may differ only by the session's time zone or search path.
+	t.differs, t.renamed = !same, !same && (err != nil || enum)
+	return t, nil
+}
+
+// samePlan lets PostgreSQL say whether two queries are one. A failure leaves the transaction usable.
+func samePlan(ctx context.Context, tx *Tx, a, b string) (same bool, err error) {
+	err = tx.Attempt(ctx, func() error {
+		var plans [2][]string
+		for i, query := range []string{a, b} {
+			lines, err := tx.Strings(ctx, "EXPLAIN (VERBOSE, COSTS OFF) "+query)
+			if err != nil {
+				return err
+			}
+			plans[i] = slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(strings.TrimSpace(line), "Query") })
+		}
+		same = slices.Equal(plans[0], plans[1])
+		return nil
+	})
+	return same, err
+}
+
+func (Postgres) selects(ctx context.Context, tx *Tx, view View, query string) (string, bool, error) {
+	// A view that was upgraded keeps the type of its tenant column.
+	columns, err := tx.Strings(ctx, `
+		SELECT quote_ident(attname) || CASE attname WHEN 'tenant' THEN '::' || format_type(atttypid, atttypmod) ELSE '' END
+		FROM pg_attribute WHERE attrelid = `+regclass(view.Name)+` ORDER BY attnum`)
+	if err != nil {
+		return "", false, err
+	}
+	if view.Tenanted() {
+		query = "SELECT " + strings.Join(columns, ", ") + " FROM (" + query + ") AS shown"
+	}
+	same, err := samePlan(ctx, tx, "SELECT * FROM "+view.Name.SQL(), query)
+	if failure.Rejected(err) {
+		err = nil
+	}
+	return query, same, err
+}
+
+func (Postgres) examine(ctx context.Context, tx *Tx, view View, sources []Source, c *Checkup) error {
+	return errors.Join(examineBindings(ctx, tx, view, c), examineRights(ctx, tx, view, sources, c))
+}
+
+// examineBindings compares the schemas that the functions name with those that the view and its keys' operators are in.
+func examineBindings(ctx context.Context, tx *Tx, view View, c *Checkup) error {
+	program := "apply"
+	if view.Schema.Distributed {
+		program = "maintain"
+	}
+	function := func(part string) string {
+		return "FROM pg_proc WHERE oid = to_regproc(" + naming.PostgresLiteral(view.Object(part)) + ")"
+	}
+	build := naming.Ident(view.Name.Part("build").Name)
+	moved := "strpos(prosrc, ' ' || pronamespace::regnamespace || " + naming.PostgresLiteral("."+build) + ") + strpos(prosrc, " +
+		naming.PostgresLiteral(view.Object("build")) + ") = 0 " + function("rebuild")
+	lost := "strpos(prosrc, 'OPERATOR(' || o.oprnamespace::regnamespace || '.') = 0 " + function(program)
+	if view.Format == 1 {
+		moved = "strpos(array_to_string(proconfig, ' '), 'search_path=pg_catalog, ' || pronamespace::regnamespace || ',') = 0 " + function("rebuild")
+		lost = "strpos(array_to_string(proconfig, ' '), ' ' || o.oprnamespace::regnamespace || ',') = 0 " + function("rebuild")
+	}
+	var isMoved bool
+	var operators string
+	err := tx.Row(ctx, `
+		SELECT (SELECT `+moved+`) IS TRUE, coalesce((
+			SELECT string_agg(DISTINCT c.opcintype::regtype::text, ', ')
+			FROM pg_index AS i JOIN pg_opclass AS c ON c.oid = ANY (i.indclass)
+			JOIN pg_amop AS a ON a.amopfamily = c.opcfamily AND a.amopstrategy = 3
+			JOIN pg_operator AS o ON o.oid = a.amopopr AND o.oprnamespace <> 'pg_catalog'::regnamespace
+			WHERE i.indexrelid IN (`+regclass(view.Name.Part("node_key"))+`, `+regclass(view.Name.Part("rule_key"))+`) AND (SELECT `+lost+`)), '')`,
+		&isMoved, &operators)
+	if isMoved {
+		c.problem("the view's schema was renamed, and its functions use the old name")
+	} else if operators != "" {
+		c.problem("type %s has moved to another schema, and the view's functions look for its operators in the old one", operators)
+	}
+	return err
+}

@@ -1,0 +1,130 @@
+package drivers
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
+)
+
+// definitionOf returns the SQL of an object, or "".
+func definitionOf(ctx context.Context, tx *Tx, name naming.Name) (string, error) {
+	texts, err := tx.Strings(ctx, "SELECT sql FROM sqlite_master WHERE name = "+naming.Literal(name.Name))
+	return strings.Join(texts, ""), err
+}
+
+func (SQLite) trace(ctx context.Context, tx *Tx, view View, source catalog.Source) (t trace, err error) {
+	if t.reader, err = definitionOf(ctx, tx, view.Name.Part(source.Role.Reader())); err != nil {
+		return trace{}, err
+	}
+	rest, condition := sqltext.Cut(t.reader, "WHERE")
+	_, from := sqltext.Cut(rest, "FROM")
+	if from == "" {
+		return trace{}, nil
+	}
+	t.table.Name = sqltext.Code(from)[0].Value()
+	// A comment may follow the parentheses, where the shell has copied the schema.
+	if tokens := sqltext.Code(condition); len(tokens) > 1 {
+		t.predicate = strings.TrimSpace(condition[tokens[0].Offset+1 : tokens[len(tokens)-1].Offset])
+	}
+	steady, _ := catalog.SteadyCondition(source.Where) // If that fails, the view is older and has the condition as it was given.
+	t.differs = !sqltext.Same(t.predicate, source.Where) && !sqltext.Same(t.predicate, steady)
+	t.renamed = t.differs
+	// Under legacy_alter_table a rename moves the index and leaves the reader behind. The index then leads to the table.
+	names, err := tx.Strings(ctx, "SELECT tbl_name FROM sqlite_master WHERE type = 'table' AND name = "+naming.Literal(t.table.Name)+" COLLATE NOCASE"+
+		" UNION ALL SELECT tbl_name FROM sqlite_master WHERE name = "+naming.Literal(view.Name.Part(source.Role.Index()).Name))
+	if len(names) > 0 {
+		t.table.Name, t.indexed = names[0], len(names) == 2 && strings.EqualFold(names[0], names[1])
+	}
+	return t, err
+}
+
+func (SQLite) selects(ctx context.Context, tx *Tx, view View, query string) (string, bool, error) {
+	definition, err := definitionOf(ctx, tx, view.Name)
+	_, installed := sqltext.Cut(definition, "AS")
+	if view.Format == 1 {
+		// Only the guard was another.
+		installed, _ = sqltext.Cut(installed, "WHERE")
+		query, _, _ = strings.Cut(query, "\nJOIN "+view.Object("run"))
+	}
+	return query, sqltext.Same(installed, query), err
+}
+
+func (s SQLite) examine(ctx context.Context, tx *Tx, view View, sources []Source, c *Checkup) error {
+	keys, err := keysOf(ctx, tx, view, sources)
+	if err != nil {
+		return err
+	}
+	for _, k := range keys {
+		sameType := k.theirs.family == k.own.family
+		if view.Schema.Declared {
+			// An option need only say whether the keys are text.
+			sameType = k.declared == "" || k.own.family == "BLOB" || k.theirs.Text == k.own.Text
+		}
+		if !sameType || !strings.EqualFold(k.theirs.collation, k.own.collation) {
+			c.misfit("key column %s is %q, and the view was made for the type and collation %q", k.place, k.theirs.declaration(), k.own.declaration())
+		}
+	}
+	for _, source := range sources {
+		if err := s.examineWrites(ctx, tx, view, source, c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// examineWrites looks for ways in which a write to a table can get past the triggers.
+func (s SQLite) examineWrites(ctx context.Context, tx *Tx, view View, source Source, c *Checkup) error {
+	table, err := s.Table(ctx, tx, source.Table)
+	if err != nil {
+		return err
+	}
+	keys, err := uniqueKeys(ctx, tx, table)
+	if err != nil {
+		return err
+	}
+	// A rename rewrites the trigger too, so its text says which keys it looks up.
+	trigger, err := definitionOf(ctx, tx, view.Name.Part(source.Role.Trigger(catalog.BeforeWrites[0])))
+	if err != nil {
+		return err
+	}
+	was := view.placement(source.Role)
+	counts := view.Schema.Declared || was.Opaque ||
+		slices.ContainsFunc(keys, func(k uniqueKey) bool { return k.sql != "" && !slices.Contains(was.Indexes, k.sql) })
+	unwatched := func(k uniqueKey) bool {
+		// The key of a lookup must be whole: a longer one finds fewer rows.
+		lookup := regexp.QuoteMeta(squeezed("WHERE "+catalog.InTheWay(k.columns))) + `(;|and e \. [^=]+ is not null ;)`
+		found, _ := regexp.MatchString(lookup, squeezed(trigger)) // A name that is not UTF-8 is not found.
+		return !k.holdsPair(table, source.Source) && (k.opaque || !found)
+	}
+	if counts {
+		c.note("the triggers do not know every unique key of %s, so each write counts its rows; "+
+			"repair ends that unless a key is partial or on an expression", source.Table)
+	} else if source.Attached && slices.ContainsFunc(keys, unwatched) {
+		c.problem("table %s was rebuilt with a unique key that the triggers do not know, so a REPLACE could escape them", source.Table)
+	}
+
+	// The newest trigger fires first, and only one that fails or ignores can keep ours from firing.
+	earlier, err := tx.Strings(ctx, `
+		SELECT name FROM sqlite_master
+		WHERE type = 'trigger' AND tbl_name = `+naming.Literal(table.Name.Name)+` COLLATE NOCASE AND name NOT GLOB '*__*'
+			AND upper(sql) GLOB '*AFTER*' AND (upper(sql) GLOB '*FAIL*' OR upper(sql) GLOB '*RAISE*IGNORE*')
+			AND rowid > (SELECT rowid FROM sqlite_master WHERE name = `+naming.Literal(view.Name.Part(source.Role.Trigger("insert")).Name)+")")
+	if earlier != nil {
+		c.note("trigger %s fires before the view's, and FAIL or IGNORE in it keeps a row from them; after repair the view's fire first", strings.Join(earlier, ", "))
+	}
+	return err
+}
+
+// squeezed is SQL without its space, in one letter case and with no quotes around names.
+func squeezed(text string) string {
+	var words []string
+	for _, token := range sqltext.Code(text) {
+		words = append(words, strings.ToLower(strings.ReplaceAll(token.Value(), "\r", "")))
+	}
+	return strings.Join(words, " ") + " "
+}

@@ -1,0 +1,241 @@
+{{/*
+Putting a view in the place of another, or mending it. Its owner, the rights on it and its options stay as they were.
+The templates take a replacement.
+
+The public view and the path function may have dependents of the user's. So they step aside while the rest is removed
+and installed, and then take on the definitions of their successors.
+*/}}
+{{define "before-replacement"}}
+{{if .Old.Distributed}}
+{{statement}}
+SET LOCAL citus.multi_shard_modify_mode = sequential;
+{{end}}
+{{statement}}
+-- Remembers the owner, the rights and the options of the view.
+DO {{dollar}}
+DECLARE
+  {{include "objects" .Old}}
+  _view regclass := to_regclass({{literal (object "")}});
+  _manifest regclass := {{literal (object "sqlreach")}};
+  _apply regproc := to_regproc({{literal (object "apply")}});
+  {{- with .Follows}}
+  _tables regclass[] := ARRAY[{{range $i, $table := .}}{{if $i}}, {{end}}{{literal .SQL}}{{end}}];
+  {{- end}}
+  _owner oid;
+  {{- template "begin-trusted"}}
+  {{include "with-sequence"}}
+  SELECT relowner INTO _owner FROM pg_class WHERE oid = coalesce(_view, _manifest);
+  {{- if .Follows}}
+  -- The view follows a table that has gone to another role.
+  _owner := coalesce((
+    SELECT relowner FROM pg_class WHERE oid = ANY (_tables) AND NOT has_table_privilege(_owner, oid, 'SELECT') LIMIT 1
+  ), _owner);
+  {{- end}}
+  PERFORM set_config('sqlreach.kept', json_build_object(
+    'owner', _owner::regrole,
+    'options', (SELECT array_to_string(reloptions, ', ') FROM pg_class WHERE oid = _view),
+    'comment', obj_description(_view, 'pg_class'),
+    'relations', ARRAY(SELECT relname FROM pg_class WHERE oid = ANY (_relations)),
+    'tables', (SELECT count(*) FROM pg_class WHERE oid = ANY (_relations) AND relkind <> 'S'),
+    'functions', ARRAY(SELECT proname FROM pg_proc WHERE oid = ANY (_functions)),
+    'unguarded', has_function_privilege('public', _apply, 'EXECUTE') IS TRUE,
+    'held', ARRAY(SELECT row_to_json(held) FROM (
+      {{include "held"}}
+    ) AS held))::text, true);
+  {{- template "end-trusted"}}
+{{if .Removes}}{{template "step-aside" .}}{{end}}
+{{end}}
+
+{{/* Takes an installed view, of whose objects some may be missing. */}}
+{{define "objects"}}
+_relations regclass[] := ARRAY[
+  {{- range $i, $object := .Newest "table" "view"}}{{if $i}},{{end}}
+  to_regclass({{literal (object .Part)}}){{end}}];
+_functions regproc[] := ARRAY[
+  {{- range $i, $object := .Newest "function"}}{{if $i}},{{end}}
+  to_regproc({{literal (object .Part)}}){{end}}];
+{{end}}
+
+{{define "step-aside"}}
+{{statement}}
+-- What the user's objects may depend on steps aside, and lets go of the tables.
+DO {{dollar}}
+DECLARE
+  _view regclass := to_regclass({{literal (object "")}});
+  {{- range .Paths}}
+  _{{.Old}} regprocedure := to_regproc({{literal (object .Part)}});
+  {{- end}}
+  {{- template "begin-trusted"}}
+  IF _view IS NOT NULL THEN
+    EXECUTE (
+      SELECT format('CREATE OR REPLACE VIEW %s AS SELECT %s WHERE false', _view, string_agg(
+        format('NULL::%s%s AS %I', format_type(atttypid, atttypmod),
+          ' COLLATE ' || nullif(attcollation, 0)::regcollation, attname), ', ' ORDER BY attnum))
+      FROM pg_attribute
+      WHERE attrelid = _view);
+    EXECUTE format('ALTER VIEW %s RENAME TO %I', _view, {{name_literal "old"}});
+  END IF;
+  {{- range .Paths}}
+  IF _{{.Old}} IS NOT NULL THEN
+    EXECUTE format('ALTER FUNCTION %s RENAME TO %I', _{{.Old}}, {{name_literal .Old}});
+  END IF;
+  {{- end}}
+  {{- template "end-trusted"}}
+{{end}}
+
+{{define "after-replacement"}}
+{{if .Removes}}
+{{template "view-steps-back"}}
+{{range .Paths}}{{template "function-steps-back" .}}{{end}}
+{{else}}
+{{statement}}
+-- Nobody writes meanwhile, so the ids of notes can start again.
+DO {{dollar}}
+DECLARE
+  _next bigint := (SELECT coalesce(pg_catalog.max(id), 0) + 1 FROM {{object "log"}});
+BEGIN
+  PERFORM pg_catalog.setval(pg_catalog.pg_get_serial_sequence({{literal (object "log")}}, 'id'), _next, false);
+END {{dollar}};
+{{end}}
+{{template "restore-rights" .}}
+{{end}}
+
+{{define "view-steps-back"}}
+{{statement}}
+-- The old view takes on the new one's query. If their columns differ it goes, unless something depends on it.
+DO {{dollar}}
+DECLARE
+  _old regclass := to_regclass({{literal (object "old")}});
+  _new regclass := {{literal (object "")}};
+  _graph regclass := {{literal (object "graph")}};
+  _query text;
+  _columns text;
+  {{- template "begin-trusted"}}
+  _query := rtrim(pg_get_viewdef(_new), ';');
+  -- Format 1 showed the tenant without its domain or length, and a view cannot change the type of a column.
+  SELECT string_agg(quote_ident(n.attname) || coalesce('::' || format_type(base.atttypid, -1), ''), ', '
+    ORDER BY n.attnum)
+  INTO _columns
+  FROM pg_attribute AS n
+  LEFT JOIN pg_attribute AS o ON o.attrelid = _old AND o.attname = n.attname AND o.atttypmod = -1
+  LEFT JOIN pg_attribute AS base ON base.attrelid = _graph AND base.attname = o.attname
+    AND base.atttypid = o.atttypid AND (o.atttypid, o.atttypmod) <> (n.atttypid, n.atttypmod)
+  WHERE n.attrelid = _new
+  HAVING count(base.attname) > 0;
+  _query := coalesce('SELECT ' || _columns || ' FROM (' || _query || ') AS shown', _query);
+  IF _old IS NOT NULL THEN
+    BEGIN
+      EXECUTE format('CREATE OR REPLACE VIEW %s AS %s', _old, _query);
+      EXECUTE format('DROP VIEW %s', _new);
+      EXECUTE format('ALTER VIEW %s RENAME TO %I', _old, {{name_literal ""}});
+    EXCEPTION WHEN invalid_table_definition THEN
+      EXECUTE format('DROP VIEW %s', _old);
+    END;
+  END IF;
+  {{- template "end-trusted"}}
+{{end}}
+
+{{/* Takes an aside. */}}
+{{define "function-steps-back"}}
+{{statement}}
+DO {{dollar}}
+DECLARE
+  _old regprocedure := to_regproc({{literal (object .Old)}});
+  _new regprocedure := to_regproc({{literal (object .Part)}});
+  _definition text;
+  {{- template "begin-trusted"}}
+  IF (pg_get_function_arguments(_old), pg_get_function_result(_old))
+    = (pg_get_function_arguments(_new), pg_get_function_result(_new))
+  THEN
+    _definition := pg_get_functiondef(_new);
+    EXECUTE format('DROP FUNCTION %s', _new);
+    EXECUTE format('ALTER FUNCTION %s RENAME TO %I', _old, {{name_literal .Part}});
+    EXECUTE _definition;
+  ELSIF _old IS NOT NULL THEN
+    EXECUTE format('DROP FUNCTION %s', _old);
+  END IF;
+  {{- template "end-trusted"}}
+{{end}}
+
+{{define "restore-rights"}}
+{{statement}}
+-- Gives back the owner, the options, and the rights to read and to call. It takes away those that nobody had.
+DO {{dollar}}
+DECLARE
+  {{include "objects" .New}}
+  _view regclass := {{literal (object "")}};
+  _called name[] := ARRAY[{{range $i, $part := .Called}}{{if $i}}, {{end}}{{name_literal .}}{{end}}];
+  _kept jsonb := pg_catalog.current_setting('sqlreach.kept');
+  _statement text;
+  {{- template "begin-trusted"}}
+  FOR _statement IN
+    SELECT format('ALTER %s %s OWNER TO %s', kind, name, _kept ->> 'owner')
+    FROM (
+      SELECT CASE relkind WHEN 'v' THEN 'VIEW' ELSE 'TABLE' END, oid::regclass::text, relowner
+      FROM pg_class
+      WHERE oid = ANY (_relations)
+      UNION ALL
+      SELECT 'FUNCTION', oid::regprocedure::text, proowner FROM pg_proc WHERE oid = ANY (_functions)
+    ) AS o (kind, name, owner)
+    WHERE owner <> (_kept ->> 'owner')::regrole
+    UNION ALL
+    SELECT format('ALTER VIEW %s SET (%s)', _view, _kept ->> 'options')
+    FROM pg_class
+    WHERE oid = _view AND reloptions IS NULL AND _kept ->> 'options' <> ''
+    UNION ALL
+    SELECT format('COMMENT ON VIEW %s IS %L', _view, _kept ->> 'comment')
+    WHERE obj_description(_view, 'pg_class') IS DISTINCT FROM _kept ->> 'comment'
+  LOOP
+    EXECUTE _statement;
+  END LOOP;
+
+  {{include "with-sequence"}}
+  FOR _statement IN
+    {{include "changes-of-rights" .}}
+  LOOP
+    EXECUTE _statement;
+  END LOOP;
+  {{- template "end-trusted"}}
+{{end}}
+
+{{define "changes-of-rights"}}
+WITH held AS (
+  {{include "held"}}
+), was AS (
+  SELECT *
+  FROM jsonb_to_recordset(_kept -> 'held')
+    AS was (what text, name name, part text, privilege text, grantable boolean, grantee text)
+  WHERE privilege IN ('SELECT', 'EXECUTE') AND grantee <> _kept ->> 'owner'
+), wanted AS (
+  SELECT *
+  FROM was
+  WHERE CASE privilege WHEN 'EXECUTE' THEN name = ANY (_called) ELSE EXISTS (
+    SELECT FROM pg_class AS c JOIN pg_attribute ON attrelid = c.oid
+    WHERE c.oid = ANY (_relations) AND relname = name AND part IN ('', format('(%I)', attname))) END
+  UNION
+  -- Whoever could read all that there was, as for a backup, can read what is new.
+  SELECT {{template "relation-to-grant"}}, relname, '', 'SELECT', false, grantee
+  FROM pg_class, (
+    SELECT grantee
+    FROM was
+    WHERE starts_with(what, 'TABLE') AND part = ''
+    GROUP BY grantee
+    HAVING count(DISTINCT name) = (_kept ->> 'tables')::bigint
+  ) AS reader
+  WHERE oid = ANY (_relations) AND NOT jsonb_exists(_kept -> 'relations', relname)
+)
+SELECT CASE WHEN lost
+  THEN format('GRANT %s %s ON %s TO %s%s', privilege, part, what, grantee,
+    CASE WHEN grantable THEN ' WITH GRANT OPTION' END)
+  ELSE format('REVOKE %s %s ON %s FROM %s CASCADE', privilege, part, what, grantee) END
+FROM (
+  SELECT *, false AS lost FROM (TABLE held EXCEPT TABLE wanted) AS gained
+  UNION ALL
+  SELECT *, true FROM (TABLE wanted EXCEPT TABLE held) AS lost
+) AS change
+-- The installation decides what everyone may call, where the old rights cannot have been meant for it.
+WHERE NOT (privilege = 'EXECUTE' AND grantee = 'PUBLIC' AND (
+  _kept -> 'unguarded' = 'true' OR NOT jsonb_exists(_kept -> 'functions', name)
+  {{- if ne .Old.Deferred .New.Deferred}} OR right(name, 9) = '__refresh'{{end}}))
+ORDER BY lost
+{{end}}
