@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
-	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
 // Checkup is how a database differs from all that a view's SQL assumes of it.
@@ -45,7 +44,7 @@ func Examine(ctx context.Context, tx *Tx, view View, sources []Source) (Checkup,
 			c.misfit("the view reads %s: %s or one of its columns was renamed or rebuilt, and another has taken the name", source.displaced, source.Table)
 		case !source.Attached:
 			c.problem("table %s was rebuilt or replaced, or the view's index on it was dropped", source.Table)
-		case sqltext.CountClockWords(source.Where) > sqltext.CountClockWords(source.Condition):
+		case source.frozen():
 			c.misfit("where uses the clock, and was fixed at %s; change the definition to test a column that a write sets", source.Condition)
 		}
 		c.Unreadable = c.Unreadable || !source.Attached

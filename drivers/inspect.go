@@ -143,19 +143,24 @@ func inspectNew(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name stri
 
 // Generate inspects a view's tables, and writes the SQL that installs it in this database.
 func Generate(ctx context.Context, tx *Tx, resolved sqlgen.Resolved) (View, sqlgen.Script, error) {
-	return generate(ctx, tx, resolved, resolved.Definition().Name)
+	return generate(ctx, tx, resolved, resolved.Definition().Name, nil)
 }
 
 // Successor is Generate for a view that is to stand where another does, which need not be the current schema.
 func Successor(ctx context.Context, tx *Tx, old View, resolved sqlgen.Resolved) (View, sqlgen.Script, error) {
-	return generate(ctx, tx, resolved, old.Name.String())
+	sources, err := Sources(ctx, tx, old)
+	if err != nil {
+		return View{}, sqlgen.Script{}, err
+	}
+	return generate(ctx, tx, resolved, old.Name.String(), sources)
 }
 
-func generate(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name string) (View, sqlgen.Script, error) {
+func generate(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name string, old []Source) (View, sqlgen.Script, error) {
 	schema, err := inspectNew(ctx, tx, resolved, name)
 	if err != nil {
 		return View{}, sqlgen.Script{}, err
 	}
+	keepConditions(schema, resolved.Outline().Sources, old)
 	script, err := resolved.Generate(tx.Dialect(), &schema)
 	return newView(script.Manifest, resolved), script, err
 }

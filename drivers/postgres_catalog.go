@@ -123,10 +123,14 @@ func (Postgres) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 	var all []manifestView
 	var m manifestView
 	err := tx.Each(ctx, `
-		SELECT n.nspname, c.relname, pg_table_is_visible(c.oid) IS TRUE, c.relowner::regrole::text
-		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace
-		WHERE c.relkind = 'v' AND c.relname ~ '`+naming.ManifestSuffix+`$' ORDER BY 1, 2`,
-		func() error { all = append(all, m); return nil }, &m.name.Schema, &m.name.Name, &m.visible, &m.owner)
+		SELECT n.nspname, c.relname || CASE WHEN lost THEN '`+naming.ManifestSuffix+`' ELSE '' END,
+			pg_table_is_visible(c.oid) IS TRUE, c.relowner::regrole::text, lost
+		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace, LATERAL (
+			SELECT array_agg(relname) = ARRAY[(c.relname || '__node')::name] IS TRUE FROM pg_class
+			WHERE relnamespace = n.oid AND length(c.relname) < 54 AND relname = ANY (ARRAY[c.relname || '__node', c.relname || '`+naming.ManifestSuffix+`']::name[])
+		) AS l (lost)
+		WHERE c.relkind = 'v' AND (c.relname ~ '`+naming.ManifestSuffix+`$' OR lost) ORDER BY 1, 2`,
+		func() error { all = append(all, m); return nil }, &m.name.Schema, &m.name.Name, &m.visible, &m.owner, &m.lost)
 	return all, err
 }
 

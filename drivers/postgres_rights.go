@@ -78,7 +78,7 @@ func examineRights(ctx context.Context, tx *Tx, view View, sources []Source, c *
 			return err
 		case !allowed:
 			c.problem("the view's owner %s may not read %s, whose owner is %s, so writes fail; "+
-				"a repair by a superuser, or by a member of both roles, hands the view over", owner, source.Table, tableOwner)
+				"grant it SELECT, or once all the view's tables have that owner, a repair by a superuser or by a member of both roles hands the view over", owner, source.Table, tableOwner)
 		case hidden:
 			c.problem("row-level security on %s applies to the view's owner, so writes fail; give the owner BYPASSRLS", source.Table)
 		}
@@ -103,10 +103,10 @@ func (Postgres) exposure(ctx context.Context, tx *Tx, view View, source Source) 
 	}
 	var statements []string
 	if relations != "" {
-		statements = append(statements, "REVOKE ALL ON "+relations+" FROM "+roles+";")
+		statements = append(statements, "REVOKE ALL ON "+relations+" FROM "+roles+" CASCADE;")
 	}
 	if functions != "" {
-		statements = append(statements, "REVOKE ALL ON FUNCTION "+functions+" FROM "+roles+";")
+		statements = append(statements, "REVOKE ALL ON FUNCTION "+functions+" FROM "+roles+" CASCADE;")
 	}
 	return fmt.Sprintf("row-level security on %s does not apply to the view or its private relations, so %s can read every row through them; to close them, run: %s",
 		source.Table, roles, strings.Join(statements, " ")), nil

@@ -11,6 +11,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -30,6 +31,8 @@ type Source struct {
 	Redefinable bool
 	// displaced names what the view still reads, though another table or column has taken its name.
 	displaced string
+	// bound is for Placement.Bound.
+	bound string
 }
 
 // trace is what the database has made of a source's reader, which follows renames. It is zero if there is none.
@@ -124,6 +127,25 @@ func (s *Source) follow(table Table, traced trace) {
 		s.Where, s.Condition = traced.predicate, traced.predicate
 	default:
 		s.Condition = cmp.Or(traced.predicate, s.Where)
+		if traced.differs && !s.frozen() {
+			s.bound = traced.predicate
+		}
+	}
+}
+
+// frozen reports whether the condition names the clock, and the database has put a date in its place.
+func (s *Source) frozen() bool {
+	return sqltext.CountClockWords(s.Where) > sqltext.CountClockWords(s.Condition)
+}
+
+// keepConditions lets each condition that a new installation shares with an old one keep its meaning.
+func keepConditions(schema catalog.Schema, fresh []catalog.Source, old []Source) {
+	for i, placement := range schema.Tables {
+		for _, source := range old {
+			if source.Role == fresh[i].Role && source.Where == fresh[i].Where && source.Table == placement.Table {
+				schema.Tables[i].Bound = source.bound
+			}
+		}
 	}
 }
 
@@ -161,5 +183,7 @@ func Reinspect(ctx context.Context, tx *Tx, view View, sources []Source) (catalo
 	}
 	definition := Current(view, sources)
 	definition.Name = view.Name.String()
-	return inspect(ctx, tx, definition, located)
+	schema, err := inspect(ctx, tx, definition, located)
+	keepConditions(schema, located, sources)
+	return schema, err
 }

@@ -62,11 +62,15 @@ func (SQLite) Objects(ctx context.Context, tx *Tx, _ string) ([]string, error) {
 }
 
 func (SQLite) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
-	names, err := tx.Strings(ctx, "SELECT name FROM sqlite_master WHERE type = 'view' AND name GLOB '*"+naming.ManifestSuffix+"' ORDER BY 1")
-	all := make([]manifestView, len(names))
-	for i, name := range names {
-		all[i] = manifestView{name: naming.Name{Name: name}, visible: true}
-	}
+	var all []manifestView
+	m := manifestView{visible: true}
+	err := tx.Each(ctx, fmt.Sprintf(`
+		SELECT name, false FROM sqlite_master WHERE type = 'view' AND name GLOB '*%s'
+		UNION ALL
+		SELECT name || '%[1]s', true FROM sqlite_master
+		WHERE type = 'view' AND name || '__node' IN (SELECT name FROM sqlite_master) AND name || '%[1]s' NOT IN (SELECT name FROM sqlite_master)
+		ORDER BY 1`, naming.ManifestSuffix),
+		func() error { all = append(all, m); return nil }, &m.name.Name, &m.lost)
 	return all, err
 }
 

@@ -105,7 +105,7 @@ func (s SQLite) examineWrites(ctx context.Context, tx *Tx, view View, source Sou
 		c.note("the triggers do not know every unique key of %s, so each write counts its rows; "+
 			"repair ends that unless a key is partial or on an expression", source.Table)
 	} else if source.Attached && slices.ContainsFunc(keys, unwatched) {
-		c.problem("table %s was rebuilt with a unique key that the triggers do not know, so a REPLACE could escape them", source.Table)
+		c.problem("table %s was rebuilt or altered, and has a unique key that the triggers do not know, so a REPLACE could escape them", source.Table)
 	}
 
 	// The newest trigger fires first, and only one that fails or ignores can keep ours from firing.

@@ -53,10 +53,25 @@ type manifestView struct {
 	name    naming.Name
 	visible bool
 	owner   string
+	// lost is set when it was dropped, and the public view and its keys are still there.
+	lost bool
+}
+
+// label is the name of the view that it describes.
+func (m manifestView) label() string {
+	name := naming.Name{Name: strings.TrimSuffix(m.name.Name, naming.ManifestSuffix)}
+	if !m.visible {
+		name.Schema = m.name.Schema
+	}
+	return name.String()
 }
 
 func (m manifestView) read(ctx context.Context, tx *Tx) (View, error) {
 	stem := strings.TrimSuffix(m.name.Name, naming.ManifestSuffix)
+	if m.lost {
+		return View{}, fmt.Errorf("view %s cannot be checked, as %s, which held its definition, was dropped; "+
+			"run the statement that creates that from the view's migration or from sqlreach sql, and then repair", m.label(), m.name.Name)
+	}
 	var text string
 	if err := tx.Row(ctx, "SELECT manifest FROM "+m.name.SQL(), &text); err != nil {
 		if failure.SQLState(err) == insufficientPrivilege {
@@ -83,6 +98,7 @@ func Views(ctx context.Context, tx *Tx) ([]View, error) {
 	if err != nil {
 		return nil, err
 	}
+	manifests = slices.DeleteFunc(manifests, func(m manifestView) bool { return m.lost })
 	views := make([]View, len(manifests))
 	for i, m := range manifests {
 		if views[i], err = m.read(ctx, tx); err != nil {
@@ -90,6 +106,17 @@ func Views(ctx context.Context, tx *Tx) ([]View, error) {
 		}
 	}
 	return views, nil
+}
+
+// Lost names the views that can still be read, but whose definition is gone.
+func Lost(ctx context.Context, tx *Tx) (names []string, err error) {
+	manifests, err := tx.manifests(ctx, tx)
+	for _, m := range manifests {
+		if m.lost {
+			names = append(names, m.label())
+		}
+	}
+	return names, err
 }
 
 // Find returns the installed view of a name.
@@ -111,11 +138,7 @@ func Find(ctx context.Context, tx *Tx, text string) (View, error) {
 	}
 	var names []string
 	for _, m := range manifests {
-		other := naming.Name{Name: strings.TrimSuffix(m.name.Name, naming.ManifestSuffix)}
-		if !m.visible {
-			other.Schema = m.name.Schema
-		}
-		names = append(names, other.String())
+		names = append(names, m.label())
 	}
 	hint := spelling.Hint(text, names)
 	if hint == "" {

@@ -156,6 +156,48 @@ func TestARedefinedFunctionInTheConditionIsReported(t *testing.T) {
 	db.Want(pairs, "12 13 14 23 24 34")
 }
 
+func TestAConditionKeepsItsMeaningInAnotherSession(t *testing.T) {
+	t.Parallel()
+	for condition, setting := range map[string][2]string{"kind = 'a'": {"search_path", "public,ext"}, "seen > '2020-01-01 12:00'": {"TimeZone", "Asia/Tokyo"}} {
+		db := testdb.Postgres(t)
+		db.Exec("CREATE SCHEMA ext", "CREATE EXTENSION citext SCHEMA ext", "CREATE TABLE e (src integer, dst integer, kind ext.citext, seen timestamptz)",
+			"INSERT INTO e VALUES (1, 2, 'A', '2020-01-01 04:00Z')")
+		definition := with(closure, func(d *views.Definition) { d.Where = condition })
+		testdb.Connect(t, testdb.WithSetting(t, db.Location, setting[0], setting[1])).Create(definition)
+		db.Exec("DROP TABLE v__size")
+		repair(t, db, "v")
+		db.Want(pairs, "12")
+		apply(t, db, with(definition, acyclic))
+		db.Want(pairs, "12")
+		if changes, err := db.Views.Diff(t.Context(), []views.Definition{with(definition, acyclic)}); err != nil || len(changes) > 0 {
+			t.Fatalf("diff gave %v, %v", changes, err)
+		}
+		db.Exact("v")
+	}
+}
+
+func TestAViewThatLostItsDefinitionIsNotOverlooked(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		chainOfThree(db, closure)
+		db.Exec("DROP VIEW v__sqlreach")
+		if names, err := db.Views.Names(t.Context()); err != nil || fmt.Sprint(names) != "[v]" {
+			t.Fatalf("the views are %v, %v", names, err)
+		}
+		_, err := db.Views.Status(t.Context(), "v")
+		wantError(t, err, "v__sqlreach", "sqlreach sql")
+
+		script, err := sqlgen.Generate(with(closure, func(d *views.Definition) { d.KeyType = "integer" }), db.Views.Dialect(), nil)
+		must(t, err)
+		for _, statement := range script.SQL() {
+			if strings.Contains(statement, `VIEW "v__sqlreach" AS`) {
+				db.Exec(statement)
+			}
+		}
+		repair(t, db, "v")
+		db.Exact("v")
+	})
+}
+
 func TestARenamedSchemaNeverTouchesItsSuccessor(t *testing.T) {
 	for _, mode := range []sqlgen.Mode{sqlgen.Immediate, sqlgen.Deferred} {
 		t.Run(string(mode), func(t *testing.T) {

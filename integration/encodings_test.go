@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
+	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )
 
@@ -44,6 +45,20 @@ func TestTextIsRightInALatin1Database(t *testing.T) {
 		wantClass(t, err, views.ErrNoPath)
 		must(t, library.Drop(t.Context(), "v"))
 	}
+}
+
+func TestAScriptIsRightOrRefusedInALatin1Database(t *testing.T) {
+	t.Parallel()
+	db := encodedDatabase(t, "LATIN1")
+	db.Exec("CREATE TABLE e (src text, dst text)", `INSERT INTO e VALUES (U&'Z\00FCrich', 'Bern')`)
+	script, err := sqlgen.Generate(with(closure, rootedAt("Zürich")), sqlgen.Postgres, nil)
+	must(t, err)
+	output, _ := db.ShellCommand("SET client_encoding = 'LATIN1'; BEGIN;" + strings.Join(script.SQL(), "\n")).CombinedOutput() // It should fail.
+	wantText(t, string(output), "run it with client_encoding UTF8")
+	text, err := sqlgen.Transaction{Dialect: sqlgen.Postgres, Statements: script.SQL()}.SQL()
+	must(t, err)
+	db.Shell("SET client_encoding = 'LATIN1';" + text)
+	db.Want("SELECT length(src), length(dst) FROM v ORDER BY hops", "6,6 6,4")
 }
 
 func TestKeysThatAreNotUTF8StayDifferent(t *testing.T) {

@@ -26,14 +26,24 @@ func TestEveryReadFailsUntilAForgottenRefresh(t *testing.T) {
 		definition views.Definition
 		reads      []string
 	}{
-		{closure, pairReads}, {with(distance, rootedAt("1")), pairReads},
-		{with(distance, tenanted), append([]string{"* FROM v WHERE tenant = 9", "* FROM v WHERE tenant = 9 AND src = 1", "DISTINCT tenant FROM v"}, pairReads...)},
+		{closure, pairReads}, {with(distance, rootedAt("1")), append([]string{"* FROM v WHERE parent = 3", "* FROM v WHERE parent = 77 ORDER BY dst"}, pairReads...)},
+		{with(distance, tenanted), append([]string{
+			"* FROM v WHERE tenant = 9", "* FROM v WHERE tenant = 9 AND src = 1", "DISTINCT tenant FROM v",
+			"* FROM e JOIN v ON v.src = e.weight AND v.tenant = 9", "* FROM v WHERE tenant = 9 ORDER BY src LIMIT 1",
+		}, pairReads...)},
+		{
+			views.Definition{Name: "v", Kind: sqlgen.Derivation, Rules: "e", RuleID: "src", RuleHead: "dst", RuleCost: "weight", Inputs: "side"},
+			append([]string{"* FROM v WHERE rule = 77", "* FROM v WHERE cost = 77"}, nodeReads...),
+		},
 		{with(distance, func(d *views.Definition) { d.Kind = sqlgen.Schedule }), nodeReads},
 		{with(distance, func(d *views.Definition) { d.Kind = sqlgen.Rollup }), nodeReads},
 	} {
-		for _, setUp := range []string{"SELECT 1", "INSERT INTO e VALUES (1, 1, 2, 1)", "INSERT INTO e SELECT 1, 10 + i / 3, 11 + i, 1 FROM " + series("1", "30") + "; ANALYZE"} {
+		for _, setUp := range []string{
+			"SELECT 1", "INSERT INTO e VALUES (1, 1, 2, 1)", "INSERT INTO e VALUES (1, 1, 2, 1); ANALYZE",
+			"INSERT INTO e SELECT 1, 10 + i / 3, 11 + i, 1 FROM " + series("1", "30") + "; ANALYZE",
+		} {
 			db := testdb.SQLite(t)
-			db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer, weight integer)")
+			db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer, weight integer)", "CREATE TABLE side (rule integer, input integer)")
 			db.Create(c.definition)
 			db.Exec(setUp, "BEGIN", "INSERT INTO v__defer DEFAULT VALUES", "INSERT INTO e VALUES (1, 2, 3, 1)", "COMMIT")
 			script := ""
@@ -67,6 +77,28 @@ func TestAUniqueIndexIsNoticedAfterAnyOrderOfChanges(t *testing.T) {
 		chainOfThree(db, closure)
 		db.Exec("CREATE INDEX i ON e (dst); CREATE INDEX j ON e (dst, src); VACUUM", "INSERT INTO e VALUES (5, 6, 1)", changes, "REPLACE INTO e VALUES (1, 9, 1)")
 		db.Want(pairs, "19 23 56")
+	}
+}
+
+func TestAUniqueIndexIsNoticedOnAColumnThatTookAName(t *testing.T) {
+	t.Parallel()
+	db := testdb.SQLite(t)
+	db.Exec("CREATE TABLE e (src int, dst int, a int)", "INSERT INTO e VALUES (1, 2, 1)", "CREATE UNIQUE INDEX u ON e (a)")
+	db.Create(closure)
+	db.Exec("ALTER TABLE e RENAME a TO b; ALTER TABLE e ADD a int DEFAULT 7; DROP INDEX u; CREATE UNIQUE INDEX u ON e (a)", "REPLACE INTO e VALUES (5, 6, 9, 7)")
+	db.Want(pairs, "56")
+}
+
+func TestABeforeTriggerMayUpdateThroughAnother(t *testing.T) {
+	t.Parallel()
+	for _, other := range []string{"CREATE TABLE o (x); CREATE TRIGGER t2 AFTER", "CREATE VIEW o AS SELECT 0 AS x; CREATE TRIGGER t2 INSTEAD OF"} {
+		db := testdb.SQLite(t)
+		db.Exec("CREATE TABLE e (id integer PRIMARY KEY, src int, dst int, slot int UNIQUE)", "INSERT INTO e VALUES (1, 1, 2, 10)")
+		db.Create(closure)
+		db.Exec(other + " INSERT ON o BEGIN UPDATE e SET slot = NEW.x WHERE id = 1; END")
+		db.Want("SELECT counted IS NULL FROM v__arc_census", "1")
+		db.Exec("CREATE TRIGGER t BEFORE INSERT ON e BEGIN INSERT INTO o VALUES (NEW.slot); END", "REPLACE INTO e VALUES (2, 3, 4, 20)")
+		db.Want(pairs, "34")
 	}
 }
 
@@ -138,7 +170,11 @@ func TestATriggerThatCanFailBeforeOursIsNamed(t *testing.T) {
 
 func TestLikeMeansTheSameOnEveryConnection(t *testing.T) {
 	t.Parallel()
-	for _, condition := range []string{"kind LIKE 'road%'", "kind not like '_o%' AND 1", `(kind LIKE 'a\%*[%' ESCAPE '\')`, "kind LIKE 'é?' OR kind LIKE 'r!' ESCAPE '!'"} {
+	for _, condition := range []string{
+		"kind LIKE 'road%'", "kind not like '_o%' AND 1", `(kind LIKE 'a\%*[%' ESCAPE '\')`, "kind LIKE 'é?' OR kind LIKE 'r!' ESCAPE '!'",
+		"kind LIKE 'R' || '%'", "NOT 'Roads' LIKE kind || '%'", "1 AND upper(kind) || 's' NOT LIKE ('r_a%s')", `"like"('A_*[%', e.kind)`, "src like 1",
+		"like(kind, 'É?') OR CASE WHEN (kind LIKE trim('r%', 'x')) LIKE 1 THEN 'é!' LIKE kind ELSE 'éa' LIKE kind END",
+	} {
 		db := testdb.SQLite(t)
 		db.Exec("CREATE TABLE e (src integer, dst integer, kind text)")
 		db.Create(with(closure, func(d *views.Definition) { d.Where = condition }))
@@ -152,7 +188,7 @@ func TestLikeMeansTheSameOnEveryConnection(t *testing.T) {
 			t.Fatal(notes)
 		}
 		db.Exact("v")
-		for _, computed := range []string{"kind LIKE kind", "kind LIKE 'a' || '%'", "like('a', kind)"} {
+		for _, computed := range []string{"kind LIKE kind ESCAPE '!'", "src + 1 LIKE kind", "kind LIKE 1 + 1", "like('a', kind, '!')", "[like]('a', kind)", "kind LIKE"} {
 			_, err := db.Views.Create(t.Context(), views.Definition{Name: "w", Edges: "e", Where: computed})
 			wantError(t, err, "LIKE", "GLOB")
 		}

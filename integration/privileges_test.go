@@ -149,13 +149,14 @@ func TestAReplacementKeepsTheOwnerRightsAndOptions(t *testing.T) {
 			owner.Create(definition)
 			owner.Exec("GRANT SELECT (src, dst) ON v TO "+rd+" WITH GRANT OPTION", "GRANT EXECUTE ON FUNCTION v__rebuild, v__path TO "+rd,
 				"REVOKE EXECUTE ON FUNCTION v__defer FROM PUBLIC", "GRANT SELECT ON ALL TABLES IN SCHEMA public TO "+backup,
-				"ALTER VIEW v SET (security_invoker = on)", "COMMENT ON VIEW v IS 'ours'")
+				"ALTER VIEW v SET (security_invoker = on)", "COMMENT ON VIEW v IS 'ours'", "COMMENT ON COLUMN v.src IS 'from'",
+				"ALTER TABLE v__pair SET (autovacuum_vacuum_threshold = 7)")
 			before := db.Text(rights)
 			replace(t, db)
 			db.Want(rights, before)
 			db.Want("SELECT count(*) FROM pg_class WHERE relname LIKE 'v\\_\\_%' AND relkind = 'r' AND "+
 				"(NOT has_table_privilege('"+backup+"', oid, 'SELECT') OR has_table_privilege('"+web+"', oid, 'SELECT'))", "0")
-			db.Want("SELECT obj_description('v'::regclass)", "ours")
+			db.Want("SELECT obj_description('v'::regclass), col_description('v'::regclass, 2)", "ours,from")
 			repair(t, owner, "v")
 			owner.Exact("v")
 		})
@@ -184,6 +185,41 @@ func TestAnyDefinitionCanReplaceAnyOther(t *testing.T) {
 			must(t, db.Views.Drop(t.Context(), "v"))
 		}
 	}
+}
+
+func TestAReplacementKeepsRowSecurityOnItsTables(t *testing.T) {
+	t.Parallel()
+	db := testdb.Postgres(t)
+	role, web := newRole(t, db)
+	db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer)", "INSERT INTO e VALUES (1, 1, 2), (2, 3, 4)")
+	definition := with(closure, tenanted)
+	db.Create(definition)
+	db.Exec("ALTER VIEW v SET (security_invoker)", "GRANT SELECT ON ALL TABLES IN SCHEMA public TO "+role, "ALTER TABLE v__node ENABLE ROW LEVEL SECURITY",
+		"CREATE POLICY all_of ON v__node USING (true)", "CREATE POLICY own ON v__node AS RESTRICTIVE FOR SELECT TO "+role+" USING (tenant = 1)")
+	apply(t, db, with(definition, acyclic))
+	web.Want(pairs, "12")
+	db.Exec("DROP TABLE v__size")
+	repair(t, db, "v")
+	web.Want(pairs, "12")
+	web.Want("SELECT count(*) FROM v__size", "0")
+	db.Exact("v")
+}
+
+func TestTablesOfTwoOwnersAreNamed(t *testing.T) {
+	t.Parallel()
+	db := testdb.Postgres(t)
+	first, o1 := newRole(t, db)
+	second, _ := newRole(t, db)
+	db.Exec("GRANT CREATE ON SCHEMA public TO " + first)
+	o1.Exec(edgeTable, "CREATE TABLE part (id integer, value integer)")
+	o1.Create(views.Definition{Name: "v", Kind: sqlgen.Rollup, Edges: "e", Nodes: "part"})
+	db.Exec("ALTER TABLE part OWNER TO " + second)
+	_, err := db.Views.Repair(t.Context(), "v")
+	wantError(t, err, first, "public.part", "grant it SELECT")
+	db.Exec("GRANT SELECT ON part TO " + first)
+	repair(t, db, "v")
+	db.Exec("INSERT INTO part VALUES (1, 5)")
+	db.Exact("v")
 }
 
 func TestRightsToWriteAreReportedAndClosed(t *testing.T) {

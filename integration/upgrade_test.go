@@ -110,6 +110,18 @@ func TestAReleasedFolderUpgradesAndGoesBack(t *testing.T) {
 	}
 }
 
+func TestAnUpgradingMigrationFollowsARepair(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		dir, run := releasedFolder(t, db, migrations.SQL), tools[migrations.SQL]
+		run(t, db, dir, 1, "up")
+		repair(t, db, "v")
+		_, err := migrations.New(t.Context(), migrations.Options{Dir: dir, Definitions: []views.Definition{released}})
+		must(t, err)
+		run(t, db, dir, 2, "up")
+		wantFormat(t, db, sqlgen.Format)
+	})
+}
+
 func TestTheRemovingSQLSuitsAnOlderFormat(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		tools[migrations.SQL](t, db, releasedFolder(t, db, migrations.SQL), 1, "up")

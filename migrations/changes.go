@@ -114,6 +114,7 @@ func (c changes) migration(format Format, dialect sqlgen.Dialect, existing folde
 		r.installed = append(r.installed, script.Manifest)
 	}
 	var restored []sqlgen.Script
+	var expected, removed []sqlgen.Manifest
 	for _, old := range c.outgoing {
 		if slices.Contains(c.removed, old.Definition.Name) {
 			r.removed = append(r.removed, old)
@@ -122,12 +123,13 @@ func (c changes) migration(format Format, dialect sqlgen.Dialect, existing folde
 		if err != nil {
 			return migration{}, fmt.Errorf("writing the way back to the earlier view %q: %w", old.Definition.Name, err)
 		}
-		restored = append(restored, script)
+		upgraded, either := inEitherFormat(old)
+		restored, expected, removed = append(restored, script), append(expected, upgraded), append(removed, either)
 	}
 	header, err := r.header()
 	return migration{
-		dialect: dialect, header: header, installed: r.installed, restored: c.outgoing,
-		up: replace(c.outgoing, c.incoming), down: replace(r.installed, restored),
+		dialect: dialect, header: header, installed: r.installed, expected: expected, restored: c.outgoing,
+		up: replace(removed, c.incoming), down: replace(r.installed, restored),
 	}, err
 }
 

@@ -21,11 +21,7 @@ var (
 // whose own way down removes only the objects of that format, so its SQL is taken from the file that installed it.
 func (f folder) earlier(old sqlgen.Manifest) (sqlgen.Script, error) {
 	if old.Format == sqlgen.Format {
-		schema := &old.Schema
-		if schema.Declared {
-			schema = nil
-		}
-		return sqlgen.Generate(old.Definition, old.Dialect, schema)
+		return regenerate(old)
 	}
 	name := naming.Parse(old.Definition.Name)
 	script := sqlgen.Script{Manifest: old}
@@ -48,4 +44,25 @@ func (f folder) earlier(old sqlgen.Manifest) (sqlgen.Script, error) {
 		return script, nil
 	}
 	return script, fmt.Errorf("no file has the line %q; restore the one that installed the view as it was generated", title)
+}
+
+func regenerate(m sqlgen.Manifest) (sqlgen.Script, error) {
+	if m.Schema.Declared {
+		return sqlgen.Generate(m.Definition, m.Dialect, nil)
+	}
+	return sqlgen.Generate(m.Definition, m.Dialect, &m.Schema)
+}
+
+// inEitherFormat allows for a database in which repair has upgraded a view. It returns the view in the current
+// format, and one that has the objects of both.
+func inEitherFormat(old sqlgen.Manifest) (upgraded, either sqlgen.Manifest) {
+	script, err := regenerate(old)
+	if err != nil || old.Format == sqlgen.Format {
+		// What cannot be generated cannot have been upgraded.
+		return old, old
+	}
+	upgraded, either = script.Manifest, old
+	either.Objects = slices.DeleteFunc(slices.Clone(old.Objects), func(o sqlgen.Object) bool { return slices.Contains(upgraded.Objects, o) })
+	either.Objects = append(either.Objects, upgraded.Objects...)
+	return upgraded, either
 }

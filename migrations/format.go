@@ -46,8 +46,9 @@ type migration struct {
 	// header holds the comment lines that later runs read back.
 	header   string
 	up, down []string
-	// installed and restored are the views that up and down install. Each removes the other's.
-	installed, restored []sqlgen.Manifest
+	// installed and restored are the views that up and down install. Down removes the installed ones, and up
+	// the expected ones, which are the restored ones in the current format.
+	installed, restored, expected []sqlgen.Manifest
 }
 
 type outputFile struct{ name, text string }
@@ -72,7 +73,7 @@ func (f Format) files(m migration, version, title string) ([]outputFile, error) 
 		stem = version + "__" + title + ".sql"
 		return []outputFile{{"V" + stem, m.header + paragraphs(m.up)}, {"U" + stem, downHeader + paragraphs(m.down)}}, nil
 	case SQL:
-		up, upErr := sqlgen.Transaction{Dialect: m.dialect, Statements: m.up, Removes: m.restored, Installs: m.installed}.SQL()
+		up, upErr := sqlgen.Transaction{Dialect: m.dialect, Statements: m.up, Removes: m.expected, Installs: m.installed}.SQL()
 		down, downErr := sqlgen.Transaction{Dialect: m.dialect, Statements: m.down, Removes: m.installed, Installs: m.restored}.SQL()
 		return []outputFile{{stem + ".up.sql", m.header + "\n" + up}, {stem + ".down.sql", downHeader + "\n" + down}}, cmp.Or(upErr, downErr)
 	default:

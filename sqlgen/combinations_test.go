@@ -113,6 +113,7 @@ var (
 		{"schema", func(d *definition) { d.Name = "app.v" }},
 		{"awkward-name", func(d *definition) { d.Name = `it's a "view" with $sqlreach$ and a name that is too long` }},
 		{"long-name", func(d *definition) { d.Name = strings.Repeat("n", 50) }},
+		{"accents", func(d *definition) { d.Name = "vü" }},
 		{"uuid-keys", func(d *definition) { d.KeyType, d.TenantType = "uuid", "integer" }},
 		{"max-rows", func(d *definition) { d.MaxRows = 99 }},
 		{"value-type", func(d *definition) { d.ValueType = "numeric(12,4)" }},

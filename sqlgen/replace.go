@@ -26,14 +26,15 @@ func (s Script) Mending(old Manifest, reattach bool) Script {
 }
 
 func (s Script) around(old Manifest, removes bool, removal []string, installation []Statement) Script {
-	r := frame.Replacement{Old: old.installed(), New: s.Manifest.installed(), Removes: removes}
-	if old.Definition.Differences(s.Manifest.Definition) == nil {
-		for i, source := range s.Manifest.Definition.Sources() {
-			if tables := s.Manifest.Schema.Tables; tables != nil {
-				source.Table = cmp.Or(tables[i].Table, source.Table)
-			}
-			r.Follows = append(r.Follows, source.Table)
+	r := frame.Replacement{
+		Old: old.installed(), New: s.Manifest.installed(), Removes: removes,
+		Follows: old.Definition.Differences(s.Manifest.Definition) == nil,
+	}
+	for i, source := range s.Manifest.Definition.Sources() {
+		if tables := s.Manifest.Schema.Tables; tables != nil {
+			source.Table = cmp.Or(tables[i].Table, source.Table)
 		}
+		r.Tables = append(r.Tables, source.Table)
 	}
 	before, after := s.Manifest.Dialect.frame().Replacement(r)
 	start := slices.IndexFunc(installation, func(statement Statement) bool { return statement.Stage != Prepare })

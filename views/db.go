@@ -87,6 +87,11 @@ func (db *DB) Names(ctx context.Context) ([]string, error) {
 		for _, view := range installed {
 			names = append(names, view.Label)
 		}
+		if err != nil {
+			return err
+		}
+		lost, err := drivers.Lost(ctx, tx)
+		names = append(names, lost...)
 		return err
 	})
 	return names, err

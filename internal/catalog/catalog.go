@@ -82,6 +82,9 @@ type Placement struct {
 	Table naming.Name `json:"-"`
 	// Home is the table's PostgreSQL schema, or Beside if that is the view's, which may be renamed with both.
 	Home string `json:"home,omitempty"`
+	// Bound stands in for the source's condition. It is what an installed view made of the same text, where this
+	// session's search path or time zone would give that another meaning.
+	Bound string `json:"-"`
 	// Identity lists the columns that tell one row from another.
 	Identity []string `json:"identity,omitempty"`
 	// Unique lists the unique keys that can be looked up.
@@ -113,7 +116,7 @@ func (s Schema) Portable() Schema {
 	s.Namespace = ""
 	s.Tables = append([]Placement(nil), s.Tables...)
 	for i := range s.Tables {
-		s.Tables[i].Table, s.Tables[i].Home = naming.Name{}, ""
+		s.Tables[i].Table, s.Tables[i].Home, s.Tables[i].Bound = naming.Name{}, "", ""
 	}
 	return s
 }

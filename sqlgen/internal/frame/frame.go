@@ -85,8 +85,9 @@ type Replacement struct {
 	Old, New Installed
 	// Removes is set when the old view is removed first. Otherwise only its logic is written again.
 	Removes bool
-	// Follows lists the tables to whose owner the view goes if its own cannot read them.
-	Follows []naming.Name
+	// Tables are those that the new view reads. With Follows it goes to their owner, if its own cannot read them.
+	Tables  []naming.Name
+	Follows bool
 }
 
 // Listed is the objects as the manifest lists them.

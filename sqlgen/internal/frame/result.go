@@ -13,6 +13,8 @@ type Join struct {
 	// Name is what the public view calls the key.
 	Name     string
 	Optional bool
+	// Link is set for a key that does not identify the row.
+	Link bool
 	// Beside is the alias of an earlier key of the same row, if there is one.
 	Beside string
 }
@@ -30,6 +32,9 @@ func NewResult(shape kind.Result, table *steps.Relation) Result {
 	r := Result{Table: table.Name, Keys: joins(shape.Keys), Links: joins(shape.Links), Values: shape.Values, Filter: shape.Filter}
 	for i := range r.Keys[1:] {
 		r.Keys[i+1].Beside = r.Keys[0].Alias
+	}
+	for i := range r.Links {
+		r.Links[i].Link = true
 	}
 	return r
 }

@@ -46,6 +46,7 @@ var table = []Refusal{
 	{0, "truncate", "", 0, "isolation: with tenant, TRUNCATE needs READ COMMITTED; use that level, or DELETE"},
 	{0, "moved", "", 0, "moved: its schema was renamed or copied; run sqlreach repair"},
 	{0, "foreign", "", 0, "rights: this trigger is on a table that the view does not read; drop it"},
+	{0, "encoding", "", 0, "encoding: this script is UTF-8; run it with client_encoding UTF8, as PGCLIENTENCODING or the URL can set it"},
 	{0, "clock", "", 0, "where: " + failure.UsesClock},
 	{0, "composite", "", 0, "tenant: " + failure.CompositeTenant},
 	{0, "damaged", "", 0, "damaged: its own tables have lost rows; run sqlreach repair"},

@@ -7,6 +7,7 @@
 package source
 
 import (
+	"cmp"
 	"embed"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
@@ -67,6 +68,7 @@ func NewSet(specs []Spec, schema catalog.Schema, numbers Arithmetic, dialect Dia
 		if spec.Source.Table = dialect.Name(spec.Source.Table); placement.Table.Name != "" {
 			spec.Source.Table = placement.Table
 		}
+		spec.Source.Where = cmp.Or(placement.Bound, spec.Source.Where)
 		feed := newFeed(i+1, spec, s.Log, numbers)
 		feed.Reader = newReader(spec, schema, numbers, dialect)
 		s.Feeds = append(s.Feeds, feed)

@@ -202,6 +202,7 @@ func TestRowsOfTotals(t *testing.T) {
 		cases = append(cases, scanCase{name: last, file: table + last + "\n", warns: warns("line 4:", "totals")})
 	}
 	checkCases(t, append(cases,
+		scanCase{name: "a ruler", file: "src  dst\n---  ---\na    b\n", warns: warns("line 2:", "under a header")},
 		scanCase{name: "it is loaded", file: table + "Total,,5\n", want: "src:text dst:text weight:integer / x|y|2 / y|z|3 / Total|NULL|5", warns: warns(`"Total, , 5"`)},
 		scanCase{name: "the root of a rollup", file: "id,parent,value\nx,Total,2\ny,Total,3\nTotal,,5\n"},
 		scanCase{name: "a count of the rows", file: "src,dst\nx,y\nTotal,1\n", warns: warns("line 3:")},

@@ -113,6 +113,7 @@ func (l *List) review(ctx context.Context, found layout, profiles []profile, fir
 			return err
 		}
 	}
+	l.warnOfRuler(first)
 	l.warnOfPlaceholders(choice.keys, profiles)
 	last.fields = append(last.fields, make([]string, len(profiles))...)[:len(profiles)]
 	if err := l.warnOfTotals(ctx, choice.keys, profiles, last); err != nil {

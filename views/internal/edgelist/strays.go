@@ -88,6 +88,15 @@ func sharesKey(suspect, edge []string, keys []int) bool {
 	return false
 }
 
+var ruler = regexp.MustCompile(`^[-=:+| ]*(--|==)[-=:+| ]*$`)
+
+// warnOfRuler names a first row that underlines the header, as in Markdown or a shell's output.
+func (l *List) warnOfRuler(first record) {
+	if ruler.MatchString(strings.Join(first.fields, " ")) {
+		l.warn(fmt.Sprintf("line %d: %.60q looks like the line under a header, and was loaded as a row; remove it from the file", first.line, first.shown()))
+	}
+}
+
 // warnOfSizeLine names a first row that counts the nodes and edges below it, as
 // many programs write one.
 func (l *List) warnOfSizeLine(ctx context.Context, first record) error {

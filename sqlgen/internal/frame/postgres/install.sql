@@ -11,6 +11,16 @@ takes the place of the triggers and carries the same function to the workers.
 SET LOCAL transaction_isolation = 'read committed';
 {{statement "prepare"}}
 SET LOCAL client_min_messages = warning;
+{{with beyond_ascii}}
+{{statement "prepare"}}
+-- A client with another encoding would install other names and values than these.
+DO {{dollar}}
+BEGIN
+  IF pg_catalog.octet_length(pg_catalog.convert_to({{literal .}}, 'UTF8')) <> {{len .}} THEN
+    RAISE character_not_in_repertoire USING MESSAGE = {{message "encoding"}};
+  END IF;
+END {{dollar}};
+{{end}}
 {{if distributed}}
 {{statement "lock"}}
 -- Citus can create functions and distribute tables in one transaction only over one connection per worker.

@@ -4,6 +4,7 @@ package postgres
 import (
 	"embed"
 	"fmt"
+	"regexp"
 	"strings"
 	"text/template"
 
@@ -56,6 +57,8 @@ func (Frame) Drift(view frame.View) ([]string, error) {
 	return w.Drift(w.funcs(), templates)
 }
 
+var beyondASCII = regexp.MustCompile(`[^[:ascii:]]`)
+
 type writer struct {
 	*frame.Writer
 	view frame.View
@@ -94,7 +97,8 @@ func (w writer) funcs() template.FuncMap {
 			}
 			return indexColumn{space, 0}
 		},
-		"clock_words": func() string { return sqltext.ClockWords },
+		"beyond_ascii": func() string { return beyondASCII.FindString(v.Given) },
+		"clock_words":  func() string { return sqltext.ClockWords },
 
 		"statement_events": func() []event { return statementEvents(postpones(v.Deferred, v.Schema.Distributed)) },
 		"events":           func() []event { return events },

@@ -1,5 +1,5 @@
 {{/*
-Putting a view in the place of another, or mending it. Its owner, the rights on it and its options stay as they were.
+Putting a view in the place of another, or mending it. Its owner, rights, options and policies stay as they were.
 The templates take a replacement.
 
 The public view and the path function may have dependents of the user's. So they step aside while the rest is removed
@@ -18,23 +18,31 @@ DECLARE
   _view regclass := to_regclass({{literal (object "")}});
   _manifest regclass := {{literal (object "sqlreach")}};
   _apply regproc := to_regproc({{literal (object "apply")}});
-  {{- with .Follows}}
-  _tables regclass[] := ARRAY[{{range $i, $table := .}}{{if $i}}, {{end}}{{literal .SQL}}{{end}}];
-  {{- end}}
+  _tables regclass[] := ARRAY[{{range $i, $table := .Tables}}{{if $i}}, {{end}}{{literal .SQL}}{{end}}];
   _owner oid;
   {{- template "begin-trusted"}}
   {{include "with-sequence"}}
   SELECT relowner INTO _owner FROM pg_class WHERE oid = coalesce(_view, _manifest);
   {{- if .Follows}}
-  -- The view follows a table that has gone to another role.
+  -- The view follows tables that have gone to another role.
   _owner := coalesce((
-    SELECT relowner FROM pg_class WHERE oid = ANY (_tables) AND NOT has_table_privilege(_owner, oid, 'SELECT') LIMIT 1
+    SELECT role
+    FROM unnest(_owner || ARRAY(SELECT relowner FROM pg_class WHERE oid = ANY (_tables))) AS role
+    WHERE {{template "reads-all" "role"}}
+    LIMIT 1
   ), _owner);
   {{- end}}
+  IF NOT {{template "reads-all" "_owner"}} THEN
+    RAISE insufficient_privilege USING MESSAGE = format(
+      'the view''s owner %s may not read all of %s; grant it SELECT on them, or give them one owner and run repair',
+      _owner::regrole, array_to_string(_tables, ', '));
+  END IF;
   PERFORM set_config('sqlreach.kept', json_build_object(
     'owner', _owner::regrole,
-    'options', (SELECT array_to_string(reloptions, ', ') FROM pg_class WHERE oid = _view),
-    'comment', obj_description(_view, 'pg_class'),
+    'settings', ARRAY(SELECT row_to_json(setting) FROM (
+      {{include "settings"}}
+    ) AS setting),
+    'secured', ARRAY(SELECT relname FROM pg_class WHERE oid = ANY (_relations) AND relrowsecurity),
     'relations', ARRAY(SELECT relname FROM pg_class WHERE oid = ANY (_relations)),
     'tables', (SELECT count(*) FROM pg_class WHERE oid = ANY (_relations) AND relkind <> 'S'),
     'functions', ARRAY(SELECT proname FROM pg_proc WHERE oid = ANY (_functions)),
@@ -44,6 +52,31 @@ DECLARE
     ) AS held))::text, true);
   {{- template "end-trusted"}}
 {{if .Removes}}{{template "step-aside" .}}{{end}}
+{{end}}
+
+{{define "reads-all"}}(SELECT bool_and(has_table_privilege({{.}}, t, 'SELECT')) FROM unnest(_tables) AS t){{end}}
+
+{{/* What the user may have set on the view's relations, as statements. "part" is a column that one needs, or empty. */}}
+{{define "settings"}}
+SELECT relname AS name, part, statement
+FROM pg_class AS c, LATERAL (
+  SELECT '', format('ALTER TABLE %s SET (%s)', c.oid::regclass, array_to_string(reloptions, ', '))
+  WHERE reloptions IS NOT NULL
+  UNION ALL
+  SELECT coalesce(attname, ''), format('COMMENT ON %s IS %L', coalesce(
+    'COLUMN ' || c.oid::regclass || '.' || quote_ident(attname),
+    CASE relkind WHEN 'v' THEN 'VIEW ' ELSE 'TABLE ' END || c.oid::regclass), description)
+  FROM pg_description
+  LEFT JOIN pg_attribute ON attrelid = objoid AND attnum = objsubid
+  WHERE classoid = c.tableoid AND objoid = c.oid
+  UNION ALL
+  SELECT '', format('CREATE POLICY %I ON %s AS %s FOR %s TO %s%s%s', policyname, c.oid::regclass, permissive, cmd,
+    (SELECT string_agg(quote_ident(role), ', ') FROM unnest(roles) AS role),
+    ' USING (' || qual || ')', ' WITH CHECK (' || with_check || ')')
+  FROM pg_policies
+  WHERE tablename = relname AND quote_ident(schemaname)::regnamespace = relnamespace
+) AS s (part, statement)
+WHERE c.oid = ANY (_relations) AND relkind <> 'S'
 {{end}}
 
 {{/* Takes an installed view, of whose objects some may be missing. */}}
@@ -163,7 +196,6 @@ DECLARE
 DO {{dollar}}
 DECLARE
   {{include "objects" .New}}
-  _view regclass := {{literal (object "")}};
   _called name[] := ARRAY[{{range $i, $part := .Called}}{{if $i}}, {{end}}{{name_literal .}}{{end}}];
   _kept jsonb := pg_catalog.current_setting('sqlreach.kept');
   _statement text;
@@ -179,12 +211,20 @@ DECLARE
     ) AS o (kind, name, owner)
     WHERE owner <> (_kept ->> 'owner')::regrole
     UNION ALL
-    SELECT format('ALTER VIEW %s SET (%s)', _view, _kept ->> 'options')
-    FROM pg_class
-    WHERE oid = _view AND reloptions IS NULL AND _kept ->> 'options' <> ''
+    SELECT statement
+    FROM jsonb_to_recordset(_kept -> 'settings') AS was (name name, part name, statement text)
+    WHERE EXISTS (
+      SELECT FROM pg_class AS c JOIN pg_attribute ON attrelid = c.oid
+      WHERE c.oid = ANY (_relations) AND relname = name AND part IN ('', attname)
+    ) AND statement NOT IN (SELECT statement FROM (
+      {{include "settings"}}
+    ) AS setting)
     UNION ALL
-    SELECT format('COMMENT ON VIEW %s IS %L', _view, _kept ->> 'comment')
-    WHERE obj_description(_view, 'pg_class') IS DISTINCT FROM _kept ->> 'comment'
+    -- A new table is closed if any was.
+    SELECT format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY', oid::regclass)
+    FROM pg_class
+    WHERE oid = ANY (_relations) AND relkind = 'r' AND NOT relrowsecurity AND (jsonb_exists(_kept -> 'secured', relname)
+      OR (_kept -> 'secured' <> '[]' AND NOT jsonb_exists(_kept -> 'relations', relname)))
   LOOP
     EXECUTE _statement;
   END LOOP;

@@ -5,6 +5,8 @@ ours, so that nothing of the user's is dropped in its place. A view of an older 
 {{define "begin"}}
 {{statement}}
 BEGIN ISOLATION LEVEL READ COMMITTED;
+{{statement}}
+SET LOCAL client_encoding = 'UTF8';
 {{range .}}
 {{statement}}
 {{$manifest := (.Name.Part "sqlreach").SQL}}

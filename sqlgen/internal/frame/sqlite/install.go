@@ -40,9 +40,9 @@ type tables struct {
 
 // route is what the view of that name is made from.
 type route struct {
-	Part  string
-	Paths kind.Paths
-	Keys  []frame.Join
+	Part   string
+	Paths  kind.Paths
+	Result frame.Result
 }
 
 // entry is one way into the program, and what apply.sql sees.
@@ -137,7 +137,7 @@ func newInstallation(view frame.View, p program.Program, whole program.Parsed) i
 	}
 	if paths := view.Outline.Paths; paths != nil {
 		for _, part := range aliases(view, "route") {
-			data.Routes = append(data.Routes, route{part, *paths, data.Result.Keys})
+			data.Routes = append(data.Routes, route{part, *paths, data.Result})
 		}
 	}
 	return data

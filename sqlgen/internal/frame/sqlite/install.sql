@@ -35,26 +35,31 @@ INSERT INTO {{object "rebuild"}} DEFAULT VALUES;
 {{end}}
 
 {{define "public-query"}}
-{{include "result-query" .}}{{template "guard" .Keys}}
+{{include "result-query" .}}{{template "guard" .}}
 {{end}}
 
 {{/*
-Ends a query for the view's rows, and takes their keys. SQLite tests a condition only once a search has found a row.
-So the guard is on a table with one row, which the planner puts before any scan, as it seems unlikely to pass. A search
-for a single key may still come first, and there the guard is a bound, which is worked out before the search. The
-first key's bound seems the tighter, so that a scan of the whole view follows the primary key.
+Ends a query for the view's rows, and takes the Result. SQLite tests a condition only once a search has found a row.
+So the guard is on a table with one row, which the planner tends to put first, as it seems unlikely to pass. Whichever
+table comes first instead has it too: as a bound, which is worked out before a search, or ahead of the reader's own
+conditions. The first key's bound seems the tighter, so that a scan of the whole view follows the primary key.
 */}}
 {{define "guard"}}
 {{- if not deferred}}
 -- Reading fails with "integer overflow" between {{object "defer"}} and {{object "refresh"}}: the rows are stale then.
 JOIN {{object "run"}} AS guard ON guard.id = 1
 WHERE likelihood(NOT EXISTS (SELECT 1 FROM {{object "pause"}} WHERE id = guard.id AND abs(stale)), 0.25)
-  {{- range $i, $key := .}}
-  AND likelihood({{.Alias}}.rowid > coalesce((SELECT abs(stale) FROM {{object "pause"}}), 0),
-    {{- if $i}} 0.9{{else}} 0.6{{end}})
+  AND likelihood(p.{{(index .Keys 0).Column}} IS NOT {{template "unless-paused" "NULL"}}, 1.0)
+  {{- range $i, $key := .Keys}}
+  AND likelihood({{.Alias}}.rowid > {{template "unless-paused" 0}}, {{if $i}}0.9{{else}}0.6{{end}})
+  {{- if tenant}}{{with least_key .Space}}
+  AND likelihood({{$key.Alias}}.key >= {{template "unless-paused" .}}, 1.0)
+  {{- end}}{{end}}
   {{- end}}
 {{- end}}
 {{- end}}
+
+{{define "unless-paused"}}(SELECT coalesce(max(abs(stale)), {{.}}) FROM {{object "pause"}}){{end}}
 
 {{define "route-view"}}
 {{statement "storage"}}
@@ -63,7 +68,7 @@ CREATE VIEW {{create "view" .Part}} AS
 {{- if .Paths.Rooted}}
 SELECT * FROM {{object ""}};
 {{- else}}
-SELECT {{template "result-keys" .Keys}}, {{template "result-value" .Paths.Distance}}, p.hops, (
+SELECT {{template "result-keys" .Result.Keys}}, {{template "result-value" .Paths.Distance}}, p.hops, (
   SELECT up.key
   FROM {{object "arc"}} AS e
   CROSS JOIN {{object "pair"}} AS q ON q.src = p.src AND q.dst = e.src
@@ -71,6 +76,6 @@ SELECT {{template "result-keys" .Keys}}, {{template "result-value" .Paths.Distan
   WHERE e.dst = p.dst AND e.weight IS NOT NULL AND ({{.Paths.Cost.Sum "q" "+e.weight"}}) = ({{.Paths.Cost.Sum "p"}})
 ) AS parent
 FROM {{object "pair"}} AS p
-{{- template "joins" .Keys}}{{template "guard" .Keys}};
+{{- template "joins" .Result.Keys}}{{template "guard" .Result}};
 {{- end}}
 {{end}}

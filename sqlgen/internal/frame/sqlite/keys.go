@@ -2,6 +2,7 @@ package sqlite
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
@@ -26,6 +27,19 @@ func splitType(declared string) (name, collation string) {
 func unsure(declared string, schema catalog.Schema) bool {
 	name, collation := splitType(declared)
 	return schema.Declared && strings.EqualFold(name, "uuid") && collation == ""
+}
+
+// leastKey is a literal that no key sorts before, or empty if none is known.
+func leastKey(declared string, schema catalog.Schema) string {
+	name, collation := splitType(keyType(declared, schema))
+	switch {
+	case unsure(declared, schema) || !slices.Contains([]string{"", "BINARY", "NOCASE", "RTRIM"}, strings.Trim(collation, `"`)):
+		return ""
+	case catalog.Affinity(name) == "TEXT":
+		return "''"
+	default:
+		return "-9e999"
+	}
 }
 
 // copiedKeys is a table of keys in which some columns are Copied from the user's.

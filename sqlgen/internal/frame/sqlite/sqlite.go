@@ -70,6 +70,10 @@ func funcs(view frame.View) template.FuncMap {
 		"copies": func(name string) bool {
 			return slices.ContainsFunc(view.Sources.Spaces, func(s *source.Space) bool { return s.Name == name && newCopiedKeys(view, s) != nil })
 		},
+		"least_key": func(name string) string {
+			spaces := view.Sources.Spaces
+			return leastKey(spaces[slices.IndexFunc(spaces, func(s *source.Space) bool { return s.Name == name })].Type, schema)
+		},
 		"key_type":    func(declared string) string { return keyType(declared, schema) },
 		"tenant_type": func() string { return keyType(schema.Tenant, schema) },
 		"key_literal": func(key string) string { return keyLiteral(key, schema) },

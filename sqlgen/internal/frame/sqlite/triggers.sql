@@ -101,6 +101,7 @@ END;
 {{/*
 No trigger can read the schema's version, and no row of sqlite_master is sure to change with it, so every write
 reads that table. A trigger's SQL goes on after its name with its timing, and it runs BEFORE unless that says AFTER.
+If it writes at all, it may set off any trigger of the user's that updates the table.
 */}}
 {{define "unknown-to-triggers"}}
 SELECT 1
@@ -110,11 +111,21 @@ WHERE tbl_name = (SELECT tbl_name FROM sqlite_master WHERE name = {{name_literal
   AND CASE
     WHEN sql IS NULL THEN substr(name, length(tbl_name) + 19) + 0 > {{.Watch.Placement.Constraints}}
     WHEN type = 'index' THEN sql GLOB 'CREATE UNIQUE*' AND sql NOT IN ({{verbatim .KnownIndexes}})
+    {{- with .Indexed}}
+    -- A column's rename rewrites this trigger. Another column may then take its name, and an index the known SQL.
+    WHEN name = {{name_literal ($.Watch.Role.Trigger "before_insert")}} THEN
+      {{range $i, $column := .}}{{if $i}} OR {{end}}NOT instr(sql, {{literal (print "e." . " = ")}}){{end}}
+    {{- end}}
     {{- if .InTheWay}}
-    WHEN type = 'trigger' THEN
+    WHEN type = 'trigger' AND name NOT GLOB '*__*_before_[iu]*' THEN
       upper(ltrim(substr(sql, 15 + instr(substr(sql, 16), name) + length(name), 99), char(9, 10, 13, 32, 34, 93, 96)))
         NOT GLOB 'AFTER*'
-      AND upper(sql) LIKE '%BEGIN%UPDATE%' || upper(tbl_name) || '%SET%'
+      AND (upper(sql) GLOB '*BEGIN*INTO*' OR upper(sql) GLOB '*BEGIN*SET*' OR upper(sql) GLOB '*BEGIN*DELETE*')
+      AND EXISTS (
+        SELECT 1
+        FROM sqlite_master AS other
+        WHERE other.type = 'trigger' AND (other.tbl_name = sqlite_master.tbl_name OR other.tbl_name NOT GLOB '*__*')
+          AND upper(other.sql) LIKE '%BEGIN%UPDATE%' || upper(sqlite_master.tbl_name) || '%SET%')
     {{- end}}
   END
 {{end}}

@@ -20,6 +20,8 @@ type watched struct {
 	SameRow string
 	// KnownIndexes lists the SQL of the unique indexes that the triggers account for, as literals.
 	KnownIndexes string
+	// Indexed lists the columns of InTheWay that the SQL of those indexes may name, quoted.
+	Indexed []string
 	// Changed lists the columns that the view reads, quoted. It is nil if those of the condition are not known.
 	Changed []string
 }
@@ -44,6 +46,11 @@ func newWatched(watch *source.Watch, schema catalog.Schema) watched {
 	}
 	for _, key := range placement.Unique {
 		w.InTheWay = append(w.InTheWay, catalog.InTheWay(key))
+		for _, column := range key {
+			if strings.Contains(strings.ToLower(w.KnownIndexes), strings.ToLower(column.Name)) {
+				w.Indexed = append(w.Indexed, naming.Ident(column.Name))
+			}
+		}
 	}
 	if s := watch.Source; s.Where == "" || placement.Tested != nil {
 		for _, column := range s.Columns() {
