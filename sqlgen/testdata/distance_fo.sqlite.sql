@@ -151,8 +151,9 @@ JOIN "v__node" AS d ON d.id = p.dst
 -- Reading fails with "integer overflow" between "v__defer" and "v__refresh": the rows are stale then.
 JOIN "v__run" AS guard ON guard.id = 1
 WHERE likelihood(NOT EXISTS (SELECT 1 FROM "v__pause" WHERE id = guard.id AND abs(stale)), 0.25)
-  AND likelihood(s.rowid > coalesce((SELECT abs(stale) FROM "v__pause"), 0), 0.6)
-  AND likelihood(d.rowid > coalesce((SELECT abs(stale) FROM "v__pause"), 0), 0.9);
+  AND likelihood(p.src IS NOT (SELECT coalesce(max(abs(stale)), NULL) FROM "v__pause"), 1.0)
+  AND likelihood(s.rowid > (SELECT coalesce(max(abs(stale)), 0) FROM "v__pause"), 0.6)
+  AND likelihood(d.rowid > (SELECT coalesce(max(abs(stale)), 0) FROM "v__pause"), 0.9);
 
 -- The view with each pair's last step. Following parent from (src, dst) gives a shortest path.
 CREATE VIEW "v__route" AS
@@ -169,8 +170,9 @@ JOIN "v__node" AS d ON d.id = p.dst
 -- Reading fails with "integer overflow" between "v__defer" and "v__refresh": the rows are stale then.
 JOIN "v__run" AS guard ON guard.id = 1
 WHERE likelihood(NOT EXISTS (SELECT 1 FROM "v__pause" WHERE id = guard.id AND abs(stale)), 0.25)
-  AND likelihood(s.rowid > coalesce((SELECT abs(stale) FROM "v__pause"), 0), 0.6)
-  AND likelihood(d.rowid > coalesce((SELECT abs(stale) FROM "v__pause"), 0), 0.9);
+  AND likelihood(p.src IS NOT (SELECT coalesce(max(abs(stale)), NULL) FROM "v__pause"), 1.0)
+  AND likelihood(s.rowid > (SELECT coalesce(max(abs(stale)), 0) FROM "v__pause"), 0.6)
+  AND likelihood(d.rowid > (SELECT coalesce(max(abs(stale)), 0) FROM "v__pause"), 0.9);
 
 CREATE VIEW "v__step1" AS SELECT 0 AS go WHERE 0;
 
@@ -1303,7 +1305,7 @@ END;
 CREATE TRIGGER "v__arc_insert" AFTER INSERT ON "e"
 BEGIN
   INSERT INTO "v__log" (feed, src, dst) SELECT 1, NEW."src", NEW."dst";
-  INSERT INTO "v__arc_census" SELECT 1, counted FROM "v__arc_census";
+  INSERT INTO "v__arc_census" VALUES (1, (SELECT counted FROM "v__arc_census"));
   INSERT INTO "v__edit" VALUES (0, NULL);
 END;
 
@@ -1316,14 +1318,14 @@ BEGIN
   WHERE (OLD."src", typeof(OLD."src")) IS NOT (NEW."src" COLLATE BINARY, typeof(NEW."src"))
     OR (OLD."dst", typeof(OLD."dst")) IS NOT (NEW."dst" COLLATE BINARY, typeof(NEW."dst"))
     OR (OLD."w", typeof(OLD."w")) IS NOT (NEW."w" COLLATE BINARY, typeof(NEW."w"));
-  INSERT INTO "v__arc_census" SELECT 0, counted FROM "v__arc_census";
+  INSERT INTO "v__arc_census" VALUES (0, (SELECT counted FROM "v__arc_census"));
   INSERT INTO "v__edit" VALUES (0, NULL);
 END;
 
 CREATE TRIGGER "v__arc_delete" AFTER DELETE ON "e"
 BEGIN
   INSERT INTO "v__log" (feed, src, dst) SELECT 1, OLD."src", OLD."dst";
-  INSERT INTO "v__arc_census" SELECT -1, counted FROM "v__arc_census";
+  INSERT INTO "v__arc_census" VALUES (-1, (SELECT counted FROM "v__arc_census"));
   INSERT INTO "v__edit" VALUES (0, NULL);
 END;
 

@@ -37,7 +37,7 @@ BEGIN
   INSERT INTO {{object "log"}} ({{notes}}) {{include "note" (version $watch .)}};
   {{- end}}
   {{- end}}
-  INSERT INTO {{object $census}} SELECT {{.Growth}}, counted FROM {{object $census}};
+  INSERT INTO {{object $census}} VALUES ({{.Growth}}, (SELECT counted FROM {{object $census}}));
   {{- if not deferred}}
   {{include "enter" (len $.InTheWay)}}
   {{- end}}
@@ -117,15 +117,16 @@ WHERE tbl_name = (SELECT tbl_name FROM sqlite_master WHERE name = {{name_literal
       {{range $i, $column := .}}{{if $i}} OR {{end}}NOT instr(sql, {{literal (print "e." . " = ")}}){{end}}
     {{- end}}
     {{- if .InTheWay}}
-    WHEN type = 'trigger' AND name NOT GLOB '*__*_before_[iu]*' THEN
-      upper(ltrim(substr(sql, 15 + instr(substr(sql, 16), name) + length(name), 99), char(9, 10, 13, 32, 34, 93, 96)))
-        NOT GLOB 'AFTER*'
+    WHEN type = 'trigger' AND name NOT GLOB '*__*_before_[iu]*'
+      AND upper(ltrim(
+        substr(sql, 15 + instr(substr(sql, 16), name) + length(name), 99), char(9, 10, 13, 32, 34, 93, 96)
+      )) NOT GLOB 'AFTER*'
       AND (upper(sql) GLOB '*BEGIN*INTO*' OR upper(sql) GLOB '*BEGIN*SET*' OR upper(sql) GLOB '*BEGIN*DELETE*')
-      AND EXISTS (
-        SELECT 1
-        FROM sqlite_master AS other
-        WHERE other.type = 'trigger' AND (other.tbl_name = sqlite_master.tbl_name OR other.tbl_name NOT GLOB '*__*')
-          AND upper(other.sql) LIKE '%BEGIN%UPDATE%' || upper(sqlite_master.tbl_name) || '%SET%')
+    THEN EXISTS (
+      SELECT 1
+      FROM sqlite_master AS other
+      WHERE other.type = 'trigger' AND (other.tbl_name = sqlite_master.tbl_name OR other.tbl_name NOT GLOB '*__*')
+        AND upper(other.sql) LIKE '%BEGIN%UPDATE%' || upper(sqlite_master.tbl_name) || '%SET%')
     {{- end}}
   END
 {{end}}
