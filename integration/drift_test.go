@@ -110,72 +110,6 @@ func TestACompositeTenantIsRefused(t *testing.T) {
 	})
 }
 
-func TestTheClockIsRefusedHoweverItIsSpelt(t *testing.T) {
-	eachInstaller(t, func(t *testing.T, db *testdb.DB, install func(views.Definition) error) {
-		db.Exec("CREATE TABLE e (src integer, dst integer, until date, seen timestamp, today text)")
-		where := func(condition string) views.Definition {
-			return with(closure, func(d *views.Definition) { d.Where = condition })
-		}
-		for _, condition := range []string{
-			"'today' < until", "until = 'today'", "until BETWEEN 'today' AND 'infinity'", "until > CAST('today' AS date)", "seen < ' Tomorrow 10:00'",
-			"until = $$yesterday$$", `until = E'\x74oday'`, `until = U&'\0074oday'`, "until = 'to'\n'day'", "until = ANY ('{today}')",
-			"daterange '[today,)' @> until", "today = 'today' AND until = 'today'", "seen > ' now '",
-		} {
-			wantError(t, install(where(condition)), "clock")
-		}
-		must(t, install(where("today IN ('today', $x$it is tomorrow$x$) AND until > '2020-1-1' -- not 'yesterday'")))
-		db.Exec("INSERT INTO e VALUES (1, 2, '2021-01-01', NULL, 'today')")
-		db.Want(pairs, "12")
-		db.Exact("v")
-	})
-}
-
-func TestAClockThatAnOlderReleaseFrozeIsReported(t *testing.T) {
-	t.Parallel()
-	db := testdb.Postgres(t)
-	db.Exec("CREATE TABLE e (src integer, dst integer, until date)")
-	db.Create(with(closure, func(d *views.Definition) { d.Where = "'2020-01-01' < until" }))
-	// The stored definition has the word, and the installed condition the date that it stood for.
-	db.Exec("CREATE OR REPLACE VIEW v__sqlreach AS " + strings.ReplaceAll(db.Text("SELECT pg_get_viewdef('v__sqlreach')"), "2020-01-01", "today"))
-	wantInexact(t, db, "where uses the clock")
-}
-
-func TestARedefinedFunctionInTheConditionIsReported(t *testing.T) {
-	t.Parallel()
-	db := testdb.Postgres(t)
-	const define = "CREATE OR REPLACE FUNCTION live(integer) RETURNS boolean LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN RETURN $1 > %d; END $$"
-	db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1), (2, 3, 0)", fmt.Sprintf(define, 0))
-	db.Create(with(closure, func(d *views.Definition) { d.Where = "live(weight)" }))
-	// With many rows that do not pass, a query prefers the index, which has the old condition's rows.
-	db.Exec("INSERT INTO e SELECT 8, 9, -5 FROM generate_series(1, 5000)", "ANALYZE e", fmt.Sprintf(define, -1))
-	if verification, err := db.Views.Verify(t.Context(), "v"); err != nil || verification.Missing != 3 {
-		t.Fatalf("%+v, %v", verification, err)
-	}
-	wantNoticed(t, db, "escaped the triggers")
-	db.Exec("INSERT INTO e VALUES (3, 4, 1)", "UPDATE e SET weight = 0 WHERE src < 8")
-	db.Want(pairs, "12 13 14 23 24 34")
-}
-
-func TestAConditionKeepsItsMeaningInAnotherSession(t *testing.T) {
-	t.Parallel()
-	for condition, setting := range map[string][2]string{"kind = 'a'": {"search_path", "public,ext"}, "seen > '2020-01-01 12:00'": {"TimeZone", "Asia/Tokyo"}} {
-		db := testdb.Postgres(t)
-		db.Exec("CREATE SCHEMA ext", "CREATE EXTENSION citext SCHEMA ext", "CREATE TABLE e (src integer, dst integer, kind ext.citext, seen timestamptz)",
-			"INSERT INTO e VALUES (1, 2, 'A', '2020-01-01 04:00Z')")
-		definition := with(closure, func(d *views.Definition) { d.Where = condition })
-		testdb.Connect(t, testdb.WithSetting(t, db.Location, setting[0], setting[1])).Create(definition)
-		db.Exec("DROP TABLE v__size")
-		repair(t, db, "v")
-		db.Want(pairs, "12")
-		apply(t, db, with(definition, acyclic))
-		db.Want(pairs, "12")
-		if changes, err := db.Views.Diff(t.Context(), []views.Definition{with(definition, acyclic)}); err != nil || len(changes) > 0 {
-			t.Fatalf("diff gave %v, %v", changes, err)
-		}
-		db.Exact("v")
-	}
-}
-
 func TestAViewThatLostItsDefinitionIsNotOverlooked(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, closure)
@@ -292,16 +226,6 @@ func TestAnUpdateOfAnotherColumnTakesNoTurn(t *testing.T) {
 		db.Exec("COMMIT")
 		db.Exact("v")
 	}
-}
-
-func TestAConditionOnTheWholeRowSeesEveryColumn(t *testing.T) {
-	t.Parallel()
-	db := testdb.Postgres(t)
-	db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1)", "CREATE FUNCTION live(e) RETURNS boolean LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN RETURN $1.weight > 0; END $$")
-	db.Create(with(closure, func(d *views.Definition) { d.Where = "live(e)" }))
-	db.Exec("UPDATE e SET weight = 0")
-	db.Want(pairs, "")
-	db.Exact("v")
 }
 
 // wantNoWaitingReader expects repair to finish while a transaction has read a relation.

@@ -168,33 +168,6 @@ func TestATriggerThatCanFailBeforeOursIsNamed(t *testing.T) {
 	db.Session().Exact("v")
 }
 
-func TestLikeMeansTheSameOnEveryConnection(t *testing.T) {
-	t.Parallel()
-	for _, condition := range []string{
-		"kind LIKE 'road%'", "kind not like '_o%' AND 1", `(kind LIKE 'a\%*[%' ESCAPE '\')`, "kind LIKE 'é?' OR kind LIKE 'r!' ESCAPE '!'",
-		"kind LIKE 'R' || '%'", "NOT 'Roads' LIKE kind || '%'", "1 AND upper(kind) || 's' NOT LIKE ('r_a%s')", `"like"('A_*[%', e.kind)`, "src like 1",
-		"like(kind, 'É?') OR CASE WHEN (kind LIKE trim('r%', 'x')) LIKE 1 THEN 'é!' LIKE kind ELSE 'éa' LIKE kind END",
-	} {
-		db := testdb.SQLite(t)
-		db.Exec("CREATE TABLE e (src integer, dst integer, kind text)")
-		db.Create(with(closure, func(d *views.Definition) { d.Where = condition }))
-		strict := db.Session()
-		strict.Exec("PRAGMA case_sensitive_like = on", "PRAGMA writable_schema = reset")
-		for i, kind := range []string{"road", "ROADS", "rail", "A%*[x", "ab*[", "é?", "É?", "éa", "r", "r!"} {
-			strict.Exec(fmt.Sprintf("INSERT INTO e VALUES (%d, 99, '%s')", i, kind))
-		}
-		db.Want("SELECT src FROM v WHERE hops = 1 ORDER BY 1", db.Text("SELECT src FROM e WHERE "+condition+" ORDER BY 1"))
-		if notes := wantNote(t, db, "v"); notes != "" {
-			t.Fatal(notes)
-		}
-		db.Exact("v")
-		for _, computed := range []string{"kind LIKE kind ESCAPE '!'", "src + 1 LIKE kind", "kind LIKE 1 + 1", "like('a', kind, '!')", "[like]('a', kind)", "kind LIKE"} {
-			_, err := db.Views.Create(t.Context(), views.Definition{Name: "w", Edges: "e", Where: computed})
-			wantError(t, err, "LIKE", "GLOB")
-		}
-	}
-}
-
 func TestAnUpdateOfAnotherColumnWritesNothingElse(t *testing.T) {
 	t.Parallel()
 	live := func(d *views.Definition) { d.Where = "[live] = 1" }

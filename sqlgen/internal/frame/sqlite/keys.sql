@@ -7,7 +7,9 @@
   (SELECT tenant FROM {{object (or .Dst .Src).Space}} WHERE id = dst)
 ) AS tenant{{end}}{{end}}
 
-{{/* Takes a Join. Saying that two keys share their tenant lets a filter on it reach both. "guard" explains the bound. */}}
+{{/*
+Takes a Join. Saying that two keys share their tenant lets a filter on it reach both. "guard" explains the bound.
+*/}}
 {{define "key-of"}}
 {{object .Space}} AS {{.Alias}} ON {{.Alias}}.id = {{.Row}}.{{.Column}}
 {{- if and tenant .Beside}} AND {{.Alias}}.tenant = {{.Beside}}.tenant{{end}}
