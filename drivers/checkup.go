@@ -41,7 +41,7 @@ func Examine(ctx context.Context, tx *Tx, view View, sources []Source) (Checkup,
 	for _, source := range sources {
 		switch {
 		case source.displaced != "":
-			c.misfit("the view reads %s: %s or one of its columns was renamed or rebuilt, and another has taken the name", source.displaced, source.Table)
+			c.misfit("the view reads %s: %s, a column or a function was renamed or rebuilt, and another has taken the name", source.displaced, source.Table)
 		case !source.Attached:
 			c.problem("table %s was rebuilt or replaced, or the view's index on it was dropped", source.Table)
 		case source.frozen():

@@ -126,8 +126,8 @@ func (Postgres) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 		SELECT n.nspname, c.relname || CASE WHEN lost THEN '`+naming.ManifestSuffix+`' ELSE '' END,
 			pg_table_is_visible(c.oid) IS TRUE, c.relowner::regrole::text, lost
 		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace, LATERAL (
-			SELECT array_agg(relname) = ARRAY[(c.relname || '__node')::name] IS TRUE FROM pg_class
-			WHERE relnamespace = n.oid AND length(c.relname) < 54 AND relname = ANY (ARRAY[c.relname || '__node', c.relname || '`+naming.ManifestSuffix+`']::name[])
+			SELECT count(*) = 3 AND bool_and(relkind = 'r') FROM pg_class
+			WHERE relnamespace = n.oid AND relname IN (SELECT (c.relname || unnest('{__node,__arc,__log,`+naming.ManifestSuffix+`}'::text[]))::name)
 		) AS l (lost)
 		WHERE c.relkind = 'v' AND (c.relname ~ '`+naming.ManifestSuffix+`$' OR lost) ORDER BY 1, 2`,
 		func() error { all = append(all, m); return nil }, &m.name.Schema, &m.name.Name, &m.visible, &m.owner, &m.lost)

@@ -13,16 +13,24 @@ import (
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
-const insufficientPrivilege = "42501"
+const (
+	insufficientPrivilege = "42501"
+	undefinedFunction     = "42883"
+	undefinedObject       = "42704"
+)
 
 func (Postgres) trace(ctx context.Context, tx *Tx, view View, source catalog.Source) (trace, error) {
 	var t trace
 	var enum bool
+	var functions string
 	err := tx.Row(ctx, `
 		SELECT n.nspname, c.relname, pg_get_viewdef(r.ev_class), coalesce(pg_get_expr(i.indpred, i.indrelid), ''), i.indisvalid IS TRUE,
 			NOT has_table_privilege(c.oid, 'SELECT'),
 			EXISTS (SELECT FROM pg_depend WHERE classid = x.tableoid AND objid = x.oid AND refclassid = 'pg_proc'::regclass),
-			EXISTS (SELECT FROM pg_depend AS u JOIN pg_enum ON enumtypid = u.refobjid WHERE u.classid = r.tableoid AND u.objid = r.oid)
+			EXISTS (SELECT FROM pg_depend AS u JOIN pg_enum ON enumtypid = u.refobjid WHERE u.classid = r.tableoid AND u.objid = r.oid),
+			array_to_string(ARRAY(
+				SELECT proname FROM pg_depend AS u JOIN pg_proc AS p ON p.tableoid = u.refclassid AND p.oid = u.refobjid
+				WHERE u.classid = r.tableoid AND u.objid = r.oid), chr(10))
 		FROM pg_rewrite AS r
 		JOIN pg_depend AS d ON d.objid = r.oid AND d.classid = r.tableoid AND d.refobjsubid > 0
 		JOIN pg_class AS c ON c.oid = d.refobjid
@@ -30,7 +38,7 @@ func (Postgres) trace(ctx context.Context, tx *Tx, view View, source catalog.Sou
 		LEFT JOIN (pg_index AS i JOIN pg_class AS x ON x.oid = i.indexrelid)
 			ON i.indrelid = c.oid AND x.relname = `+naming.PostgresLiteral(view.Name.Part(source.Role.Index()).Name)+`
 		WHERE r.ev_class = `+regclass(view.Name.Part(source.Role.Reader()))+` LIMIT 1`,
-		&t.table.Schema, &t.table.Name, &t.reader, &t.predicate, &t.indexed, &t.forbidden, &t.redefinable, &enum)
+		&t.table.Schema, &t.table.Name, &t.reader, &t.predicate, &t.indexed, &t.forbidden, &t.redefinable, &enum, &functions)
 	if errors.Is(err, sql.ErrNoRows) {
 		return trace{}, nil
 	} else if err != nil || source.Where == "" {
@@ -47,9 +55,19 @@ func (Postgres) trace(ctx context.Context, tx *Tx, view View, source catalog.Sou
 	case err != nil && !failure.Rejected(err):
 		return t, err
 	}
-	// A condition that still parses may differ only by the session's time zone or search path.
-	t.differs, t.renamed = !same, !same && (err != nil || enum)
+	// With its columns and functions under the same names, a condition differs by the session's time zone or search path.
+	otherFunction := !same && !mentionsAll(source.Where, strings.FieldsFunc(functions, func(c rune) bool { return c == '\n' }))
+	offPath := slices.Contains([]string{undefinedFunction, undefinedObject}, failure.SQLState(err)) && !otherFunction
+	t.differs, t.usurped = !same, otherFunction && err == nil
+	t.renamed = !same && !offPath && (err != nil || enum)
 	return t, nil
+}
+
+func mentionsAll(condition string, names []string) bool {
+	tokens := sqltext.Code(condition)
+	return !slices.ContainsFunc(names, func(name string) bool {
+		return !slices.ContainsFunc(tokens, func(t sqltext.Token) bool { return strings.EqualFold(t.Value(), name) })
+	})
 }
 
 // samePlan lets PostgreSQL say whether two queries are one. A failure leaves the transaction usable.

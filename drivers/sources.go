@@ -44,6 +44,8 @@ type trace struct {
 	redefinable       bool
 	// differs is set when the stored condition no longer reads as the predicate, and renamed when only a rename explains that.
 	differs, renamed bool
+	// usurped is set when the stored condition would now call another function.
+	usurped bool
 }
 
 var origin = regexp.MustCompile(`("(?:[^"]|"")+"|[^\s.,"]+) AS origin_(\d)`)
@@ -121,7 +123,7 @@ func (s *Source) follow(table Table, traced trace) {
 		}
 	}
 	switch meant, read := table.named(s.Where), table.named(traced.predicate); {
-	case traced.differs && !inOrder(meant, read):
+	case traced.usurped, traced.differs && !inOrder(meant, read):
 		s.displaced = "condition " + traced.predicate
 	case traced.renamed:
 		s.Where, s.Condition = traced.predicate, traced.predicate

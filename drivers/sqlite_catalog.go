@@ -65,10 +65,11 @@ func (SQLite) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 	var all []manifestView
 	m := manifestView{visible: true}
 	err := tx.Each(ctx, fmt.Sprintf(`
+		WITH known AS (SELECT name FROM sqlite_master)
 		SELECT name, false FROM sqlite_master WHERE type = 'view' AND name GLOB '*%s'
 		UNION ALL
 		SELECT name || '%[1]s', true FROM sqlite_master
-		WHERE type = 'view' AND name || '__node' IN (SELECT name FROM sqlite_master) AND name || '%[1]s' NOT IN (SELECT name FROM sqlite_master)
+		WHERE type = 'view' AND name || '__node' IN known AND name || '__arc' IN known AND name || '__log' IN known AND name || '%[1]s' NOT IN known
 		ORDER BY 1`, naming.ManifestSuffix),
 		func() error { all = append(all, m); return nil }, &m.name.Name, &m.lost)
 	return all, err

@@ -53,7 +53,7 @@ type manifestView struct {
 	name    naming.Name
 	visible bool
 	owner   string
-	// lost is set when it was dropped, and the public view and its keys are still there.
+	// lost is set when it was dropped, and the public view and its tables are still there.
 	lost bool
 }
 

@@ -2,10 +2,13 @@ package integration
 
 import (
 	"fmt"
+	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/views"
 )
 
@@ -105,9 +108,85 @@ func TestLikeMeansTheSameOnEveryConnection(t *testing.T) {
 			t.Fatal(notes)
 		}
 		db.Exact("v")
-		for _, computed := range []string{"kind LIKE kind ESCAPE '!'", "src + 1 LIKE kind", "kind LIKE 1 + 1", "like('a', kind, '!')", "[like]('a', kind)", "kind LIKE"} {
+		for _, computed := range []string{"kind LIKE kind ESCAPE '!'", "like(kind, 'a', '!')", "kind LIKE 'a' ESCAPE ''", "kind LIKE", "like(kind)"} {
 			_, err := db.Views.Create(t.Context(), views.Definition{Name: "w", Edges: "e", Where: computed})
 			wantError(t, err, "LIKE", "GLOB")
 		}
 	}
+}
+
+// randomExpression leaves precedence to chance.
+func randomExpression(s *scenario, depth int) string {
+	if depth == 0 || s.oneIn(6) {
+		return pick(s, "a", "e.b", "n", "like", "end", `"like"`, "[i like it]", "`a`", "'a%'", "'%'", "'_'", "'A*['", "'1'", "0", "1", "NULL")
+	}
+	form := pick(s, "? LIKE ?", "? LIKE ?", "? NOT LIKE ?", "(?)LIKE(?)", "like(?, ?)", "[like](?, ?)", "? LIKE 'a!%%' ESCAPE '!'", "like('!_%', ?, '!')",
+		"? AND ?", "? OR ?", "NOT ?", "(?)", "? = ?", "? == ?", "? <> ?", "? < ?", "? || ?", "? + ?", "- ?", "? IS ?", "? IS NOT ?", "? NOT NULL", "? ISNULL",
+		"? IN (?, ?)", "? NOT IN (?)", "? BETWEEN ? AND ?", "? NOT BETWEEN ? AND ?", "? GLOB ?", "? COLLATE nocase", "CAST(? AS text)", "coalesce(?, ?)",
+		"CASE WHEN ? THEN ? ELSE ? END", "CASE ? WHEN ? THEN ? END")
+	var text strings.Builder
+	for i, part := range strings.Split(form, "?") {
+		if i > 0 {
+			text.WriteString(randomExpression(s, depth-1))
+		}
+		text.WriteString(part)
+	}
+	return text.String()
+}
+
+func TestLikeAsGlobGivesSQLitesOwnAnswer(t *testing.T) {
+	t.Parallel()
+	db, s := testdb.SQLite(t), &scenario{Rand: rand.New(rand.NewPCG(*firstSeed, 2))}
+	db.Exec(`CREATE TABLE e (a text, b, n integer, like, end, [i like it])`, `INSERT INTO e VALUES
+		('a%', 'A_', 1, '%', 0, 'a'), ('Ab', 'a%', 0, 1, '_', NULL), ('a*[', '0', 5, 'É', 'é', 1), ('_', 1.5, 11, 'a?', 'ab', '1%')`)
+	compared, refusable := 0, regexp.MustCompile("ESCAPE|LIKE.*NOT")
+	for range *statements {
+		condition := randomExpression(s, 3)
+		query := func(value string) string { return "SELECT quote(" + value + ") FROM e" }
+		if db.Try(query(condition)) != nil {
+			continue
+		}
+		steady, err := catalog.SteadyCondition(condition)
+		if err != nil && refusable.MatchString(condition) {
+			continue
+		}
+		want := db.Text(query(condition))
+		db.Exec("PRAGMA case_sensitive_like = on")
+		if err != nil || db.Try(query(steady)) != nil || db.Text(query(steady)) != want {
+			t.Fatalf("%s became %s, %v", condition, steady, err)
+		}
+		db.Exec("PRAGMA case_sensitive_like = off")
+		compared++
+	}
+	if compared < *statements/2 {
+		t.Fatalf("only %d conditions were compared", compared)
+	}
+}
+
+func TestLikeTakesABlobAsTextInEveryBuild(t *testing.T) {
+	t.Parallel()
+	db := testdb.SQLite(t)
+	db.Exec("CREATE TABLE e (src integer, dst integer, kind)", "INSERT INTO e VALUES (1, 2, x'6162')")
+	db.Create(with(closure, func(d *views.Definition) { d.Where = "kind LIKE 'a%'" }))
+	db.Shell("UPDATE e SET src = 5;")
+	db.Want(pairs, "52")
+	db.Exact("v")
+}
+
+func TestAFunctionInTheConditionIsFollowedLikeAColumn(t *testing.T) {
+	t.Parallel()
+	db := testdb.Postgres(t)
+	const define = "CREATE FUNCTION %s(integer) RETURNS boolean LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN RETURN $1 > %d; END $$"
+	db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1), (2, 3, 0)", "CREATE SCHEMA lib", fmt.Sprintf(define, "lib.live", 0))
+	definition := with(closure, func(d *views.Definition) { d.Where = "live(weight)" })
+	testdb.Connect(t, testdb.WithSetting(t, db.Location, "search_path", "public,lib")).Create(definition)
+	repair(t, db, "v")
+	if changes, err := db.Views.Diff(t.Context(), []views.Definition{definition}); err != nil || len(changes) > 0 {
+		t.Fatalf("diff gave %v, %v", changes, err)
+	}
+	db.Exec("ALTER FUNCTION lib.live RENAME TO old")
+	wantNote(t, db, "v", "followed a rename in where")
+	db.Exec(fmt.Sprintf(define, "live", -1))
+	wantNoticed(t, db, "another has taken the name")
+	db.Want(pairs, "12 13 23")
 }

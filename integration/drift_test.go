@@ -113,7 +113,7 @@ func TestACompositeTenantIsRefused(t *testing.T) {
 func TestAViewThatLostItsDefinitionIsNotOverlooked(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, closure)
-		db.Exec("DROP VIEW v__sqlreach")
+		db.Exec("DROP VIEW v__sqlreach", "CREATE TABLE shop__node (id integer)", "CREATE VIEW shop AS SELECT * FROM shop__node")
 		if names, err := db.Views.Names(t.Context()); err != nil || fmt.Sprint(names) != "[v]" {
 			t.Fatalf("the views are %v, %v", names, err)
 		}

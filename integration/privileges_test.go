@@ -195,13 +195,15 @@ func TestAReplacementKeepsRowSecurityOnItsTables(t *testing.T) {
 	definition := with(closure, tenanted)
 	db.Create(definition)
 	db.Exec("ALTER VIEW v SET (security_invoker)", "GRANT SELECT ON ALL TABLES IN SCHEMA public TO "+role, "ALTER TABLE v__node ENABLE ROW LEVEL SECURITY",
-		"CREATE POLICY all_of ON v__node USING (true)", "CREATE POLICY own ON v__node AS RESTRICTIVE FOR SELECT TO "+role+" USING (tenant = 1)")
+		"CREATE POLICY all_of ON v__node USING (id IN (SELECT src FROM v__pair))", "CREATE POLICY own ON v__node AS RESTRICTIVE FOR SELECT TO "+role+" USING (tenant = 1)")
 	apply(t, db, with(definition, acyclic))
 	web.Want(pairs, "12")
 	db.Exec("DROP TABLE v__size")
 	repair(t, db, "v")
 	web.Want(pairs, "12")
 	web.Want("SELECT count(*) FROM v__size", "0")
+	_, err := db.Views.Apply(t.Context(), []views.Definition{closure}, views.ApplyOptions{})
+	wantError(t, err, "CREATE POLICY own", "remove that first")
 	db.Exact("v")
 }
 

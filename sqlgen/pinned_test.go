@@ -49,7 +49,6 @@ func emitted(d definition, p place) (string, error) {
 	m := script.Manifest
 	drift, err := m.DriftQueries()
 	guards, guardErr := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}}.SQL()
-	query, queryErr := m.Query()
 	other := m
 	other.Definition.Mode = sqlgen.Deferred
 	for _, replacement := range []sqlgen.Script{script.Replacing(other), script.Mending(m, false)} {
@@ -59,7 +58,7 @@ func emitted(d definition, p place) (string, error) {
 			}
 		}
 	}
-	return strings.Join(append(texts, query, strings.Join(slices.Concat(m.Uninstall(), m.Detach(), drift, []string{guards}), "\n<next>\n")), "\n"), errors.Join(err, guardErr, queryErr)
+	return strings.Join(append(texts, strings.Join(slices.Concat(m.Uninstall(), m.Detach(), drift, []string{guards}), "\n<next>\n")), "\n"), errors.Join(err, guardErr)
 }
 
 // squeeze drops the white space that means nothing to a database. It uses none of the code that it checks.

@@ -4,158 +4,190 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
 var errUnsteady = errors.New("in SQLite a pragma changes the meaning of LIKE, and this one cannot be written as GLOB; " +
-	"put each side in parentheses, and use ESCAPE only with a plain string, or write GLOB or instr in the definition")
+	"use ESCAPE only with a plain string and one character, put a NOT in parentheses, or write GLOB or instr in the definition")
 
 // SteadyCondition writes each LIKE of a condition as the GLOB that means the same. A pragma changes what LIKE means,
 // and a connection that sets it cannot read a file with LIKE in an index.
 func SteadyCondition(where string) (string, error) {
 	for {
-		c := condition{where, sqltext.Code(where)}
-		like := c.firstLike()
-		if like < 0 {
+		c := newCondition(where)
+		like, found := c.firstLike()
+		if !found {
 			return where, nil
 		}
-		var err error
-		if where, err = c.rewrite(like); err != nil {
+		steady, err := c.asGlob(like)
+		if err != nil {
 			return "", err
 		}
+		start, end := c.bounds(like.whole)
+		where = where[:start] + "(" + steady + ")" + where[end:]
 	}
+}
+
+// sqliteTokens also knows names in brackets and in backticks.
+func sqliteTokens(text string) (tokens []sqltext.Token) {
+	end := 0
+	for _, t := range sqltext.Code(text) {
+		if t.Offset < end {
+			continue
+		}
+		if t.Text == "[" || t.Text == "`" {
+			end = t.Offset + 2 + strings.Index(text[t.Offset+1:], strings.Replace(t.Text, "[", "]", 1))
+			t.Class, t.Text = sqltext.Quoted, text[t.Offset:end]
+		}
+		tokens = append(tokens, t)
+	}
+	return tokens
 }
 
 type condition struct {
 	text   string
 	tokens []sqltext.Token
+	// follows is set for each token that comes after an operand. Elsewhere LIKE and END are names, and NOT is a prefix.
+	follows []bool
 }
 
-// at is the zero token beyond either end.
-func (c condition) at(i int) sqltext.Token {
-	if i < 0 || i >= len(c.tokens) {
-		return sqltext.Token{}
-	}
-	return c.tokens[i]
-}
-
-func (c condition) is(i int, words ...string) bool {
-	return slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(c.at(i).Text, word) })
-}
-
-// firstLike finds the operator, or the function under any spelling of its name. It passes over a column of that name.
-func (c condition) firstLike() int {
+func newCondition(text string) condition {
+	c, after := condition{text: text, tokens: sqliteTokens(text)}, false
 	for i, t := range c.tokens {
-		isName := t.Class == sqltext.Quoted || c.is(i+1, "]", "`")
-		if t.Class != sqltext.String && strings.EqualFold(t.Value(), "like") && (!isName || c.is(i+1, "(") || c.is(i+2, "(")) {
-			return i
+		if c.follows = append(c.follows, after); after {
+			after = c.is(i, ")", "END", "ISNULL", "NOTNULL", "NOT", "NULL") || t.Class == sqltext.String
+		} else {
+			after = c.is(i, ")") || (t.Class != sqltext.Symbol && !c.is(i, "NOT", "CASE", "WHEN", "DISTINCT", "FROM"))
 		}
 	}
-	return -1
+	return c
 }
 
-func (c condition) span(first, last int) string {
-	return c.text[c.tokens[first].Offset : c.tokens[last].Offset+len(c.tokens[last].Text)]
+// run is the tokens from first up to end.
+type run struct{ first, end int }
+
+// likeness is one use of the operator or of the function. Its escape may be empty.
+type likeness struct {
+	whole, subject, pattern, escape run
+	negated                         bool
 }
 
-func (c condition) replace(first, last int, with string) string {
-	start := c.tokens[first].Offset
-	return c.text[:start] + with + c.text[start+len(c.span(first, last)):]
+// is takes the empty word for what lies beyond either end.
+func (c condition) is(i int, words ...string) bool {
+	text := ""
+	if i >= 0 && i < len(c.tokens) {
+		text = strings.ToUpper(c.tokens[i].Text)
+	}
+	return slices.Contains(words, text)
 }
 
-func (c condition) rewrite(like int) (string, error) {
-	last := c.operandEnd(like+1, 1)
-	if last < 0 {
+func (c condition) bounds(r run) (start, end int) {
+	last := c.tokens[r.end-1]
+	return c.tokens[r.first].Offset, last.Offset + len(last.Text)
+}
+
+func (c condition) sql(r run) string {
+	start, end := c.bounds(r)
+	return c.text[start:end]
+}
+
+// literal is the value of a run that is one string.
+func (c condition) literal(r run) (value string, ok bool) {
+	if r.end != r.first+1 || c.tokens[r.first].Class != sqltext.String {
+		return "", false
+	}
+	return c.tokens[r.first].Value(), true
+}
+
+// firstLike keeps track of where the operand at hand starts, in each pair of brackets that is open.
+// CASE and END are such a pair, and so are BETWEEN and its AND.
+func (c condition) firstLike() (likeness, bool) {
+	type level struct{ opener, start int }
+	levels := []level{{opener: -1}}
+	for i := range c.tokens {
+		switch top := &levels[len(levels)-1]; {
+		case c.is(i, "LIKE") && c.follows[i]:
+			return c.operator(top.start, i, c.is(i-1, "NOT")), true
+		case c.is(i, "LIKE", `"LIKE"`, "[LIKE]", "`LIKE`") && c.is(i+1, "("):
+			return c.call(i), true
+		case c.is(i, "(", "CASE", "BETWEEN"):
+			levels = append(levels, level{i, i + 1})
+		case c.is(top.opener, "(") && c.is(i, ")"), c.is(top.opener, "BETWEEN") && c.is(i, "AND"),
+			c.is(top.opener, "CASE") && c.is(i, "END") && c.follows[i]:
+			levels = levels[:len(levels)-1]
+		case c.is(i, "AND", "OR", ",", "WHEN", "THEN", "ELSE"), c.is(i, "NOT") && !c.is(i-1, "IS") && !c.follows[i]:
+			top.start = i + 1
+		}
+	}
+	return likeness{}, false
+}
+
+// until returns the tokens from first up to the next of some words that is in no brackets.
+func (c condition) until(first int, words ...string) run {
+	end := first
+	for depth := 0; end < len(c.tokens); end++ {
+		switch {
+		case depth == 0 && c.is(end, words...) && (c.follows[end] || c.is(end, ")")):
+			return run{first, end}
+		case depth == 0 && c.is(end, "NOT") && !c.follows[end] && slices.Contains(words, "NOT"):
+			// A NOT in front takes in all that follows, so where the operand ends is no longer plain.
+			return run{first, first}
+		case c.is(end, "(", "CASE"):
+			depth++
+		case c.is(end, ")"), c.is(end, "END") && c.follows[end]:
+			depth--
+		}
+	}
+	return run{first, end}
+}
+
+// looser lists what binds no more tightly than LIKE.
+var looser = strings.Fields(") , = != <> IS IN NOT LIKE GLOB MATCH REGEXP BETWEEN ISNULL NOTNULL ESCAPE AND OR WHEN THEN ELSE END AS")
+
+func (c condition) operator(start, at int, negated bool) likeness {
+	like := likeness{subject: run{start, at}, pattern: c.until(at+1, looser...), negated: negated}
+	if like.whole = (run{start, like.pattern.end}); negated {
+		like.subject.end--
+	}
+	if c.is(like.pattern.end, "ESCAPE") {
+		like.escape = c.until(like.pattern.end+1, looser...)
+		like.whole.end = like.escape.end
+	}
+	return like
+}
+
+func (c condition) call(at int) (like likeness) {
+	end := at + 1
+	for _, argument := range []*run{&like.pattern, &like.subject, &like.escape} {
+		if c.is(end, "(", ",") {
+			*argument = c.until(end+1, ",", ")")
+			end = argument.end
+		}
+	}
+	like.whole = run{at, min(end+1, len(c.tokens))}
+	return like
+}
+
+// asGlob makes text of the subject, as builds of SQLite disagree on whether a blob can match.
+func (c condition) asGlob(like likeness) (string, error) {
+	pattern, isLiteral := c.literal(like.pattern)
+	escape, _ := c.literal(like.escape)
+	operator := " GLOB "
+	if like.negated {
+		operator = " NOT GLOB "
+	}
+	switch {
+	case like.subject.first >= like.subject.end || like.pattern.first >= like.pattern.end,
+		like.escape != run{} && (!isLiteral || utf8.RuneCountInString(escape) != 1):
 		return "", errUnsteady
-	}
-	if commas := c.commas(like+1, last); commas != nil {
-		// The function takes the pattern first.
-		if end := c.partner(like+1, 1); len(commas) == 1 {
-			return c.replace(like, end, "glob("+computedGlob(c.span(like+2, commas[0]-1))+", lower("+c.span(commas[0]+1, end-1)+"))"), nil
-		}
-		return "", errUnsteady
-	}
-	literal, end, escape := last == like+1 && c.at(last).Class == sqltext.String, last, ""
-	if literal && c.is(last+1, "ESCAPE") && c.at(last+2).Class == sqltext.String {
-		end, escape = last+2, c.at(last+2).Value()
-	}
-	if c.is(end+1, "ESCAPE", "COLLATE") || (c.at(end+1).Class == sqltext.Symbol && !c.is(end+1, ")", ",", "=")) {
-		return "", errUnsteady
-	} else if literal {
-		return c.replace(like, end, "GLOB "+naming.Literal(glob(c.at(last).Value(), escape))), nil
-	}
-
-	subject, operator := like-1, " GLOB "
-	if c.is(subject, "NOT") {
-		subject, operator = subject-1, " NOT GLOB "
-	}
-	first := c.operandEnd(subject, -1)
-	if first < 0 || !c.leads(first-1) || c.is(first-2, "IS") {
-		return "", errUnsteady
-	}
-	return c.replace(first, last, "lower("+c.span(first, subject)+")"+operator+computedGlob(c.span(like+1, last))), nil
-}
-
-// leads reports whether nothing that binds more tightly than LIKE ends at a token.
-func (c condition) leads(i int) bool {
-	return c.is(i, "", "(", ",", "AND", "OR", "NOT", "CASE", "WHEN", "THEN", "ELSE")
-}
-
-// operandEnd follows names, literals, calls and parentheses that are joined by || or a dot, forwards or backwards.
-// It returns their last token in that direction, or -1.
-func (c condition) operandEnd(i, step int) int {
-	for ; ; i += 2 * step {
-		if step > 0 && c.at(i).Class == sqltext.Word && c.is(i+1, "(") {
-			i++
-		}
-		switch class := c.at(i).Class; {
-		case (step > 0 && c.is(i, "(")) || (step < 0 && c.is(i, ")")):
-			if i = c.partner(i, step); step < 0 && c.at(i-1).Class == sqltext.Word && !c.leads(i-1) {
-				i--
-			}
-		case class == sqltext.Symbol || c.is(i, "", "CASE", "END", "NOT"):
-			return -1
-		}
-		if i < 0 || !c.is(i+step, "||", ".") {
-			return i
-		}
-	}
-}
-
-// partner finds the other parenthesis of a pair, or -1.
-func (c condition) partner(i, step int) int {
-	for depth := 0; c.at(i).Text != ""; i += step {
-		if depth += c.opens(i); depth == 0 {
-			return i
-		}
-	}
-	return -1
-}
-
-// opens is what a token adds to the depth of parentheses.
-func (c condition) opens(i int) int {
-	switch c.at(i).Text {
-	case "(":
-		return 1
-	case ")":
-		return -1
+	case isLiteral:
+		return "CAST(" + c.sql(like.subject) + " AS TEXT)" + operator + naming.Literal(glob(pattern, escape)), nil
 	default:
-		return 0
+		return "lower(" + c.sql(like.subject) + ")" + operator + computedGlob(c.sql(like.pattern)), nil
 	}
-}
-
-// commas lists those of a list in parentheses that starts at first.
-func (c condition) commas(first, last int) (commas []int) {
-	for i, depth := first, 0; i <= last && c.is(first, "("); i++ {
-		if depth += c.opens(i); depth == 0 {
-			break
-		} else if depth == 1 && c.is(i, ",") {
-			commas = append(commas, i)
-		}
-	}
-	return commas
 }
 
 // computedGlob is SQL that turns a pattern into the GLOB for a text in small letters.

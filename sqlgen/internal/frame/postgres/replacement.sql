@@ -17,6 +17,7 @@ DECLARE
   _apply regproc := to_regproc({{literal (object "apply")}});
   _tables regclass[] := ARRAY[{{range $i, $table := .Tables}}{{if $i}}, {{end}}{{literal .SQL}}{{end}}];
   _owner oid;
+  _policy record;
   {{- template "begin-trusted"}}
   {{include "with-sequence"}}
   SELECT relowner INTO _owner FROM pg_class WHERE oid = coalesce(_view, _manifest);
@@ -47,6 +48,12 @@ DECLARE
     'held', ARRAY(SELECT row_to_json(held) FROM (
       {{include "held"}}
     ) AS held))::text, true);
+  {{- if .Removes}}
+  -- A policy that reads another of the tables would keep that from being dropped.
+  FOR _policy IN SELECT polname, polrelid::regclass FROM pg_policy WHERE polrelid = ANY (_relations) LOOP
+    EXECUTE format('DROP POLICY %I ON %s', _policy.polname, _policy.polrelid);
+  END LOOP;
+  {{- end}}
   {{- template "end-trusted"}}
 {{if .Removes}}{{template "step-aside" .}}{{end}}
 {{end}}
@@ -59,6 +66,8 @@ SELECT relname AS name, part, statement
 FROM pg_class AS c, LATERAL (
   SELECT '', format('ALTER TABLE %s SET (%s)', c.oid::regclass, array_to_string(reloptions, ', '))
   WHERE reloptions IS NOT NULL
+  UNION ALL
+  SELECT '', format('ALTER TABLE %s FORCE ROW LEVEL SECURITY', c.oid::regclass) WHERE relforcerowsecurity
   UNION ALL
   SELECT coalesce(attname, ''), format('COMMENT ON %s IS %L', coalesce(
     'COLUMN ' || c.oid::regclass || '.' || quote_ident(attname),
@@ -139,7 +148,11 @@ DECLARE
     WHERE oid = ANY (_relations) AND relkind = 'r' AND NOT relrowsecurity AND (jsonb_exists(_kept -> 'secured', relname)
       OR (_kept -> 'secured' <> '[]' AND NOT jsonb_exists(_kept -> 'relations', relname)))
   LOOP
-    EXECUTE _statement;
+    BEGIN
+      EXECUTE _statement;
+    EXCEPTION WHEN undefined_column OR undefined_table THEN
+      RAISE 'the new view has no place for %: %; remove that first', _statement, SQLERRM;
+    END;
   END LOOP;
 
   {{include "with-sequence"}}
