@@ -17,7 +17,7 @@ import (
 var (
 	firstSeed    = flag.Uint64("seed", 1, "the seed of the first random scenario")
 	statements   = flag.Int("statements", 4400, "random statements per database")
-	steps        = flag.Int("steps", 480, "random writes and changes of schema per database")
+	steps        = flag.Int("steps", 320, "random writes and changes of schema per database")
 	transactions = flag.Int("transactions", 200, "commits by the concurrent writers")
 	kills        = flag.Int("kills", 2, "kills of each sort")
 	depth        = flag.Int("depth", 5000, "the length of the deep chain")

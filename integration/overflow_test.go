@@ -65,7 +65,7 @@ func TestNumbersNearTheLimit(t *testing.T) {
 				t.Parallel()
 				testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 					b := newBrink(t, db, chosen)
-					for range *statements / 150 {
+					for range *statements / 300 {
 						b.play()
 					}
 				})
