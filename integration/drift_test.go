@@ -289,6 +289,10 @@ func TestAMissingRootRowIsReported(t *testing.T) {
 	chainOfThree(original, with(distance, rootedAt("1")))
 	db.Shell(dump(original, "--schema-only"))
 	wantNoticed(t, db, "a copy of the schema alone")
+	for _, table := range []string{"v__node", "v__root"} {
+		db.Exec("TRUNCATE " + table)
+		wantNoticed(t, db, "lack rows that it always has")
+	}
 	db.Want("SELECT src, dst FROM v", "1,1")
 }
 

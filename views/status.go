@@ -156,7 +156,10 @@ func (v installed) checkCounts(ctx context.Context, s *Status) (err error) {
 func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 	count := func(part string) string { return "(SELECT count(*) FROM " + v.Object(part) + ")" }
 	nodes := "(SELECT count(*) FROM " + v.Object("node") + " WHERE id <> 0)"
-	lacks := []string{fmt.Sprint(rows == 0 && v.Definition.Root != nil && !v.Tenanted())}
+	lacks := []string{fmt.Sprint(rows == 0 && v.Definition.Root != nil && !v.Tenanted()), fmt.Sprint("(", rows, " > 0 AND ", nodes, " = 0)")}
+	if v.Definition.Root != nil {
+		lacks = append(lacks, fmt.Sprint("(", rows, " > 0 AND ", count("root"), " = 0)"))
+	}
 	if !v.Outline.Rooted && !slices.ContainsFunc(v.Outline.Sources, catalog.Source.HasRules) {
 		lacks = append(lacks, fmt.Sprint(rows, " < ", nodes))
 	}
