@@ -314,3 +314,11 @@ func TestGeneratedColumnsOfPostgres18(t *testing.T) {
 		db.Want(from1To3, "130")
 	}
 }
+
+func TestPendingChangesDoNotHideAnEmptiedCopy(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		chainOfThree(db, with(distance, deferred))
+		db.Exec("UPDATE e SET weight = 2", "DELETE FROM v__arc")
+		wantNoticed(t, db, "lack rows that it always has")
+	})
+}

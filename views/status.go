@@ -152,31 +152,6 @@ func (v installed) checkCounts(ctx context.Context, s *Status) (err error) {
 	return err
 }
 
-// emptied reports whether a table lacks rows that the triggers rely on: those of fixed roots, one for each node, or their own.
-func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
-	count := func(part string) string { return "(SELECT count(*) FROM " + v.Object(part) + ")" }
-	nodes := "(SELECT count(*) FROM " + v.Object("node") + " WHERE id <> 0)"
-	lacks := []string{fmt.Sprint(rows == 0 && v.Definition.Root != nil && !v.Tenanted()), fmt.Sprint("(", rows, " > 0 AND ", nodes, " = 0)")}
-	if v.Definition.Root != nil {
-		lacks = append(lacks, fmt.Sprint("(", rows, " > 0 AND ", count("root"), " = 0)"))
-	}
-	if !v.Outline.Rooted && !slices.ContainsFunc(v.Outline.Sources, catalog.Source.HasRules) {
-		lacks = append(lacks, fmt.Sprint(rows, " < ", nodes))
-	}
-	if slices.Contains(v.Objects, sqlgen.Object{Type: "table", Part: "rank"}) {
-		lacks = append(lacks, count("rank")+" < "+nodes)
-	}
-	if v.Dialect == sqlgen.SQLite {
-		lacks = append(lacks, count("run")+" < 1", count("numbers")+" < 16")
-	}
-	if v.Tenanted() || v.Dialect == sqlgen.Postgres {
-		lacks = append(lacks, "("+count(v.sizes())+" = 0 AND "+nodes+" > 0)")
-	}
-	var emptied bool
-	err := v.tx.Row(ctx, "SELECT "+strings.Join(lacks, " OR "), &emptied)
-	return emptied, err
-}
-
 var errPaused = errors.New("maintenance was postponed and never caught up; sqlreach refresh does that")
 
 // paused reports whether a postponement has outlasted its transaction, which only SQLite allows.

@@ -1,0 +1,71 @@
+package views
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
+
+// emptied reports whether one of the view's tables lacks rows that the triggers rely on. It compares those tables
+// with each other and not with the user's, so pending changes hide nothing from it.
+func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
+	count := func(part string) string { return "(SELECT count(*) FROM " + v.Object(part) + ")" }
+	nodes := v.countKeys("node")
+	lacks := []string{
+		fmt.Sprint(rows == 0 && v.Definition.Root != nil && !v.Tenanted()),
+		fmt.Sprint("(", rows, " > 0 AND ", nodes, " = 0)"),
+		nodes + " <> " + v.countNamed(false),
+	}
+	switch {
+	case v.Outline.Rooted:
+		lacks = append(lacks, fmt.Sprint("(", rows, " > 0 AND ", count("root"), " = 0)"))
+	case slices.ContainsFunc(v.Outline.Sources, catalog.Source.HasRules):
+		lacks = append(lacks, v.countKeys("rule")+" <> "+v.countNamed(true))
+	default:
+		lacks = append(lacks, fmt.Sprint(rows, " < ", nodes))
+	}
+	if slices.Contains(v.Objects, sqlgen.Object{Type: "table", Part: "rank"}) {
+		lacks = append(lacks, count("rank")+" < "+nodes)
+	}
+	if v.Dialect == sqlgen.SQLite {
+		lacks = append(lacks, count("run")+" < 1", count("numbers")+" < 16")
+	}
+	if v.Tenanted() || v.Dialect == sqlgen.Postgres {
+		lacks = append(lacks, "("+count(v.sizes())+" = 0 AND "+nodes+" > 0)")
+	}
+	var emptied bool
+	err := v.tx.Row(ctx, "SELECT "+strings.Join(lacks, " OR "), &emptied)
+	return emptied, err
+}
+
+func (v installed) countKeys(space string) string {
+	return "(SELECT count(*) FROM " + v.Object(space) + " WHERE id <> 0)"
+}
+
+// countNamed counts the nodes or rules that the private copies name. A key is kept exactly as long as one does.
+func (v installed) countNamed(rules bool) string {
+	var ends []string
+	add := func(role catalog.Role, column string) {
+		// SQLite numbers the keys of all tenants together.
+		if v.Tenanted() && v.Dialect == sqlgen.Postgres {
+			column = "tenant, " + column
+		}
+		ends = append(ends, "SELECT "+column+" AS id FROM "+v.Object(string(role)))
+	}
+	for _, source := range v.Outline.Sources {
+		if source.SrcIsRule == rules {
+			add(source.Role, "src")
+		}
+		if source.DstIsRule == rules && source.Dst != "" {
+			add(source.Role, "dst")
+		}
+	}
+	if v.Definition.Root != nil {
+		add(catalog.Roots, "src")
+	}
+	return "(SELECT count(*) FROM (" + strings.Join(ends, " UNION ") + ") AS named WHERE id <> 0)"
+}
