@@ -176,6 +176,12 @@ func (c *churn) compare() { (&trial{scenario: c.scenario, t: c.t}).compare(false
 
 func (c *churn) repair() {
 	_, err := c.db.Views.Repair(c.t.Context(), c.placed().Name)
+	if err != nil && c.ownerRevokedItsRead() {
+		// Repair gives nobody a right, so the user has to.
+		wantError(c.t, err, c.role, "grant it SELECT")
+		c.try("GRANT SELECT ON " + c.Edges + " TO " + c.role)
+		_, err = c.db.Views.Repair(c.t.Context(), c.placed().Name)
+	}
 	if c.history = append(c.history, fmt.Sprint("-- repair => ", err)); err != nil && c.renamed {
 		// Nothing that was left knew of the rename, so the user has to say it.
 		apply(c.t, c.db, c.placed())
@@ -185,4 +191,12 @@ func (c *churn) repair() {
 	c.renamed, c.swapped = false, false
 	c.compare()
 	c.db.Exact(c.placed().Name)
+}
+
+// ownerRevokedItsRead reports whether the role owns both the table and the view, and may not read the table.
+func (c *churn) ownerRevokedItsRead() bool {
+	return c.db.Postgres && c.db.Text(fmt.Sprintf(`
+		SELECT count(*) FROM pg_class
+		WHERE oid IN ('%[1]s'::regclass, coalesce(to_regclass('v'), 'v__sqlreach')) AND relowner = '%[2]s'::regrole
+			AND NOT has_table_privilege(relowner, '%[1]s', 'SELECT')`, c.Edges, c.role)) == "2"
 }
