@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/failure"
 )
 
 // Checkup is how a database differs from all that a view's SQL assumes of it.
@@ -102,12 +103,37 @@ func KeepsKeys(ctx context.Context, tx *Tx, view View, sources []Source) (bool, 
 	return !slices.ContainsFunc(keys, func(k key) bool { return k.theirs.declaration() != k.own.declaration() }), err
 }
 
-// Shown returns a query for the rows that the public view should show, and whether it is sure to be that query.
-func Shown(ctx context.Context, tx *Tx, view View) (query string, same bool, err error) {
-	if query, err = view.Query(); err != nil {
-		return "", false, err
+// Showing compares the public view with the one that was installed.
+type Showing struct {
+	// Query gives the rows that the view should show. Same is set if the view is sure to be that query.
+	Query string
+	Same  bool
+	// Misfit says why the rows cannot be compared, if so.
+	Misfit error
+}
+
+// Shown looks at the public view, and reads no rows.
+func Shown(ctx context.Context, tx *Tx, view View) (s Showing, err error) {
+	if s.Query, err = view.Query(); err != nil {
+		return s, err
 	}
-	return tx.selects(ctx, tx, view, query)
+	var wanted, shown []string
+	err = tx.Attempt(ctx, func() (err error) {
+		if wanted, err = tx.columnsOf(ctx, s.Query); err == nil {
+			shown, err = tx.columnsOf(ctx, "SELECT * FROM "+view.Name.SQL())
+		}
+		return err
+	})
+	switch {
+	case failure.Rejected(err):
+		s.Misfit, err = err, nil
+	case err != nil:
+	case !slices.Equal(wanted, shown):
+		s.Misfit = fmt.Errorf("its columns are %s, not %s", strings.Join(shown, ", "), strings.Join(wanted, ", "))
+	default:
+		s.Query, s.Same, err = tx.selects(ctx, tx, view, s.Query)
+	}
+	return s, err
 }
 
 // placement is what was seen of a source's table when the view was installed.

@@ -114,3 +114,16 @@ func (tx *Tx) Count(ctx context.Context, query string) (int64, error) {
 	err := tx.Row(ctx, query, &count)
 	return count, err
 }
+
+// columnsOf returns the names of a query's columns, and reads no row.
+func (tx *Tx) columnsOf(ctx context.Context, query string) (names []string, err error) {
+	err = tx.conn.run(func(conn *sql.Conn) error {
+		rows, err := conn.QueryContext(ctx, "SELECT * FROM ("+query+"\n) AS q LIMIT 0", tx.conn.queryOptions...)
+		if err != nil {
+			return err
+		}
+		names, err = rows.Columns()
+		return errors.Join(err, rows.Err(), rows.Close())
+	})
+	return names, err
+}

@@ -27,6 +27,23 @@ func TestVerifyReadsWhatUsersRead(t *testing.T) {
 	}
 }
 
+func TestOtherColumnsOfThePublicViewAreReported(t *testing.T) {
+	t.Run("fewer", func(t *testing.T) {
+		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+			chainOfThree(db, with(closure, func(d *views.Definition) { d.Tenant = "weight" }))
+			db.Exec("DELETE FROM e", "DROP VIEW v", "CREATE VIEW v AS SELECT src, dst FROM v__pair")
+			wantNoticed(t, db, "its columns are src, dst, not tenant, src, dst, hops")
+		})
+	})
+	t.Run("swapped", func(t *testing.T) {
+		db := testdb.Postgres(t)
+		chainOfThree(db, closure)
+		db.Exec("ALTER VIEW v RENAME src TO x", "ALTER VIEW v RENAME dst TO src", "ALTER VIEW v RENAME x TO dst")
+		wantInexact(t, db, "its columns are dst, src, hops")
+		wantNoticed(t, db, "its columns are dst, src, hops")
+	})
+}
+
 func TestAColumnThatTakesADefinedNameIsTheOneMeant(t *testing.T) {
 	for column, values := range map[string]string{"src": "src - 10", "weight": "7", "live": "src - 1"} {
 		t.Run(column, func(t *testing.T) {

@@ -61,8 +61,8 @@ func (v installed) storageSuits(ctx context.Context, fresh sqlgen.Manifest) (boo
 	if err != nil || slices.ContainsFunc(missing, v.isStorage) {
 		return false, err
 	}
-	_, same, err := drivers.Shown(ctx, v.tx, v.View)
-	return same, err
+	showing, err := drivers.Shown(ctx, v.tx, v.View)
+	return showing.Same, err
 }
 
 // isStorage reports whether only a new installation can bring an object back.

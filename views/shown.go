@@ -19,25 +19,35 @@ func (v installed) compareShown(ctx context.Context) (u unshown, err error) {
 	if paused, err := v.paused(ctx); paused || err != nil {
 		return unshown{faults: []string{errPaused.Error()}}, err
 	}
-	held, same, err := drivers.Shown(ctx, v.tx, v.View)
+	showing, err := drivers.Shown(ctx, v.tx, v.View)
 	if err != nil {
 		return u, err
+	} else if showing.Misfit != nil {
+		return v.unreadable(showing.Misfit)
 	}
-	shown, held := "SELECT * FROM "+v.Name.SQL(), "SELECT * FROM ("+held+"\n) AS held"
+	shown, held := "SELECT * FROM "+v.Name.SQL(), "SELECT * FROM ("+showing.Query+"\n) AS held"
 	count := func(query string) string { return "(SELECT count(*) FROM (" + query + ") AS counted)" }
 	query := "SELECT 0, 0, 0 * " + count(shown+" LIMIT 1")
-	if !same {
+	if !showing.Same {
 		query = "SELECT " + count(held+" EXCEPT "+shown) + ", " + count(shown+" EXCEPT "+held) + ", " + count(shown) + " - " + count(held)
 	}
 	var surplus int64
 	err = v.tx.Attempt(ctx, func() error { return v.tx.Row(ctx, query, &u.missing, &u.extra, &surplus) })
 	// A row that is shown twice is no other row.
 	switch u.extra = max(u.extra, u.missing+surplus); {
-	case failure.Rejected(err) && failure.SQLState(err) != "42501":
-		return unshown{faults: []string{fmt.Sprintf("view %s cannot be read as it was installed: %v", v.Label, err)}}, nil
+	case failure.Rejected(err):
+		return v.unreadable(err)
 	case u.missing+u.extra > 0:
 		u.faults = []string{fmt.Sprintf("view %s does not show the rows that its tables hold (%d missing, %d extra), so its query is not the one that sqlreach installs",
 			v.Label, u.missing, u.extra)}
 	}
 	return u, err
+}
+
+// unreadable blames the view, unless it is the caller who lacks a right.
+func (v installed) unreadable(cause error) (unshown, error) {
+	if failure.SQLState(cause) == "42501" {
+		return unshown{}, cause
+	}
+	return unshown{faults: []string{fmt.Sprintf("view %s cannot be read as it was installed: %v", v.Label, cause)}}, nil
 }
