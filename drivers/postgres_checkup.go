@@ -88,14 +88,14 @@ func samePlan(ctx context.Context, tx *Tx, a, b string) (same bool, err error) {
 }
 
 func (Postgres) selects(ctx context.Context, tx *Tx, view View, query string) (string, bool, error) {
-	// A view that was upgraded keeps the type of its tenant column.
-	columns, err := tx.Strings(ctx, `
-		SELECT quote_ident(attname) || CASE attname WHEN 'tenant' THEN '::' || format_type(atttypid, atttypmod) ELSE '' END
-		FROM pg_attribute WHERE attrelid = `+regclass(view.Name)+` ORDER BY attnum`)
-	if err != nil {
-		return "", false, err
-	}
 	if view.Tenanted() {
+		// A view that was upgraded keeps the type of its tenant column.
+		columns, err := tx.Strings(ctx, `
+			SELECT quote_ident(attname) || CASE attname WHEN 'tenant' THEN '::' || format_type(atttypid, atttypmod) ELSE '' END
+			FROM pg_attribute WHERE attrelid = `+regclass(view.Name)+` ORDER BY attnum`)
+		if err != nil {
+			return "", false, err
+		}
 		query = "SELECT " + strings.Join(columns, ", ") + " FROM (" + query + ") AS shown"
 	}
 	same, err := samePlan(ctx, tx, "SELECT * FROM "+view.Name.SQL(), query)

@@ -14,11 +14,14 @@ import (
 // with each other and not with the user's, so pending changes hide nothing from it.
 func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 	count := func(part string) string { return "(SELECT count(*) FROM " + v.Object(part) + ")" }
-	nodes := v.countKeys("node")
+	nodes, err := v.tx.Count(ctx, "SELECT "+v.countKeys("node"))
+	if err != nil {
+		return false, err
+	}
 	lacks := []string{
 		fmt.Sprint(rows == 0 && v.Definition.Root != nil && !v.Tenanted()),
-		fmt.Sprint("(", rows, " > 0 AND ", nodes, " = 0)"),
-		nodes + " <> " + v.countNamed(false),
+		fmt.Sprint(rows > 0 && nodes == 0),
+		fmt.Sprint(nodes, " <> ", v.countNamed(false)),
 	}
 	switch {
 	case v.Outline.Rooted:
@@ -26,19 +29,19 @@ func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 	case slices.ContainsFunc(v.Outline.Sources, catalog.Source.HasRules):
 		lacks = append(lacks, v.countKeys("rule")+" <> "+v.countNamed(true))
 	default:
-		lacks = append(lacks, fmt.Sprint(rows, " < ", nodes))
+		lacks = append(lacks, fmt.Sprint(rows < nodes))
 	}
 	if slices.Contains(v.Objects, sqlgen.Object{Type: "table", Part: "rank"}) {
-		lacks = append(lacks, count("rank")+" < "+nodes)
+		lacks = append(lacks, fmt.Sprint(count("rank"), " < ", nodes))
 	}
 	if v.Dialect == sqlgen.SQLite {
 		lacks = append(lacks, count("run")+" < 1", count("numbers")+" < 16")
 	}
 	if v.Tenanted() || v.Dialect == sqlgen.Postgres {
-		lacks = append(lacks, "("+count(v.sizes())+" = 0 AND "+nodes+" > 0)")
+		lacks = append(lacks, fmt.Sprint("(", count(v.sizes()), " = 0 AND ", nodes, " > 0)"))
 	}
 	var emptied bool
-	err := v.tx.Row(ctx, "SELECT "+strings.Join(lacks, " OR "), &emptied)
+	err = v.tx.Row(ctx, "SELECT "+strings.Join(lacks, " OR "), &emptied)
 	return emptied, err
 }
 
@@ -51,7 +54,7 @@ func (v installed) countNamed(rules bool) string {
 	var ends []string
 	add := func(role catalog.Role, column string) {
 		// SQLite numbers the keys of all tenants together.
-		if v.Tenanted() && v.Dialect == sqlgen.Postgres {
+		if v.Sharded() {
 			column = "tenant, " + column
 		}
 		ends = append(ends, "SELECT "+column+" AS id FROM "+v.Object(string(role)))
