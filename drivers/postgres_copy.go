@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,7 +23,11 @@ func (Postgres) Load(ctx context.Context, tx *Tx, table naming.Name, columns []s
 	if err := tx.Row(ctx, "SELECT coalesce(row_security_active("+regclass(table)+"), false)", &guarded); err != nil {
 		return err
 	}
-	err := tx.conn.Raw(func(raw any) error {
+	widths, err := integerWidths(ctx, tx, table, columns)
+	if err != nil {
+		return err
+	}
+	err = tx.conn.Raw(func(raw any) error {
 		conn, ok := raw.(*stdlib.Conn)
 		if copied = ok && !guarded; !copied {
 			return nil
@@ -31,10 +36,10 @@ func (Postgres) Load(ctx context.Context, tx *Tx, table naming.Name, columns []s
 		if err != nil || first == nil {
 			return err
 		}
-		// The server parses text into any column type. Rows of int64 go to bigint columns, and need no parsing.
+		// The server parses text into any column type. Integers for columns of integers need no parsing.
 		header, encode, format := "", appendText, "text"
-		if !slices.ContainsFunc(first, func(value driver.Value) bool { _, isInteger := value.(int64); return !isInteger }) {
-			header, encode, format = binaryHeader, appendBinary, "binary"
+		if _, isInteger := first[0].(int64); isInteger && widths != nil && !slices.ContainsFunc(first, isText) {
+			header, encode, format = binaryHeader, widths.appendBinary, "binary"
 		}
 		reader, writer := io.Pipe()
 		written := make(chan error, 1)
@@ -75,10 +80,40 @@ func writeRows(w io.Writer, pending []byte, rows Rows, encode func([]byte, []dri
 // binaryHeader is the signature, no flags and no extension.
 const binaryHeader = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00"
 
-func appendBinary(out []byte, row []driver.Value) []byte {
+func isText(value driver.Value) bool { _, is := value.(string); return is }
+
+// widths holds the bytes of each column.
+type widths []int
+
+// integerWidths returns nil unless all the columns hold integers.
+func integerWidths(ctx context.Context, tx *Tx, table naming.Name, columns []string) (widths, error) {
+	all := make(widths, len(columns))
+	var name string
+	var width int
+	err := tx.Each(ctx, "SELECT attname, attlen FROM pg_attribute WHERE attrelid = "+regclass(table)+
+		" AND atttypid IN ('int2'::regtype, 'int4'::regtype, 'int8'::regtype)", func() error {
+		if i := slices.Index(columns, name); i >= 0 {
+			all[i] = width
+		}
+		return nil
+	}, &name, &width)
+	if slices.Contains(all, 0) {
+		return nil, err
+	}
+	return all, err
+}
+
+// appendBinary takes values that are int64 or nil, and fit their columns.
+func (w widths) appendBinary(out []byte, row []driver.Value) []byte {
 	out = binary.BigEndian.AppendUint16(out, uint16(len(row)))
-	for _, value := range row {
-		out = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(out, 8), uint64(value.(int64)))
+	for i, value := range row {
+		if value == nil {
+			out = binary.BigEndian.AppendUint32(out, math.MaxUint32)
+			continue
+		}
+		var bytes [8]byte
+		binary.BigEndian.PutUint64(bytes[:], uint64(value.(int64)))
+		out = append(binary.BigEndian.AppendUint32(out, uint32(w[i])), bytes[8-w[i]:]...)
 	}
 	return out
 }

@@ -8,6 +8,9 @@ import (
 	"github.com/jackc/pgx/v5/stdlib"
 )
 
+// ExactText makes PostgreSQL print a float or a time so that it reads back as the same key.
+const ExactText = "SET LOCAL extra_float_digits = 1; SET LOCAL DateStyle = ISO"
+
 func (Postgres) begin(access Access) string {
 	if access == Read {
 		return "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
@@ -46,7 +49,7 @@ func (s *session) beginPostgres(ctx context.Context, db *sql.DB, access Access) 
 	begin += "; SET LOCAL client_encoding = " + encoding
 	if access == Read {
 		// A policy must raise an error where it would hide rows from a check.
-		begin += "; SET LOCAL row_security = off; SET LOCAL jit = off; SET LOCAL extra_float_digits = 1"
+		begin += "; SET LOCAL row_security = off; SET LOCAL jit = off; " + ExactText
 	}
 	_, err := s.ExecContext(ctx, begin)
 	return err

@@ -131,3 +131,20 @@ func (SQLite) Bytes(ctx context.Context, tx *Tx, view View) (int64, bool, error)
 
 // Grants implements Catalog. SQLite has no rights.
 func (SQLite) Grants(context.Context, *Tx, View) ([]string, error) { return nil, nil }
+
+// countStatistics counts rows of a table that SQLite makes only when it first analyses.
+func countStatistics(ctx context.Context, tx *Tx, condition string) (int64, error) {
+	tables, err := tx.Count(ctx, "SELECT count(*) FROM sqlite_master WHERE name = 'sqlite_stat1'")
+	if err != nil || tables == 0 {
+		return 0, err
+	}
+	return tx.Count(ctx, "SELECT count(*) FROM sqlite_stat1 WHERE "+condition)
+}
+
+// DropEmptyStatistics removes SQLite's table of statistics if nothing is left in it.
+func DropEmptyStatistics(ctx context.Context, tx *Tx) error {
+	if rows, err := countStatistics(ctx, tx, "true"); err != nil || rows > 0 {
+		return err
+	}
+	return tx.Exec(ctx, "DROP TABLE IF EXISTS sqlite_stat1")
+}

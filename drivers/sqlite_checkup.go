@@ -47,9 +47,8 @@ func (SQLite) selects(ctx context.Context, tx *Tx, view View, query string) (str
 	definition, err := definitionOf(ctx, tx, view.Name)
 	_, installed := sqltext.Cut(definition, "AS")
 	if view.Format == 1 {
-		// Only the guard was another.
+		// The query lacks the guard of that format.
 		installed, _ = sqltext.Cut(installed, "WHERE")
-		query, _, _ = strings.Cut(query, "\nJOIN "+view.Object("run"))
 	}
 	return query, sqltext.Same(installed, query), err
 }
@@ -74,7 +73,15 @@ func (s SQLite) examine(ctx context.Context, tx *Tx, view View, sources []Source
 			return err
 		}
 	}
-	return nil
+	return examineStatistics(ctx, tx, view, c)
+}
+
+func examineStatistics(ctx context.Context, tx *Tx, view View, c *Checkup) error {
+	rows, err := countStatistics(ctx, tx, "tbl = "+naming.Literal(view.Name.Part(view.Result).Name))
+	if rows == 0 && view.Guarded() {
+		c.note("the view has lost its statistics, as in a copy of the schema alone, so joins with it may be slow; repair brings them back")
+	}
+	return err
 }
 
 // examineWrites looks for ways in which a write to a table can get past the triggers.

@@ -46,7 +46,7 @@ func (v View) Object(part string) string { return v.Name.Part(part).SQL() }
 func (v View) Tenanted() bool { return v.Definition.Tenant != "" }
 
 // Sharded reports whether every table of the view has a tenant column.
-func (v View) Sharded() bool { return v.Tenanted() && v.Dialect == sqlgen.Postgres }
+func (v View) Sharded() bool { return v.Tenanted() && (v.Dialect == sqlgen.Postgres || v.Format > 1) }
 
 // manifestView is the object that holds a manifest. It is visible if its name needs no schema.
 type manifestView struct {

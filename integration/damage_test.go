@@ -20,9 +20,8 @@ func chainOfThree(db *testdb.DB, definition views.Definition) {
 func TestVerifyNamesCorruptedRows(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, distance)
-		id := func(key string) string { return "(SELECT id FROM v__node WHERE key = " + key + ")" }
-		db.Exec("UPDATE v__pair SET distance = 7 WHERE hops = 2", "DELETE FROM v__pair WHERE src = "+id("2")+" AND hops = 1",
-			"INSERT INTO v__pair VALUES ("+id("3")+", "+id("1")+", 4, 1)")
+		db.Exec("UPDATE v__pair SET distance = 7 WHERE hops = 2", "DELETE FROM v__pair WHERE src = 2 AND hops = 1",
+			"INSERT INTO v__pair VALUES ("+db.Either("", "1, ")+"3, 1, 4, 1)")
 		v, err := db.Views.Verify(t.Context(), "v")
 		must(t, err)
 		var found []string
@@ -206,7 +205,7 @@ func TestSchemaOnlyCopyInSQLite(t *testing.T) {
 	for _, definition := range []views.Definition{distance, with(distance, rootedAt("1")), with(distance, deferred)} {
 		db, copied := testdb.SQLite(t), testdb.SQLite(t)
 		chainOfThree(db, definition)
-		copied.Shell(db.Shell(".schema") + "\n")
+		copied.Shell(db.Shell(".schema --nosys") + "\n")
 		const write = "INSERT INTO e VALUES (1, 2, 1), (2, 3, 1)"
 		if definition.Mode != sqlgen.Deferred {
 			copied.Fails(write, "run sqlreach repair")

@@ -15,12 +15,12 @@ import (
 func TestVerifyReadsWhatUsersRead(t *testing.T) {
 	for _, query := range []string{
 		"SELECT 1 AS src, 1 AS dst, CAST(0 AS bigint) AS hops",
-		"SELECT s.key AS src, d.key AS dst, hops + 1 AS hops FROM v__pair JOIN v__node AS s ON s.id = src JOIN v__node AS d ON d.id = dst",
-		"SELECT s.key AS src, d.key AS dst, hops FROM v__pair JOIN v__node AS s ON s.id = src JOIN v__node AS d ON d.id = dst, e AS twice",
+		"SELECT src, dst, hops + 1 AS hops FROM v__pair WHERE src > 0",
+		"SELECT p.src, p.dst, hops FROM v__pair AS p, e AS twice WHERE p.src > 0",
 	} {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 			chainOfThree(db, closure)
-			db.Exec("DROP VIEW v", "CREATE VIEW v AS "+strings.NewReplacer("= src", "= v__pair.src", "= dst", "= v__pair.dst").Replace(query))
+			db.Exec("DROP VIEW v", "CREATE VIEW v AS "+query)
 			wantInexact(t, db, "does not show the rows")
 			wantNoticed(t, db, "does not show the rows")
 		})

@@ -48,12 +48,12 @@ func TestEveryReadFailsUntilAForgottenRefresh(t *testing.T) {
 			db.Exec(setUp, "BEGIN", "INSERT INTO v__defer DEFAULT VALUES", "INSERT INTO e VALUES (1, 2, 3, 1)", "COMMIT")
 			script := ""
 			for _, read := range c.reads {
-				db.Fails("CREATE TEMP TABLE copy AS SELECT "+read, "integer overflow")
+				db.Fails("CREATE TEMP TABLE copy AS SELECT "+read, "run sqlreach repair")
 				script += "SELECT " + read + ";\n"
 			}
 			// The shell has another version of SQLite, and so other plans.
 			output, _ := db.ShellCommand(script).CombinedOutput() // Every statement should fail.
-			if failed := strings.Count(string(output), "integer overflow"); failed != len(c.reads) {
+			if failed := strings.Count(string(output), "run sqlreach repair"); failed != len(c.reads) {
 				t.Errorf("%d of %d reads failed after %s: %s", failed, len(c.reads), setUp, output)
 			}
 			if _, err := db.Views.Path(t.Context(), "v", views.PathQuery{From: "1", To: "3"}); err == nil || errors.Is(err, views.ErrNoPath) {

@@ -194,8 +194,8 @@ func TestAReplacementKeepsRowSecurityOnItsTables(t *testing.T) {
 	db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer)", "INSERT INTO e VALUES (1, 1, 2), (2, 3, 4)")
 	definition := with(closure, tenanted)
 	db.Create(definition)
-	db.Exec("ALTER VIEW v SET (security_invoker)", "GRANT SELECT ON ALL TABLES IN SCHEMA public TO "+role, "ALTER TABLE v__node ENABLE ROW LEVEL SECURITY",
-		"CREATE POLICY all_of ON v__node USING (id IN (SELECT src FROM v__pair))", "CREATE POLICY own ON v__node AS RESTRICTIVE FOR SELECT TO "+role+" USING (tenant = 1)")
+	db.Exec("ALTER VIEW v SET (security_invoker)", "GRANT SELECT ON ALL TABLES IN SCHEMA public TO "+role, "ALTER TABLE v__pair ENABLE ROW LEVEL SECURITY",
+		"CREATE POLICY all_of ON v__pair USING (src IN (SELECT id FROM v__node))", "CREATE POLICY own ON v__pair AS RESTRICTIVE FOR SELECT TO "+role+" USING (tenant = 1)")
 	apply(t, db, with(definition, acyclic))
 	web.Want(pairs, "12")
 	db.Exec("DROP TABLE v__size")

@@ -2,6 +2,7 @@ package integration
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"strconv"
 	"strings"
@@ -37,6 +38,10 @@ type keyStyle struct {
 var keyStyles = []keyStyle{
 	{"integer", "INTEGER", func(_ *scenario, n int) string { return strconv.Itoa(n - 2) }},
 	{"bigint", "INTEGER", func(_ *scenario, n int) string { return strconv.Itoa(1<<53 + n) }},
+	{"bigint", "INTEGER", func(_ *scenario, n int) string {
+		return strconv.Itoa([]int{math.MaxInt64 - n/2, math.MinInt64 + n/2 - 1}[1-n%2])
+	}},
+	{"text", "TEXT", func(_ *scenario, n int) string { return strings.Repeat("0", n%3) + strconv.Itoa(n/3) }},
 	{"text", "TEXT", func(_ *scenario, n int) string { return fmt.Sprintf(`n\'%03d`, n) }},
 	{"uuid", "TEXT", func(_ *scenario, n int) string { return fmt.Sprintf("00000000-0000-4000-8000-%012d", n) }},
 	{"text COLLATE folded", "TEXT COLLATE NOCASE", func(s *scenario, n int) string { return pick(s, "n", "N") + strconv.Itoa(n) }},
@@ -70,6 +75,12 @@ var shapes = []views.Definition{
 	{Kind: sqlgen.Rollup}, {Kind: sqlgen.Derivation},
 }
 
+// orders has, for each kind, the columns of an index that gives rows by their number.
+var orders = map[sqlgen.Kind][]string{
+	sqlgen.Closure: {"src", "hops"}, sqlgen.Distance: {"src", "distance"}, sqlgen.Tree: {"src", "distance"},
+	sqlgen.Schedule: {"value"}, sqlgen.Rollup: {"total"}, sqlgen.Derivation: {"cost"},
+}
+
 func newScenario(db *testdb.DB, seed uint64) *scenario {
 	s := &scenario{Rand: rand.New(rand.NewPCG(seed, 0)), db: db, Definition: shapes[seed%uint64(len(shapes))], tenants: 1}
 	s.Name, s.keys, s.weights = "v", pick(s, keyStyles...), pick(s, weightStyles...)
@@ -93,7 +104,9 @@ func newScenario(db *testdb.DB, seed uint64) *scenario {
 	if s.weights.scale > 1 && s.oneIn(3) {
 		s.Scale = new(1)
 	}
-	s.chooseKindOptions()
+	if s.chooseKindOptions(); s.oneIn(4) {
+		s.Index = [][]string{orders[s.Kind]}
+	}
 	s.forward = s.Acyclic || s.Kind == sqlgen.Rollup || s.Kind == sqlgen.Schedule || s.oneIn(4)
 	s.ids = s.nodes * s.tenants * pick(s, 2, 3, 5)
 	if s.hub {

@@ -170,7 +170,7 @@ func TestPostponedMaintenance(t *testing.T) {
 		// The second step is forgotten.
 		db.Exec("BEGIN", postpone, "DELETE FROM e WHERE src = 1", "COMMIT")
 		if !db.Postgres {
-			db.Fails("SELECT count(*) FROM v", "integer overflow")
+			db.Fails("SELECT count(*) FROM v", "run sqlreach repair")
 			status, err := db.Views.Status(t.Context(), "v")
 			if must(t, err); status.Healthy {
 				t.Fatal("status passes a view that was left postponed")

@@ -135,3 +135,21 @@ func TestTheRemovingSQLSuitsAnOlderFormat(t *testing.T) {
 		}
 	})
 }
+
+func TestAnUpgradeWillNotBypassAPolicyOnTheKeys(t *testing.T) {
+	t.Parallel()
+	db := testdb.Postgres(t)
+	tools[migrations.SQL](t, db, releasedFolder(t, db, migrations.SQL), 1, "up")
+	role, web := newRole(t, db)
+	hide := func(table string) {
+		db.Exec("ALTER TABLE "+table+" ENABLE ROW LEVEL SECURITY", "CREATE POLICY own ON "+table+" USING (tenant = 'b')")
+	}
+	db.Exec("ALTER VIEW v SET (security_invoker)", "GRANT SELECT ON v, v__node, v__pair TO "+role)
+	hide("v__node")
+	_, err := db.Views.Repair(t.Context(), "v")
+	wantError(t, err, "v__pair", "policy own")
+	hide("v__pair")
+	repair(t, db, "v")
+	web.Want("SELECT count(*) FROM v", "0")
+	wantFormat(t, db, sqlgen.Format)
+}

@@ -115,9 +115,15 @@ var (
 		{"long-name", func(d *definition) { d.Name = strings.Repeat("n", 50) }},
 		{"accents", func(d *definition) { d.Name = "vü" }},
 		{"uuid-keys", func(d *definition) { d.KeyType, d.TenantType = "uuid", "integer" }},
+		{"uuid-and-collation", func(d *definition) { d.KeyType, d.TenantType = "uuid", "TEXT COLLATE NOCASE" }},
 		{"max-rows", func(d *definition) { d.MaxRows = 99 }},
 		{"value-type", func(d *definition) { d.ValueType = "numeric(12,4)" }},
 	}
+
+	indexes = slices.Concat(
+		product(onEdges(sqlgen.Distance), weight, scales, only("index", func(d *definition) { d.Index = [][]string{{"src", "distance"}, {"hops"}} })),
+		product(onEdges(sqlgen.Tree), roots, only("index", func(d *definition) { d.Index = [][]string{{"parent"}} })),
+		product(onEdges(sqlgen.Schedule), only("index", func(d *definition) { d.Index = [][]string{{"value"}} })))
 
 	// combinations crosses the options that shape a program or a frame. Those
 	// that only change how a table is read are crossed with the readers.
@@ -125,7 +131,8 @@ var (
 		product(programs, modes, tenants),
 		product(readers, where, modes, tenants),
 		product(readers, numberTypes, scales),
-		product(readers, slices.Concat(keyTypes, others), tenant))
+		product(readers, slices.Concat(keyTypes, others), tenant),
+		product(indexes, values(func(d *definition, t string) { d.KeyType = t }, "integer", "text", "uuid"), tenants))
 )
 
 // place is a database, and how much the generator has seen of it.

@@ -74,6 +74,8 @@ type Definition struct {
 	Algorithm     Algorithm `yaml:"algorithm" json:"algorithm,omitempty" help:"closure and distance: auto, fo or bounded (default auto)"`
 	MaxRows       int64     `yaml:"max-rows" json:"max-rows,omitempty" help:"refuse to grow past this many rows (default 50000000)"`
 
+	Index [][]string `yaml:"index" json:"index,omitempty" help:"one more index on the view's columns, as in src,hops; repeat for more"`
+
 	Root    []string `yaml:"root" json:"root,omitempty" help:"tree: a fixed root; repeat for more"`
 	Roots   string   `yaml:"roots" json:"roots,omitempty" help:"tree: a live table of roots, as TABLE.COLUMN"`
 	Reverse bool     `yaml:"reverse" json:"reverse,omitempty" help:"tree: follow arcs backwards, for distances to a root"`
@@ -110,6 +112,7 @@ func (d Definition) Differences(other Definition) []string {
 	essential := func(d Definition) reflect.Value {
 		d = d.WithDefaults()
 		d.Root = slices.Compact(slices.Sorted(slices.Values(d.Root)))
+		d.Index = slices.SortedFunc(slices.Values(d.indexes()), slices.Compare)
 		d.Name, d.KeyType, d.WeightType, d.ValueType, d.TenantType, d.RuleType, d.Citus = "", "", "", "", "", "", false
 		return reflect.ValueOf(d)
 	}

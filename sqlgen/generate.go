@@ -34,6 +34,8 @@ const (
 	Fill Stage = "fill"
 	// Index follows the fill.
 	Index Stage = "index"
+	// Statistics tells the planner about the rows. It can run again.
+	Statistics Stage = "statistics"
 )
 
 // Statement is one complete SQL statement, with its comments and its semicolon.
@@ -95,7 +97,7 @@ func (r Resolved) Generate(dialect Dialect, schema *Schema) (Script, error) {
 	numbers := view.Sources.Numbers
 	script := Script{Manifest: Manifest{
 		Format: Format, Dialect: dialect, Definition: r.definition, Schema: view.Schema,
-		Scale: numbers.Scale, Real: numbers.Real, Result: installation.Result,
+		Scale: numbers.Scale, Real: numbers.Real, Result: installation.Result, Carried: installation.Carried,
 	}}
 	for _, object := range installation.Objects {
 		script.Manifest.Objects = append(script.Manifest.Objects, Object(object))
@@ -136,7 +138,7 @@ func (r Resolved) in(f frame.Frame, schema *Schema) (frame.View, error) {
 	}
 	name.Schema = cmp.Or(schema.Namespace, name.Schema)
 	return frame.View{
-		Name: f.Name(name), Format: Format, Tenant: d.Tenant != "", Deferred: d.Mode == Deferred, MaxRows: d.MaxRows,
+		Name: f.Name(name), Format: Format, Tenant: d.Tenant != "", Deferred: d.Mode == Deferred, MaxRows: d.MaxRows, Indexes: d.indexes(),
 		Schema: *schema, Outline: r.outline, Sources: source.NewSet(feeds, *schema, numbers, f), Program: r.kind.Program,
 		Given: fmt.Sprint(d, *schema),
 	}, nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 )
@@ -28,9 +29,10 @@ type Manifest struct {
 	// Scale is the number of decimal places kept, and Real is set if doubles are kept instead.
 	Scale int  `json:"scale"`
 	Real  bool `json:"real,omitempty"`
-	// Result is the part that holds the view's rows.
-	Result  string   `json:"result"`
-	Objects []Object `json:"objects"`
+	// Result is the part that holds the view's rows, and Carried the keys that it has beside its ids.
+	Result  string            `json:"result"`
+	Carried []catalog.Carried `json:"carried,omitempty"`
+	Objects []Object          `json:"objects"`
 }
 
 // Object is a table, view, index, function or trigger, named after the view and Part.
@@ -71,7 +73,7 @@ func (m Manifest) DriftQueries() ([]string, error) {
 	return m.Dialect.frame().Drift(view)
 }
 
-// Query returns what the public view selects in the current format.
+// Query returns what the public view selects. For format 1 in SQLite it lacks the guard.
 func (m Manifest) Query() (string, error) {
 	view, err := m.view()
 	if err != nil {
@@ -86,6 +88,7 @@ func (m Manifest) view() (frame.View, error) {
 		return frame.View{}, err
 	}
 	view, err := r.in(m.Dialect.frame(), &m.Schema)
+	view.Format = m.Format
 	return view, public(err)
 }
 
@@ -98,7 +101,7 @@ func (m Manifest) Detach() []string { return m.Dialect.frame().Detach(m.installe
 
 func (m Manifest) installed() frame.Installed {
 	view := frame.Installed{
-		Name: naming.Parse(m.Definition.Name), Format: m.Format, Namespace: m.Schema.Namespace,
+		Name: naming.Parse(m.Definition.Name), Format: m.Format, Namespace: m.Schema.Namespace, Result: m.Result,
 		Deferred: m.Definition.Mode == Deferred, Distributed: m.Schema.Distributed,
 	}
 	for _, source := range m.Definition.Sources() {

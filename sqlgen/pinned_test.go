@@ -49,7 +49,12 @@ func emitted(d definition, p place) (string, error) {
 	m := script.Manifest
 	drift, err := m.DriftQueries()
 	guards, guardErr := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}}.SQL()
-	other := m
+	first := m
+	first.Format = 1
+	firstDrift, driftErr := first.DriftQueries()
+	firstQuery, queryErr := first.Query()
+	texts = append(append(texts, firstDrift...), firstQuery)
+	other := first
 	other.Definition.Mode = sqlgen.Deferred
 	for _, replacement := range []sqlgen.Script{script.Replacing(other), script.Mending(m, false)} {
 		for _, statement := range replacement.Statements {
@@ -58,7 +63,7 @@ func emitted(d definition, p place) (string, error) {
 			}
 		}
 	}
-	return strings.Join(append(texts, strings.Join(slices.Concat(m.Uninstall(), m.Detach(), drift, []string{guards}), "\n<next>\n")), "\n"), errors.Join(err, guardErr)
+	return strings.Join(append(texts, strings.Join(slices.Concat(m.Uninstall(), m.Detach(), drift, []string{guards}), "\n<next>\n")), "\n"), errors.Join(err, guardErr, driftErr, queryErr)
 }
 
 // squeeze drops the white space that means nothing to a database. It uses none of the code that it checks.

@@ -47,6 +47,7 @@ func (r Resolved) check() error {
 		option.BadIf(name == "", "name", "a view needs a name"),
 		option.BadIf(strings.HasSuffix(name, naming.ManifestSuffix), "name", "names that end in "+naming.ManifestSuffix+" are reserved; choose another"),
 		r.kind.Check(),
+		r.checkIndexes(),
 		option.BadIf(d.Scale != nil && (*d.Scale < 0 || *d.Scale > finest), "scale", fmt.Sprintf("must be from 0 to %d", finest)),
 		option.BadIf(d.MaxRows < 0, "max-rows", "must be positive"),
 		option.BadIf(d.Citus && d.Tenant == "", "citus", "needs tenant, the column that the tables are distributed by"),

@@ -52,7 +52,10 @@ func (db *DB) Drop(ctx context.Context, name string) error {
 }
 
 func (v installed) uninstall(ctx context.Context) error {
-	return v.inUse(v.tx.Exec(ctx, v.Uninstall()...))
+	if err := v.tx.Exec(ctx, v.Uninstall()...); err != nil || !v.Guarded() {
+		return v.inUse(err)
+	}
+	return drivers.DropEmptyStatistics(ctx, v.tx)
 }
 
 func (v installed) inUse(err error) error {
@@ -141,7 +144,7 @@ func (v installed) install(ctx context.Context, script sqlgen.Script) (Built, er
 	if err := v.run(ctx, script, sqlgen.Remove, sqlgen.Lock, sqlgen.Storage, sqlgen.Source, sqlgen.Logic); err != nil {
 		return Built{}, err
 	}
-	built, err := v.rebuild(ctx, func() error { return v.run(ctx, script, sqlgen.Index) })
+	built, err := v.rebuild(ctx, func() error { return v.run(ctx, script, sqlgen.Index, sqlgen.Statistics) })
 	return built, v.adviseOnLoop(err)
 }
 

@@ -14,7 +14,7 @@ import (
 // with each other and not with the user's, so pending changes hide nothing from it.
 func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 	count := func(part string) string { return "(SELECT count(*) FROM " + v.Object(part) + ")" }
-	nodes, err := v.tx.Count(ctx, "SELECT "+v.countKeys("node"))
+	nodes, err := v.tx.Count(ctx, "SELECT "+count("node"))
 	if err != nil {
 		return false, err
 	}
@@ -27,7 +27,7 @@ func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 	case v.Outline.Rooted:
 		lacks = append(lacks, fmt.Sprint("(", rows, " > 0 AND ", count("root"), " = 0)"))
 	case slices.ContainsFunc(v.Outline.Sources, catalog.Source.HasRules):
-		lacks = append(lacks, v.countKeys("rule")+" <> "+v.countNamed(true))
+		lacks = append(lacks, count("rule")+" <> "+v.countNamed(true))
 	default:
 		lacks = append(lacks, fmt.Sprint(rows < nodes))
 	}
@@ -45,19 +45,19 @@ func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 	return emptied, err
 }
 
-func (v installed) countKeys(space string) string {
-	return "(SELECT count(*) FROM " + v.Object(space) + " WHERE id <> 0)"
-}
-
 // countNamed counts the nodes or rules that the private copies name. A key is kept exactly as long as one does.
 func (v installed) countNamed(rules bool) string {
 	var ends []string
 	add := func(role catalog.Role, column string) {
-		// SQLite numbers the keys of all tenants together.
+		named := ""
+		if v.Format == 1 {
+			// Id 0 stood for NULL.
+			named = " WHERE " + column + " <> 0"
+		}
 		if v.Sharded() {
 			column = "tenant, " + column
 		}
-		ends = append(ends, "SELECT "+column+" AS id FROM "+v.Object(string(role)))
+		ends = append(ends, "SELECT DISTINCT "+column+" FROM "+v.Object(string(role))+named)
 	}
 	for _, source := range v.Outline.Sources {
 		if source.SrcIsRule == rules {
@@ -70,5 +70,5 @@ func (v installed) countNamed(rules bool) string {
 	if v.Definition.Root != nil {
 		add(catalog.Roots, "src")
 	}
-	return "(SELECT count(*) FROM (" + strings.Join(ends, " UNION ") + ") AS named WHERE id <> 0)"
+	return "(SELECT count(*) FROM (" + strings.Join(ends, " UNION ") + ") AS named)"
 }

@@ -30,7 +30,7 @@ func (v installed) call(ctx context.Context, entry, argument string) error {
 }
 
 func (v installed) count(ctx context.Context, part string) (int64, error) {
-	return v.tx.Count(ctx, "SELECT count(*) FROM "+v.Object(part))
+	return v.tx.Count(ctx, "SELECT count(*) FROM "+v.Object(part)+" WHERE "+v.Live(part))
 }
 
 func (v installed) graph(tenant audit.Tenant) *audit.Graph {

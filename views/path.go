@@ -45,6 +45,11 @@ func (v installed) path(ctx context.Context, query PathQuery) ([]Step, error) {
 	if paused, err := v.paused(ctx); paused || err != nil {
 		return nil, cmp.Or(err, fmt.Errorf("view %s cannot be read: %w", v.Label, errPaused))
 	}
+	if v.Guarded() {
+		if _, err := v.tx.Strings(ctx, "SELECT 'row' FROM "+v.Name.SQL()+" LIMIT 1"); err != nil {
+			return nil, fmt.Errorf("view %s cannot be read: %w", v.Label, err)
+		}
+	}
 	tenant, err := v.tenant(ctx, query.Tenant)
 	if errors.Is(err, errNoTenant) {
 		return nil, none(": " + err.Error())

@@ -61,7 +61,10 @@ func (v installed) build(ctx context.Context, manner catalog.Manner) error {
 
 func (v installed) fill(ctx context.Context) error {
 	staged := "SELECT tenant FROM " + v.Object("graph")
-	if v.Sharded() {
+	if v.Dialect == sqlgen.Postgres {
+		if err := v.tx.Exec(ctx, drivers.ExactText); err != nil {
+			return err
+		}
 		// A tenant that appeared since the staging has its rows already.
 		staged += " WHERE starts_with(writer, pg_current_xact_id()::text || ' ')"
 	}

@@ -31,6 +31,12 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 		return Built{}, fmt.Errorf("view %s cannot be repaired until its tables fit it again, but it can be dropped: %w", v.Label, err)
 	}
 	v.Definition = drivers.Current(v.View, sources)
+	if v.Schema.Declared || v.Schema.Numbered != nil {
+		// A script that did not know the keys' type numbered them. Changing that would hold up readers.
+		for _, key := range v.Carried {
+			schema.Numbered = slices.Compact(append(schema.Numbered, key.Space))
+		}
+	}
 	script, err := sqlgen.Generate(v.Definition, v.Dialect, &schema)
 	if err != nil {
 		return Built{}, err
@@ -54,7 +60,7 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 // storageSuits reports whether the view's tables and views can stay, so that readers need not wait.
 func (v installed) storageSuits(ctx context.Context, fresh sqlgen.Manifest) (bool, error) {
 	if v.Dialect != sqlgen.Postgres || v.Format != fresh.Format || v.Scale != fresh.Scale || v.Real != fresh.Real ||
-		v.Schema.Distributed != fresh.Schema.Distributed {
+		v.Schema.Distributed != fresh.Schema.Distributed || !slices.Equal(v.Carried, fresh.Carried) {
 		return false, nil
 	}
 	missing, err := v.missingObjects(ctx)

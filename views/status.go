@@ -139,9 +139,6 @@ func (v installed) checkCounts(ctx context.Context, s *Status) (err error) {
 	size, err := v.size(ctx)
 	if err != nil {
 		return err
-	} else if paused {
-		// An empty table has a row that keeps reads from passing.
-		s.Rows = size
 	} else if size != s.Rows {
 		s.problem("the view has %d rows and its triggers wrote %d, so something else changed its tables", s.Rows, size)
 	}

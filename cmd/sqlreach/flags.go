@@ -42,6 +42,8 @@ func addOptions[T any](flags *pflag.FlagSet, options *T) {
 			} else {
 				flags.StringSliceVar(target, name, nil, help)
 			}
+		case *[][]string:
+			flags.Var(lists{target}, name, help)
 		default:
 			flags.Var(text{value}, name, help)
 		}
@@ -55,6 +57,16 @@ func (t text) String() string { return t.field.String() }
 func (text) Type() string     { return "string" }
 func (t text) Set(value string) error {
 	t.field.SetString(value)
+	return nil
+}
+
+// lists takes one list of columns each time that its flag is given.
+type lists struct{ target *[][]string }
+
+func (lists) String() string { return "" }
+func (lists) Type() string   { return "columns" }
+func (l lists) Set(value string) error {
+	*l.target = append(*l.target, strings.FieldsFunc(value, func(c rune) bool { return c == ',' || c == ' ' }))
 	return nil
 }
 
@@ -82,7 +94,8 @@ func refuseRepeats(cmd *cobra.Command, arguments []string) error {
 	given := map[*pflag.Flag]string{}
 	return flags.ParseAll(arguments, func(flag *pflag.Flag, value string) error {
 		_, list := flag.Value.(pflag.SliceValue)
-		if earlier, repeated := given[flag]; list || !repeated || earlier == value {
+		_, several := flag.Value.(lists)
+		if earlier, repeated := given[flag]; list || several || !repeated || earlier == value {
 			given[flag] = value
 			return nil
 		}

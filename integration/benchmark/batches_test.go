@@ -48,8 +48,8 @@ func BenchmarkDeferredWrite(b *testing.B) {
 
 // mixedChanges deletes, reweighs or moves a thousand different edges.
 func (db bench) mixedChanges(edges []edge) (elapsed time.Duration) {
-	e, reweigh := db.editor("e"), db.prepare("UPDATE e SET weight = $1 WHERE src = $2 AND dst = $3")
-	add := db.prepare("INSERT INTO e VALUES ($1, $2, $3) ON CONFLICT DO NOTHING")
+	e, reweigh := db.editor("e"), db.prepare("UPDATE e SET weight = $1 WHERE src = "+db.key("$2")+" AND dst = "+db.key("$3"))
+	add := db.prepare("INSERT INTO e VALUES (" + db.key("$1") + ", " + db.key("$2") + ", $3) ON CONFLICT DO NOTHING")
 	db.Exec("BEGIN")
 	defer db.Exec("COMMIT")
 	for i, at := range seeded().Perm(len(edges))[:1000] {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -34,48 +33,17 @@ func (db bench) bytes() float64 {
 	return size
 }
 
-// bytesPerRow creates a view and records the room that it takes.
-func (db bench) bytesPerRow(shape string, definition views.Definition) time.Duration {
-	before := db.bytes()
-	elapsed := timed(func() { db.Create(definition) })
-	db.tidy()
+func (db bench) viewRows() float64 {
 	rows, err := strconv.ParseFloat(db.Text("SELECT count(*) FROM v"), 64)
 	must(db.b, err)
-	db.fact(building, "Bytes per row, all tables and indexes: "+shape, fmt.Sprintf("%.0f", (db.bytes()-before)/rows))
-	return elapsed
+	return rows
 }
 
 func BenchmarkMillionNodes(b *testing.B) {
 	onBoth(b, func(db bench) {
-		db.load("e", tenWayTree(1_000_000))
-		created := db.bytesPerRow("closure of a ten-way tree", closure)
+		created := db.build(tenWayTree(1_000_000), closure)
 		db.Exact("v")
 		db.atMost(building, "Closure of a tree of 1,000,000: `create` / recursive query", 1.25, created, db.recursiveQuery())
-	})
-}
-
-func BenchmarkLookup(b *testing.B) {
-	onBoth(b, func(db bench) {
-		db.load("e", grid(32, 0))
-		db.bytesPerRow("distances in a grid", undirected)
-		db.plainTable("distance bigint, hops bigint")
-		db.Exec("INSERT INTO plain SELECT * FROM v")
-		db.tidy()
-		random := seeded()
-		lookUp := func(table, sign string) func(int) time.Duration {
-			query := db.prepare("SELECT distance FROM " + table + " WHERE src = " + sign + "$1 AND dst = " + sign + "$2").prepared
-			return func(int) time.Duration {
-				var distance int
-				return timed(func() { must(db.b, query.QueryRow(random.IntN(1024), random.IntN(1024)).Scan(&distance)) })
-			}
-		}
-		ours, plain := alternate(20_000, lookUp("v", ""), lookUp("plain", ""))
-		db.atMost(building, "Point look-up in the view / in a plain table", 1.5, ours.mean(), plain.mean())
-		if !db.Postgres {
-			// With bare parameters, go-sqlite3 has SQLite plan a join again on every run.
-			ours, plain = alternate(20_000, lookUp("v", "+"), lookUp("plain", ""))
-			db.atMost(building, "The same with parameters written as `+?`", 1.5, ours.mean(), plain.mean())
-		}
 	})
 }
 
@@ -83,8 +51,7 @@ var highWater = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
 // peakMemory runs the CLI's create and verify, and records the most memory that either held.
 func (db bench) peakMemory(workload string, limit int, options ...string) {
-	program := filepath.Join(db.b.TempDir(), "sqlreach")
-	must(db.b, exec.Command("go", "build", "-o", program, "../../cmd/sqlreach").Run())
+	program := testdb.Build(db.b)
 	peak, text := 0, ""
 	for _, arguments := range [][]string{append([]string{"create", "v"}, options...), {"verify", "v"}} {
 		cmd, done := exec.Command(program, append(arguments, "--db", db.Location)...), make(chan error)

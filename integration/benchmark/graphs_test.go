@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
-	"github.com/sqlreach/sqlreach/views"
 )
 
 type edge struct{ src, dst, weight int }
@@ -77,6 +76,15 @@ func tenWayTree(nodes int) []edge {
 	return edges
 }
 
+// hub has a node 1 whose neighbours are all nearer to node 0 by another way.
+func hub(degree int) []edge {
+	edges := []edge{{0, 1, 10}}
+	for i := range degree {
+		edges = append(edges, edge{0, 2 + i, 5}, edge{1, 2 + i, 100})
+	}
+	return edges
+}
+
 // realGraph numbers a file's keys and keeps one row per pair.
 func realGraph(b *testing.B, name string) []edge {
 	file, err := os.ReadFile(testdb.Data(b, name))
@@ -115,15 +123,14 @@ func sample(edges []edge) []edge {
 
 // load makes a table of edges with a primary key.
 func (db bench) load(table string, edges []edge) {
-	db.Exec("CREATE TABLE " + table + " (src integer, dst integer, weight integer, PRIMARY KEY (src, dst))")
+	db.Exec("CREATE TABLE " + table + " (" + db.keyColumn("src") + ", " + db.keyColumn("dst") + ", weight integer, PRIMARY KEY (src, dst))")
 	var text strings.Builder
 	text.WriteString("src,dst,weight\n")
 	for _, e := range edges {
-		fmt.Fprintf(&text, "%d,%d,%d\n", e.src, e.dst, e.weight)
+		fmt.Fprintf(&text, "%s%d,%[1]s%[3]d,%d\n", db.prefix, e.src, e.dst, e.weight)
 	}
 	if len(edges) > 0 {
-		_, err := db.Views.Import(db.b.Context(), table, strings.NewReader(text.String()), views.ImportOptions{})
-		must(db.b, err)
+		db.importText(table, text.String())
 	}
 	db.tidy()
 }

@@ -15,8 +15,7 @@ import (
 func BenchmarkTree(b *testing.B) {
 	onBoth(b, func(db bench) {
 		edges := grid(300, 0)
-		db.load("e", edges)
-		db.bytesPerRow("`tree` of a grid", rootedAt0)
+		db.build(edges, rootedAt0)
 		all := db.anyEdit(edges)
 		db.faster(others, "`tree` of a 300 x 300 grid: mean edit / own rebuild", 25, all.mean(), db.rebuild())
 		routing := db
@@ -29,16 +28,11 @@ func BenchmarkTree(b *testing.B) {
 	})
 }
 
-// BenchmarkHub moves node 1, whose neighbours are all nearer to the root by another way.
 func BenchmarkHub(b *testing.B) {
 	onBoth(b, func(db bench) {
 		small := db.sibling()
 		move := func(db bench, degree int) func(int) time.Duration {
-			edges := []edge{{0, 1, 10}}
-			for i := range degree {
-				edges = append(edges, edge{0, 2 + i, 5}, edge{1, 2 + i, 100})
-			}
-			db.build(edges, rootedAt0)
+			db.build(hub(degree), rootedAt0)
 			reweigh := db.prepare("UPDATE e SET weight = $1 WHERE src = 0 AND dst = 1")
 			return func(i int) time.Duration { return reweigh.alone(20 + i%2*10) }
 		}
@@ -61,28 +55,46 @@ func projects(nodes int) []edge {
 	return edges
 }
 
+// kind is a view over the projects, with the tables that it needs besides.
+type kind struct {
+	name       string
+	definition views.Definition
+	tables     func(db bench) []string
+}
+
+var kinds = []kind{
+	{"earliest", views.Definition{Name: "v", Kind: sqlgen.Schedule, Edges: "e", Weight: "weight"}, nil},
+	{"stable", views.Definition{Name: "v", Kind: sqlgen.Schedule, Edges: "e", Weight: "weight", Solution: sqlgen.Stable}, nil},
+	{"rollup", views.Definition{Name: "v", Kind: sqlgen.Rollup, Edges: "e", Weight: "weight", Nodes: "item"}, func(db bench) []string {
+		return []string{
+			"CREATE TABLE item (" + db.keyColumn("id") + " PRIMARY KEY, value integer)",
+			"INSERT INTO item SELECT src, " + db.number("src") + " % 7 FROM e UNION SELECT dst, " + db.number("dst") + " % 7 FROM e",
+		}
+	}},
+	// The edits are to e, which here lists the inputs of each node's own rule. Every node can also be bought.
+	{"derivation", views.Definition{Name: "v", Kind: sqlgen.Derivation, Rules: "rule", Inputs: "e", InputNode: "src", InputRule: "dst"}, func(db bench) []string {
+		src := db.number("src")
+		return []string{
+			"CREATE TABLE rule (" + db.keyColumn("id") + " PRIMARY KEY, " + db.keyColumn("head") + ", cost integer)",
+			"INSERT INTO rule SELECT dst, dst, 1 + " + db.number("dst") + " % 5 FROM e " +
+				"UNION SELECT " + db.key("-1 - "+src) + ", src, 1 + " + src + " % 100 * (" + src + " % 7) FROM e",
+		}
+	}},
+}
+
+func (db bench) loadKind(k kind, nodes int) {
+	if db.load("e", projects(nodes)); k.tables != nil {
+		db.Exec(k.tables(db)...)
+	}
+}
+
 func BenchmarkKinds(b *testing.B) {
-	for _, c := range []struct {
-		name       string
-		definition views.Definition
-		tables     []string
-	}{
-		{"earliest", views.Definition{Kind: sqlgen.Schedule, Edges: "e", Weight: "weight"}, nil},
-		{"stable", views.Definition{Kind: sqlgen.Schedule, Edges: "e", Weight: "weight", Solution: sqlgen.Stable}, nil},
-		{"rollup", views.Definition{Kind: sqlgen.Rollup, Edges: "e", Weight: "weight", Nodes: "item"},
-			[]string{"CREATE TABLE item (id integer PRIMARY KEY, value integer)", "INSERT INTO item SELECT src, src % 7 FROM e UNION SELECT dst, dst % 7 FROM e"}},
-		// The edits are to e, which here lists the inputs of each node's own rule. Every node can also be bought.
-		{"derivation", views.Definition{Kind: sqlgen.Derivation, Rules: "rule", Inputs: "e", InputNode: "src", InputRule: "dst"},
-			[]string{"CREATE TABLE rule (id integer PRIMARY KEY, head integer, cost integer)",
-				"INSERT INTO rule SELECT dst, dst, 1 + dst % 5 FROM e UNION SELECT -1 - src, src, 1 + src % 100 * (src % 7) FROM e"}},
-	} {
+	for _, c := range kinds {
 		b.Run(c.name, func(b *testing.B) {
 			onBoth(b, func(db bench) {
 				small := db.sibling()
 				for nodes, db := range map[int]bench{100_000: db, 10_000: small} {
-					db.load("e", projects(nodes))
-					db.Exec(c.tables...)
-					c.definition.Name = "v"
+					db.loadKind(c, nodes)
 					db.Create(c.definition)
 					db.tidy()
 				}

@@ -14,7 +14,7 @@ import (
 )
 
 var (
-	write = flag.Bool("write", false, "put the figures into docs/performance.md and its chart")
+	write = flag.Bool("write", false, "put the figures that were measured into the docs")
 	edits = flag.Int("edits", 100, "random edges per workload")
 
 	must = testdb.Must
@@ -31,8 +31,10 @@ func TestMain(m *testing.M) {
 	if started != nil {
 		started.Stop()
 	}
-	if len(figures) > 0 {
-		fmt.Print("\n", tables())
+	for _, place := range places {
+		if text := place.text(); text != "" {
+			fmt.Print("\n", text, "\n")
+		}
 	}
 	if *write && status == 0 {
 		if err := publish(); err != nil {
@@ -47,6 +49,32 @@ func TestMain(m *testing.M) {
 type bench struct {
 	*testdb.DB
 	b *testing.B
+	// prefix turns a node's number into a text key. Without it, keys are integers.
+	prefix string
+	// program is the command, for a workload that compares two builds.
+	program string
+}
+
+// key turns SQL for a node's number into its key, and number does the reverse.
+func (db bench) key(number string) string {
+	if db.prefix == "" {
+		return number
+	}
+	return "('" + db.prefix + "' || CAST(" + number + " AS integer))"
+}
+
+func (db bench) number(key string) string {
+	if db.prefix == "" {
+		return key
+	}
+	return fmt.Sprintf("CAST(substr(%s, %d) AS integer)", key, len(db.prefix)+1)
+}
+
+func (db bench) keyColumn(name string) string {
+	if db.prefix == "" {
+		return name + " integer"
+	}
+	return name + " text"
 }
 
 func onPostgres(b *testing.B) bench {
@@ -55,10 +83,10 @@ func onPostgres(b *testing.B) bench {
 	location, drop, err := testdb.CreateDatabase(s.URL("postgres"))
 	must(b, err)
 	b.Cleanup(func() { must(b, drop()) })
-	return bench{testdb.Connect(b, location), b}
+	return bench{DB: testdb.Connect(b, location), b: b}
 }
 
-func onSQLite(b *testing.B) bench { return bench{testdb.SQLite(b), b} }
+func onSQLite(b *testing.B) bench { return bench{DB: testdb.SQLite(b), b: b} }
 
 func onBoth(b *testing.B, workload func(bench)) {
 	b.Run("postgres", func(b *testing.B) { workload(onPostgres(b)) })

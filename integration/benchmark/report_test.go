@@ -25,7 +25,7 @@ var figures []figure
 // The sections of the report, in order.
 const (
 	editing   = "Edits of closures and distances"
-	building  = "Builds and reads"
+	building  = "Builds"
 	deferring = "Batches and deferred mode"
 	others    = "Trees, schedules, roll-ups and derivations"
 	scaling   = "Writers, tenants and Citus"
@@ -114,7 +114,7 @@ func tables() string {
 		}
 		text.WriteString("\n")
 	}
-	return strings.TrimSpace(text.String()) + "\n"
+	return strings.TrimSpace(text.String())
 }
 
 // chart draws the speed-ups as bars on a logarithmic axis.
@@ -147,16 +147,35 @@ func chart() string {
 	return svg.String() + "</svg>\n"
 }
 
-var figuresInPage = regexp.MustCompile(`(?s)<!-- figures -->.*<!-- end of figures -->`)
+// place is a part of a page in the docs, between two comments that bear its name.
+type place struct{ page, name string }
 
-func publish() error {
-	const page = "../../docs/performance.md"
-	text, err := os.ReadFile(page)
-	if err != nil {
-		return err
+var places = []place{{"performance.md", "figures"}, {"performance.md", "bytes"}, {"performance.md", "release"}, {"reads.md", "reads"}}
+
+func (p place) text() string {
+	if p.name == "figures" {
+		return tables()
 	}
-	if err := os.WriteFile(page, figuresInPage.ReplaceAllLiteral(text, []byte("<!-- figures -->\n"+tables()+"<!-- end of figures -->")), 0o644); err != nil {
-		return err
+	return block(p.name)
+}
+
+// publish leaves a place as it is if none of its benchmarks ran.
+func publish() error {
+	for _, p := range places {
+		if p.text() == "" {
+			continue
+		}
+		page, start, end := "../../docs/"+p.page, "<!-- "+p.name+" -->\n", "<!-- end of "+p.name+" -->"
+		text, err := os.ReadFile(page)
+		if err == nil {
+			err = os.WriteFile(page, regexp.MustCompile("(?s)"+start+".*"+end).ReplaceAllLiteral(text, []byte(start+p.text()+"\n"+end)), 0o644)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(figures) == 0 {
+		return nil
 	}
 	return os.WriteFile("../../docs/speedups.svg", []byte(chart()), 0o644)
 }

@@ -2,6 +2,7 @@ package benchmark
 
 import (
 	"fmt"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -13,11 +14,12 @@ import (
 
 // tenants gives each tenant a ten-way tree of 100 nodes. With no definition there is no view.
 func (db bench) tenants(count int, distributed bool, definition *views.Definition) {
-	db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer, PRIMARY KEY (tenant, dst))")
+	db.Exec("CREATE TABLE e (tenant integer, " + db.keyColumn("src") + ", " + db.keyColumn("dst") + ", PRIMARY KEY (tenant, dst))")
 	if distributed {
 		db.Exec("SELECT create_distributed_table('e', 'tenant')")
 	}
-	db.Exec(fmt.Sprintf("INSERT INTO e SELECT t, 1000 * t + (i - 1) / 10, 1000 * t + i FROM generate_series(0, %d) AS t, generate_series(1, 99) AS i", count-1))
+	db.Exec(fmt.Sprintf("INSERT INTO e SELECT t, %s, %s FROM generate_series(0, %d) AS t, generate_series(1, 99) AS i",
+		db.key("1000 * t + (i - 1) / 10"), db.key("1000 * t + i"), count-1))
 	if definition != nil {
 		db.Create(*definition)
 	}
@@ -25,7 +27,10 @@ func (db bench) tenants(count int, distributed bool, definition *views.Definitio
 }
 
 // moveLeaf gives a node the next of its tenant's nodes 1 to 9 as its parent.
-const moveLeaf = "UPDATE e SET src = src - src % 1000 + src % 1000 % 9 + 1 WHERE tenant = $1 AND dst = $2"
+func (db bench) moveLeaf() statement {
+	parent := db.key(strings.ReplaceAll("src - src % 1000 + src % 1000 % 9 + 1", "src", db.number("src")))
+	return db.prepare("UPDATE e SET src = " + parent + " WHERE tenant = $1 AND dst = " + db.key("$2"))
+}
 
 func leafOf(tenant, round int) int { return 1000*tenant + 11 + round%89 }
 
@@ -59,8 +64,9 @@ func (db bench) commitRate(writers, commits int, pause time.Duration) float64 {
 	var group sync.WaitGroup
 	start := time.Now()
 	for tenant := range writers {
-		session := bench{db.Session(), db.b}
-		move := session.prepare(moveLeaf)
+		session := db
+		session.DB = db.Session()
+		move := session.moveLeaf()
 		group.Go(func() {
 			for round := range commits {
 				session.Exec("BEGIN")
@@ -76,12 +82,12 @@ func (db bench) commitRate(writers, commits int, pause time.Duration) float64 {
 
 func BenchmarkCitus(b *testing.B) {
 	cluster := testdb.Citus(b)
-	plain, few, many := onPostgres(b), bench{cluster.Schema(b), b}, bench{cluster.Schema(b), b}
+	plain, few, many := onPostgres(b), bench{DB: cluster.Schema(b), b: b}, bench{DB: cluster.Schema(b), b: b}
 	plain.tenants(100, false, &byTenant)
 	few.tenants(100, true, &byTenant)
 	many.tenants(1000, true, &byTenant)
 	edit := func(db bench, tenants int) func(int) time.Duration {
-		move := db.prepare(moveLeaf)
+		move := db.moveLeaf()
 		return func(round int) time.Duration { return move.alone(round*37%tenants, leafOf(round*37%tenants, round)) }
 	}
 	onCitus, onPlain := alternate(3**edits, edit(few, 100), edit(plain, 100))

@@ -69,7 +69,11 @@ func (s statement) alone(arguments ...int) time.Duration {
 type editor struct{ remove, restore statement }
 
 func (db bench) editor(table string) editor {
-	return editor{db.prepare("DELETE FROM " + table + " WHERE src = $1 AND dst = $2"), db.prepare("INSERT INTO " + table + " VALUES ($1, $2, $3)")}
+	src, dst := db.key("$1"), db.key("$2")
+	return editor{
+		db.prepare("DELETE FROM " + table + " WHERE src = " + src + " AND dst = " + dst),
+		db.prepare("INSERT INTO " + table + " VALUES (" + src + ", " + dst + ", $3)"),
+	}
 }
 
 func (e editor) cycle(edges []edge) (deletes, inserts times) {

@@ -73,8 +73,17 @@ type Schema struct {
 	Value         string `json:"value,omitempty"`
 	// Distributed is set when Citus distributes the tables by tenant.
 	Distributed bool `json:"distributed,omitempty"`
+	// Numbered lists the spaces of keys that PostgreSQL numbers although they are integers, as the view already does.
+	Numbered []string `json:"numbered,omitempty"`
 	// Tables has one entry per source, unless Declared.
 	Tables []Placement `json:"tables,omitempty"`
+}
+
+// Carried is a column of the result that holds the key behind the id in another. Space is the table of such keys.
+type Carried struct {
+	Column string `json:"column"`
+	ID     string `json:"id"`
+	Space  string `json:"space"`
 }
 
 // Placement is where a source was found, and the ways in which SQLite's REPLACE can remove its rows.

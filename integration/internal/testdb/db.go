@@ -172,7 +172,7 @@ func (db *DB) Schema() string {
 			UNION ALL SELECT oid, 'type ' || typname FROM pg_type
 			UNION ALL SELECT oid, pg_get_triggerdef(oid) FROM pg_trigger
 		) AS o (oid, name) WHERE oid >= 16384 ORDER BY 1`,
-		"SELECT type, name, sql FROM sqlite_master ORDER BY 1, 2"))
+		"SELECT type, name, sql FROM sqlite_master WHERE name NOT GLOB 'sqlite_stat?' ORDER BY 1, 2"))
 }
 
 // ShellCommand returns psql or the sqlite3 shell with its default settings, ready to read a script.

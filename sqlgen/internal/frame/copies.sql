@@ -2,7 +2,7 @@
 The private copies, and the user's rows that they must agree with.
 
 Each frame defines "in-graph", which follows a tenant column and picks the graphs that a rebuild reads, and
-"copy-tenant", which adds the tenant to the columns of a Feed's copy if its table has none.
+"copied-pairs", a query for a Feed's copy that has the columns tenant, src and dst as keys, and the measures.
 */}}
 
 {{/* Every pair that the user's rows name, as rows of the log. Takes the feeds that read a table. */}}
@@ -15,43 +15,46 @@ WHERE e.tenant {{include "in-graph"}}{{end}}
 {{- end}}
 {{end}}
 
-{{/* The private copy of a Feed, as m, with the keys of its ends as s and d. */}}
-{{define "copy-with-keys"}}
-FROM (SELECT *{{template "copy-tenant" .}} FROM {{object .Name}}) AS m
-LEFT JOIN {{include "key-of" (key_of .Src.Space "s" "m" "src")}}
-{{- with .Dst}}
-LEFT JOIN {{include "key-of" (key_of .Space "d" "m" "dst")}}
+{{/* The pair that two ends count for, as src and dst. Takes (ends FEED SRC DST). */}}
+{{define "pair-of"}}
+{{- if and .Feed.Declares (gt format 1)}}
+CASE WHEN {{.Src}} IS NULL THEN {{.Dst}} ELSE {{.Src}} END AS src,
+CASE WHEN {{.Dst}} IS NULL THEN {{.Src}} ELSE {{.Dst}} END AS dst
+{{- else}}
+{{.Src}} AS src, {{.Dst}} AS dst
 {{- end}}
 {{end}}
 
 {{/*
 Counts the pairs of a Feed whose private copy differs from the user's rows, and that are not in the log.
-Side 1 is the user's rows, 2 the copy and 4 the log.
+Side 1 is the user's rows, 2 the copy and 4 the log. Format 1 keeps a pair with a NULL end as it is.
 */}}
 {{define "drift"}}
 SELECT count(*)
 FROM (
   SELECT 1
   FROM (
-    {{- range .Readings}}
-    SELECT {{if tenant}}e.tenant, {{end}}e.{{.Src.Side}} AS src, {{with .Dst}}e.{{.Side}}{{else}}0{{end}} AS dst,
-      1 AS side, e.{{.Prefix}}state AS state,
-      {{range $.Measures}}e.{{.From}} AS {{.Name}}, {{end}}e.{{.Prefix}}weight AS own
+    SELECT {{if tenant}}m.tenant, {{end}}m.src, {{if .Dst}}m.dst{{else}}0 AS dst{{end}}, 2 AS side, 1 AS state,
+      {{.Measures.List "m."}}, m.weight AS own
+    FROM (
+      {{include "copied-pairs" .}}
+    ) AS m
+    {{- range $reading := .Readings}}
+    UNION ALL
+    {{- $src := print "e." .Src.Side}}{{$dst := "0"}}{{with .Dst}}{{$dst = print "e." .Side}}{{end}}
+    SELECT {{if tenant}}e.tenant, {{end}}{{include "pair-of" (ends $ $src $dst)}},
+      1, e.{{.Prefix}}state, {{range $.Measures}}e.{{.From}}, {{end}}e.{{.Prefix}}weight
     FROM {{object $.Reader.View}} AS e
     UNION ALL
-    {{- end}}
-    SELECT {{if tenant}}m.tenant, {{end}}s.key, {{if .Dst}}d.key{{else}}0{{end}}, 2, 1,
-      {{.Measures.List "m."}}, m.weight
-    {{include "copy-with-keys" .}}
-    {{- range .Readings}}
-    UNION ALL
-    SELECT {{if tenant}}n.tenant, {{end}}n.{{.Src.LogColumn}}, {{with .Dst}}n.{{.LogColumn}}{{else}}0{{end}}, 4, 1,
-      {{range $.Measures}}NULL, {{end}}NULL
+    {{- $src = print "n." .Src.LogColumn}}{{with .Dst}}{{$dst = print "n." .LogColumn}}{{end}}
+    SELECT {{if tenant}}n.tenant, {{end}}{{include "pair-of" (ends $ $src $dst)}},
+      4, 1, {{range $.Measures}}NULL, {{end}}NULL
     FROM {{object "log"}} AS n
     WHERE n.feed = {{$.Number}}
     {{- end}}
   ) AS e
-  WHERE {{if tenant}}tenant IS NOT NULL AND {{end}}(src IS NOT NULL{{if .Dst}} OR dst IS NOT NULL{{end}})
+  WHERE {{if tenant}}tenant IS NOT NULL AND {{end}}(NOT src IS NULL
+    {{- if .Dst}} {{if eq format 1}}OR{{else}}AND{{end}} NOT dst IS NULL{{end}})
   GROUP BY {{if tenant}}tenant, {{end}}src, dst
   HAVING max(side) < 4 AND (
     min(side) = max(side) OR max(state) > 1

@@ -7,6 +7,7 @@
 package frame
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -48,10 +49,12 @@ type View struct {
 	Format           int
 	Tenant, Deferred bool
 	MaxRows          int64
-	Schema           catalog.Schema
-	Outline          kind.Outline
-	Sources          source.Set
-	Program          func(program.Host) program.Program
+	// Indexes lists the public view's columns in each index that the user asked for.
+	Indexes [][]string
+	Schema  catalog.Schema
+	Outline kind.Outline
+	Sources source.Set
+	Program func(program.Host) program.Program
 	// Given holds every text that came from the user or the database.
 	Given string
 }
@@ -61,7 +64,8 @@ type Installation struct {
 	Statements []render.Section
 	Objects    []Object
 	// Result is the part that holds the view's rows.
-	Result string
+	Result  string
+	Carried []catalog.Carried
 	// Literal quotes the manifest.
 	Literal func(string) string
 }
@@ -72,9 +76,11 @@ type Object struct{ Type, Part string }
 // Installed is what a manifest says of a view, which is all that its removal may rely on.
 type Installed struct {
 	// Name is as the definition gives it, and Namespace the schema that the view was found in, if it was.
-	Name                  naming.Name
-	Format                int
-	Namespace             string
+	Name      naming.Name
+	Format    int
+	Namespace string
+	// Result is the part that holds the view's rows.
+	Result                string
 	Deferred, Distributed bool
 	Roles                 []catalog.Role
 	Objects               []Object
@@ -90,11 +96,16 @@ type Replacement struct {
 	Follows bool
 }
 
-// Listed is the objects as the manifest lists them.
+// Essential leaves out the indexes. They go with their tables, so a removal need not know them all.
+func (i Installed) Essential() []Object {
+	return slices.DeleteFunc(slices.Clone(i.Objects), func(o Object) bool { return o.Type == "index" })
+}
+
+// Listed is the essential objects as the manifest lists them.
 func (i Installed) Listed() string {
-	listed := make([]string, len(i.Objects))
-	for n, object := range i.Objects {
-		listed[n] = strconv.Quote(object.Type + " " + object.Part)
+	var listed []string
+	for _, object := range i.Essential() {
+		listed = append(listed, strconv.Quote(object.Type+" "+object.Part))
 	}
 	return "[" + strings.Join(listed, ", ") + "]"
 }

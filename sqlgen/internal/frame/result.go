@@ -1,51 +1,81 @@
 package frame
 
 import (
+	"slices"
+	"strconv"
+
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
 )
 
-// Join ties the id in a column of a row to its key.
-type Join struct {
-	Space, Alias string
-	Row, Column  string
-	// Name is what the public view calls the key.
-	Name     string
-	Optional bool
-	// Link is set for a key that does not identify the row.
-	Link bool
-	// Beside is the alias of an earlier key of the same row, if there is one.
-	Beside string
-}
-
-// Result is the query behind the public view.
+// Result is the public view: a projection of the program's RESULT.
 type Result struct {
-	Table       string
-	Keys, Links []Join
-	Values      []kind.Value
-	Filter      string
+	Table *steps.Relation
+	// Keys identify a row, and Links name other nodes or rules.
+	Keys, Values, Links []Shown
+	// Zeros lists the columns of the table's key that are not shown.
+	Zeros []steps.Column
+	// Asked lists the indexes of the option.
+	Asked []Index
 }
 
-// NewResult shows the program's RESULT table as the kind says.
-func NewResult(shape kind.Result, table *steps.Relation) Result {
-	r := Result{Table: table.Name, Keys: joins(shape.Keys), Links: joins(shape.Links), Values: shape.Values, Filter: shape.Filter}
-	for i := range r.Keys[1:] {
-		r.Keys[i+1].Beside = r.Keys[0].Alias
+// Shown is a column of the public view.
+type Shown struct {
+	Name string
+	// From is the program's column, and Stored the one to read: the same, or the key that is carried beside an id.
+	From   steps.Column
+	Stored string
+	// Number is nil for a key. Optional is set for a key that may be NULL.
+	Number   *kind.Value
+	Optional bool
+}
+
+// Carried reports whether the table has a column for the key, beside that for its id.
+func (s Shown) Carried() bool { return s.Stored != s.From.Name }
+
+// Index is one that only readers use.
+type Index struct {
+	Part    string
+	Columns []Shown
+	Unique  bool
+}
+
+// NewResult shows the table as the view's kind says. The keys of a numbered space are carried beside their ids.
+func NewResult(view View, table *steps.Relation, numbered func(space string) bool) Result {
+	column := func(name string) steps.Column {
+		return table.Columns()[slices.IndexFunc(table.Columns(), func(c steps.Column) bool { return c.Name == name })]
 	}
-	for i := range r.Links {
-		r.Links[i].Link = true
+	keys := func(keys []kind.Key) (shown []Shown) {
+		for _, key := range keys {
+			s := Shown{Name: key.Name, From: column(key.From), Stored: key.From, Optional: key.Optional}
+			if numbered(s.From.Space) {
+				s.Stored += "_key"
+			}
+			shown = append(shown, s)
+		}
+		return shown
+	}
+	shape := view.Outline.Result
+	r := Result{Table: table, Keys: keys(shape.Keys), Links: keys(shape.Links), Zeros: table.Key[:len(table.Key)-len(shape.Keys)]}
+	for _, value := range shape.Values {
+		r.Values = append(r.Values, Shown{Name: value.Name, From: column(value.From), Stored: value.From, Number: &value})
+	}
+	for i, names := range view.Indexes {
+		index := Index{Part: "index" + strconv.Itoa(i+1)}
+		for _, name := range names {
+			index.Columns = append(index.Columns, r.Columns()[slices.Index(shape.Names(), name)])
+		}
+		r.Asked = append(r.Asked, index)
 	}
 	return r
 }
 
-func joins(keys []kind.Key) []Join {
-	all := make([]Join, len(keys))
-	for i, k := range keys {
-		all[i] = Join{Space: k.Space, Alias: k.Alias, Row: "p", Column: k.From, Name: k.Name, Optional: k.Optional}
-	}
-	return all
-}
+// Columns lists the view's columns after the tenant.
+func (r Result) Columns() []Shown { return slices.Concat(r.Keys, r.Values, r.Links) }
+
+// Named lists those that show keys.
+func (r Result) Named() []Shown { return slices.Concat(r.Keys, r.Links) }
 
 // Indexes is a program's indexes: those to make before the first fill, and those that it is faster without.
 type Indexes struct{ Early, Late []*steps.Index }

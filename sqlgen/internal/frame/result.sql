@@ -1,28 +1,30 @@
 {{/*
-The query behind the public view, for a Result.
+The columns of the public view. The templates that name one take a Shown.
 
-Each frame defines "key-of", which follows JOIN and takes a Join, and "shown", which takes SQL in scaled units.
+Each frame defines "shown", which takes SQL in scaled units.
 */}}
-{{define "result-query"}}
-SELECT {{template "result-keys" .Keys}},
-  {{range $i, $value := .Values}}{{if $i}}, {{end}}{{template "result-value" .}}{{end}}
-  {{- range .Links}}, {{.Alias}}.key AS {{.Name}}{{end}}
-FROM {{object .Table}} AS p
-{{- template "joins" .Keys}}{{with .Filter}} AND {{.}}{{end}}
-{{- template "joins" .Links}}
-{{end}}
 
-{{define "result-keys"}}
-{{- if tenant}}{{(index . 0).Alias}}.tenant, {{end}}
-{{- range $i, $key := .}}{{if $i}}, {{end}}{{.Alias}}.key AS {{.Name}}{{end}}
+{{/* Takes the columns. */}}
+{{define "result-columns"}}
+{{- if tenant}}tenant, {{end}}
+{{- range $i, $column := .}}{{if $i}}, {{end}}{{template "result-column" .}}{{end}}
 {{- end}}
 
-{{define "result-value"}}
-{{- if .Scaled}}{{include "shown" .From}} AS {{.Name}}
-{{- else if .From}}{{.From}} AS {{.Name}}
-{{- else}}p.{{.Name}}{{end}}
+{{define "result-column"}}
+{{- if .Optional}}/*or NULL*/ {{end}}
+{{- template "result-expression" .}}{{if or (ne .Stored .Name) (computed .) .Optional}} AS {{.Name}}{{end}}
 {{- end}}
 
-{{define "joins"}}{{range .}}
-{{if .Optional}}LEFT {{end}}JOIN {{include "key-of" .}}
-{{- end}}{{end}}
+{{/* An index holds the same expression as the view, so that it serves ORDER BY and ranges of a scaled number. */}}
+{{define "result-expression"}}
+{{- if not .Number}}{{.Stored}}
+{{- else if .Number.Scaled}}{{include "shown" (.Number.Of "")}}
+{{- else}}{{.Number.Of ""}}{{end}}
+{{- end}}
+
+{{/* Takes an Index, and gives what follows the tenant. */}}
+{{define "index-columns"}}
+{{- range $i, $column := .Columns}}{{if $i}}, {{end}}
+  {{- if computed .}}({{template "result-expression" .}}){{else}}{{.Stored}}{{end}}
+{{- end}}
+{{- end}}

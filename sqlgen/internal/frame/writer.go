@@ -102,10 +102,21 @@ func (w *Writer) funcs() template.FuncMap {
 		"unbounded": func() int64 { return source.Unbounded },
 		"manner":    catalog.Manners,
 		"state":     refusal.State,
+		"computed": func(s Shown) bool {
+			return s.Number != nil && (s.Number.Negated || (s.Number.Scaled && v.Sources.Numbers.Scale > 0))
+		},
+		"ends":         func(feed *source.Feed, src, dst string) ends { return ends{feed, src, dst} },
+		"format1_join": format1Join,
 		"key_of": func(space, alias, row, column string) Join {
 			return Join{Space: space, Alias: alias, Row: row, Column: column}
 		},
 	}
+}
+
+// ends is SQL for the two ends of a row or a note.
+type ends struct {
+	Feed     *source.Feed
+	Src, Dst string
 }
 
 // create records an object and returns the name to create it under.
@@ -139,13 +150,19 @@ func (w *Writer) qualifiedNames(kind string) string {
 }
 
 // Install runs the template "install", with a frame's own functions and folders.
-func (w *Writer) Install(data render.Data, result *steps.Relation, own template.FuncMap, folders ...render.Folder) (Installation, error) {
+func (w *Writer) Install(data render.Data, result Result, own template.FuncMap, folders ...render.Folder) (Installation, error) {
 	templates, err := w.templates(own, folders...)
 	if err != nil {
 		return Installation{}, err
 	}
 	statements, err := sectionsOf(templates, "install", data)
-	return Installation{statements, w.objects, result.Name, w.literal}, err
+	installation := Installation{Statements: statements, Objects: w.objects, Result: result.Table.Name, Literal: w.literal}
+	for _, key := range result.Named() {
+		if key.Carried() {
+			installation.Carried = append(installation.Carried, catalog.Carried{Column: key.Stored, ID: key.From.Name, Space: key.From.Space})
+		}
+	}
+	return installation, err
 }
 
 // Drift runs the template "drift" for each feed that reads a table.
@@ -165,12 +182,16 @@ func (w *Writer) Drift(own template.FuncMap, folder render.Folder) ([]string, er
 	return queries, nil
 }
 
-// Query runs the template "public-query".
+// Query runs the template "public-query", or its like for an older format.
 func (w *Writer) Query(data render.Data, own template.FuncMap, folder render.Folder) (string, error) {
 	templates, err := w.templates(own, folder)
 	if err != nil {
 		return "", err
 	}
-	text, err := templates.Render("public-query", data)
+	name := "public-query"
+	if w.view.Format == 1 {
+		name = "format1-public-query"
+	}
+	text, err := templates.Render(name, data)
 	return text.String(), err
 }

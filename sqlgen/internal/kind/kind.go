@@ -38,45 +38,56 @@ type Outline struct {
 // Sums is the precision of a kind that only adds and compares.
 var Sums = source.Precision{FinestScale: source.FinestScale}
 
-// Result is the columns of the public view, in order. The program's RESULT table is called p.
+// Result is the columns of the public view, in order. Each shows one column of the program's RESULT.
 type Result struct {
-	// Keys identify a row.
+	// Keys identify a row. They show the end of the RESULT's key, whose other columns hold 0.
 	Keys   []Key
 	Values []Value
 	// Links name other nodes or rules.
 	Links []Key
-	// Filter is a condition on p, or empty.
-	Filter string
 }
 
-// Key is a column that shows the key behind an id.
+// Names lists the columns.
+func (r Result) Names() (names []string) {
+	for _, key := range r.Keys {
+		names = append(names, key.Name)
+	}
+	for _, value := range r.Values {
+		names = append(names, value.Name)
+	}
+	for _, link := range r.Links {
+		names = append(names, link.Name)
+	}
+	return names
+}
+
+// Key is a column that shows the key behind the id in From.
 type Key struct {
-	Name string
-	// From is the column of p that holds the id. Alias is what the query calls the Space's table.
-	From, Space, Alias string
-	// Optional shows NULL where there is no such id.
+	Name, From string
+	// Optional is set when that may be NULL.
 	Optional bool
 }
 
-// Value is a column that shows a number.
+// Value is a column that shows the number in From.
 type Value struct {
-	Name string
-	// From is SQL. If it is empty, the value is the column of p with the same name.
-	From string
-	// Scaled is set when that is in the view's scaled units.
-	Scaled bool
+	Name, From string
+	// Scaled is set when that is in the view's scaled units, and Negated when it has the other sign.
+	Scaled, Negated bool
+}
+
+// Of is the number as SQL, in its stored units. The alias is empty or ends in a dot.
+func (v Value) Of(alias string) string {
+	if v.Negated {
+		return "(-" + alias + v.From + ")"
+	}
+	return alias + v.From
 }
 
 // Node is the key of a result with one row for each node.
-func Node(from string) []Key {
-	return []Key{{Name: "node", From: from, Space: source.Nodes, Alias: "n"}}
-}
+func Node(from string) []Key { return []Key{{Name: "node", From: from}} }
 
 // Pair is the key of a result with one row for each pair.
-var Pair = []Key{
-	{Name: "src", From: "src", Space: source.Nodes, Alias: "s"},
-	{Name: "dst", From: "dst", Space: source.Nodes, Alias: "d"},
-}
+var Pair = []Key{{Name: "src", From: "src"}, {Name: "dst", From: "dst"}}
 
 // Paths describes a RESULT called pair, with src, dst and a cost, whose program has a Previous query.
 type Paths struct {
@@ -90,7 +101,7 @@ type Paths struct {
 // Distance is the column for the distance of a path.
 func (p Paths) Distance() Value {
 	if p.Cost.Weighted {
-		return Value{Name: "distance", From: "p.distance", Scaled: true}
+		return Value{Name: "distance", From: "distance", Scaled: true}
 	}
-	return Value{Name: "distance", From: "p.hops"}
+	return Value{Name: "distance", From: "hops"}
 }

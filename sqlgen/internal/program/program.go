@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"strings"
 	"text/template"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
@@ -53,6 +54,8 @@ type Routines struct {
 
 // Host is what a database offers a program.
 type Host struct {
+	// ID is the column by which a table of keys holds the ids.
+	ID string
 	// Least is the function that gives the smaller of two numbers.
 	Least string
 	// Turn is a number for the rows of a work table that the dead rows of earlier runs do not share.
@@ -160,6 +163,8 @@ func (p Program) funcs(s Setting, batch bool) template.FuncMap {
 		"limit":     func() int64 { return source.Limit },
 		"unbounded": func() int64 { return source.Unbounded },
 		"max_rows":  func() int64 { return s.MaxRows },
+		"id":        func() string { return s.Host.ID },
+		"upper":     strings.ToUpper,
 		"least":     func() string { return s.Host.Least },
 		"turn":      func() string { return s.Host.Turn },
 

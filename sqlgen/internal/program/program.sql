@@ -3,22 +3,27 @@ What every kind shares: the steps before its own, and those after.
 
 The frame has filled @born with the new nodes, and one change relation for each feed with the pairs that differ from
 the private copy. In a change, "was" is the copy's weight, and state is 0 for a pair that no row names any more, 1
-for a usable one, and higher for a fault. A pair that is no arc has a NULL weight, and id 0 stands for a NULL key.
+for a usable one, and higher for a fault. A pair that is no arc has a NULL weight. A row with one NULL end counts
+for the pair of its other end with itself. Where rows have one end, dst is 0.
+
+An id may be the user's own key, of any type. A program only compares and sorts ids, and no value is special.
 
 :how is the manner, and :size the number of rows in the view.
 */}}
 {{define "program"}}
 {{- range .Spaces}}
-EXTERNAL @{{.Name}} (id) ();
+EXTERNAL @{{.Name}} ({{id}} {{upper .Name}}) ();
 {{- end}}
-SCRATCH @born (node) ();
-SCRATCH @gone (node) ();
+SCRATCH @born (node NODE) ();
+{{- range .Spaces}}
+SCRATCH @{{template "gone" .}} ({{.Name}} {{upper .Name}}) ();
+{{- end}}
 {{- range feeds}}
-TABLE @{{.Name}} (src, dst) ({{template "measures" .}});
-{{- if .To}}
+TABLE @{{.Name}} ({{template "ends" .}}) ({{template "measures" .}});
+{{- if .Dst}}
 INDEX @{{.Name}}_to ON @{{.Name}} (dst{{if $.ByWeight}}, weight{{end}});
 {{- end}}
-SCRATCH @{{.Name}}_change (src, dst) (state, was{{template "real"}}, {{template "measures" .}});
+SCRATCH @{{.Name}}_change ({{template "ends" .}}) (state, was{{template "real"}}, {{template "measures" .}});
 {{- end}}
 
 {{if batch -}}
@@ -50,10 +55,14 @@ THEN
   DELETE @rank SELECT g.node FROM @gone AS g;
   {{- end}}
   {{- end}}
-  DELETE @{{.Name}} SELECT g.node FROM @gone AS g;
+  DELETE @{{.Name}} SELECT g.{{.Name}} FROM @{{template "gone" .}} AS g;
   {{- end}}
 END IF;
 {{end}}
+
+{{define "gone"}}gone{{if ne .Name "node"}}_{{.Name}}{{end}}{{end}}
+
+{{define "ends"}}src {{upper .Src.Space}}, dst{{with .Dst}} {{upper .Space}}{{end}}{{end}}
 
 {{define "measures"}}{{range $i, $m := .Measures}}{{if $i}}, {{end}}{{.Name}}{{template "real"}}{{end}}{{end}}
 
@@ -62,7 +71,7 @@ END IF;
 
 {{/* The ids of a space that lost a pair and are in no other. */}}
 {{define "find-gone"}}
-FILL LEAST @gone
+FILL LEAST @{{template "gone" .}}
 SELECT n.id
 FROM (
   {{- range $i, $use := .Uses}}{{if $i}}
@@ -70,10 +79,10 @@ FROM (
   SELECT c.{{.Side}} AS id FROM @{{.Feed}}_change AS c WHERE c.state = 0
   {{- end}}
 ) AS n
-WHERE n.id <> 0
-  {{- range .Uses}}
-  AND NOT EXISTS (SELECT 1 FROM @{{.Feed}}{{if eq .Side "dst"}}_to{{end}} AS e WHERE e.{{.Side}} = n.id)
-  {{- end}};
+{{- range $i, $use := .Uses}}
+{{if $i}}  AND{{else}}WHERE{{end}} NOT EXISTS (
+  {{- "SELECT"}} 1 FROM @{{.Feed}}{{if eq .Side "dst"}}_to{{end}} AS e WHERE e.{{.Side}} = n.id)
+{{- end}};
 {{end}}
 
 {{/* Brings the private copy of every feed up to date in one step. */}}

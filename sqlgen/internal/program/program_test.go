@@ -12,9 +12,9 @@ import (
 
 func TestAMistakeNamesItsTemplateAndLine(t *testing.T) {
 	setting := program.Setting{
-		Copies: []source.Copy{{Name: "arc", To: true, Measures: source.Measures{{Name: "weight"}}}},
+		Copies: []source.Copy{{Name: "arc", Src: &source.End{Space: source.Nodes}, Dst: &source.End{Space: source.Nodes}, Measures: source.Measures{{Name: "weight"}}}},
 		Spaces: []*source.Space{{Name: source.Nodes, Uses: []source.Use{{Feed: "arc", Side: "src"}}}},
-		Object: strings.ToUpper,
+		Object: strings.ToUpper, Host: program.Host{ID: "id"},
 	}
 	const opening = "{{/* A comment. */}}\n{{define \"mine\"}}\nRESULT @r (k) ();\n{{include \"write-changes\"}}\n"
 	for _, c := range []struct{ steps, want string }{

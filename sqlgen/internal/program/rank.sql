@@ -3,10 +3,10 @@ Keeps the graph acyclic by keeping a rank for each node that falls along every a
 Given true, its loop is UNSHARED.
 */}}
 {{define "rank"}}
-TABLE @rank (node) (rank);
-SCRATCH @unranked (node) ();
-SCRATCH @ready (node) ();
-SCRATCH @ranked () (node);
+TABLE @rank (node NODE) (rank);
+SCRATCH @unranked (node NODE) ();
+SCRATCH @ready (node NODE) ();
+SCRATCH @ranked () (node NODE);
 
 INSERT @rank SELECT n.node, 0 FROM @born AS n;
 

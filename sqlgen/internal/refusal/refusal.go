@@ -20,6 +20,9 @@ const (
 	Aggregate Reason = "aggregate"
 )
 
+// Edge is a cycle that one undirected edge makes by itself. Its arguments are the two ends.
+const Edge Reason = "edge"
+
 // Refusal is a row of the table below.
 type Refusal struct {
 	// State is what a source view shows for a row with this fault, where 1 is a usable row. It is 0 for other reasons.
@@ -40,6 +43,7 @@ var table = []Refusal{
 	{5, Negative, "SR004", 0, "weight: the cost of a rule is negative; store 0 or more"},
 	{6, Aggregate, "SR004", 0, "weight: the aggregate of a node must be sum, min, max or NULL"},
 	{0, "cycle", "SR001", 2, "cycle: this write would close a {cycle}"},
+	{0, Edge, "SR001", 2, "cycle: this write would close a {cycle}"},
 	{0, "limit", "SR002", 0, "limit: {limit}"},
 	{0, "overflow", "SR003", 0, "overflow: a result would be out of range, {range}"},
 	{0, "snapshot", "", 0, "retry: the view is newer than this transaction's snapshot"},
@@ -49,6 +53,8 @@ var table = []Refusal{
 	{0, "encoding", "", 0, "encoding: this script is UTF-8; run it with client_encoding UTF8, as PGCLIENTENCODING or the URL can set it"},
 	{0, "clock", "", 0, "where: " + failure.UsesClock},
 	{0, "composite", "", 0, "tenant: " + failure.CompositeTenant},
+	{0, "key-type", "", 0, "key-type: this script is for integer keys, and the table has others; correct key-type or rule-type, and generate it again"},
+	{0, "stale", "", 0, "stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair"},
 	{0, "damaged", "", 0, "damaged: its own tables have lost rows; run sqlreach repair"},
 }
 

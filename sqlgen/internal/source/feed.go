@@ -94,11 +94,14 @@ func (f *Feed) Ends() []*End {
 	return []*End{f.Src, f.Dst}
 }
 
+// Declares reports whether a row with one NULL end still names its other. Its pair is then that end, twice.
+func (f *Feed) Declares() bool { return f.Dst != nil && f.Dst.Space == f.Src.Space }
+
 // Copy is all that a program knows of a feed.
 type Copy struct {
 	Name string
-	// To is set when rows have a second end.
-	To       bool
+	// Dst is nil where a row has one end.
+	Src, Dst *End
 	Measures Measures
 	// Faults lists what can be wrong with a row.
 	Faults []refusal.Reason
@@ -108,7 +111,7 @@ type Copy struct {
 func (s Set) Copies() []Copy {
 	copies := make([]Copy, len(s.Feeds))
 	for i, f := range s.Feeds {
-		copies[i] = Copy{f.Name, f.Dst != nil, f.Measures, f.faults}
+		copies[i] = Copy{f.Name, f.Src, f.Dst, f.Measures, f.faults}
 	}
 	return copies
 }

@@ -9,6 +9,7 @@ package source
 import (
 	"cmp"
 	"embed"
+	"slices"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
@@ -80,6 +81,11 @@ func NewSet(specs []Spec, schema catalog.Schema, numbers Arithmetic, dialect Dia
 		}
 	}
 	return s
+}
+
+// Space finds one of the spaces by name.
+func (s Set) Space(name string) *Space {
+	return s.Spaces[slices.IndexFunc(s.Spaces, func(space *Space) bool { return space.Name == name })]
 }
 
 // Read returns the feeds that read the user's rows.

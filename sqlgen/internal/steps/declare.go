@@ -2,6 +2,7 @@ package steps
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
@@ -71,7 +72,7 @@ func (p *parser) declareIndex() (err error) {
 	return err
 }
 
-// columns reads "(name [REAL], ...)", where no name may be one of the others.
+// columns reads "(name [REAL | NODE | RULE], ...)", where no name may be one of the others.
 func (p *parser) columns(others []Column) ([]Column, error) {
 	list := p.next()
 	if list.form != group {
@@ -80,8 +81,11 @@ func (p *parser) columns(others []Column) ([]Column, error) {
 	var columns []Column
 	for _, item := range list.inner.items() {
 		column := Column{Name: item.at(0).Text, Real: len(item) == 2 && item[1].is("REAL")}
-		if !isName(item.at(0)) || (len(item) > 1 && !column.Real) {
-			return nil, mistake(list, "a column is a name in small letters, and then REAL or nothing")
+		if len(item) == 2 && item[1].is("NODE", "RULE") {
+			column.Space = strings.ToLower(item[1].Text)
+		}
+		if !isName(item.at(0)) || (len(item) > 1 && !column.Real && column.Space == "") {
+			return nil, mistake(list, "a column is a name in small letters, and then REAL, NODE, RULE or nothing")
 		} else if slices.ContainsFunc(slices.Concat(others, columns), func(c Column) bool { return c.Name == column.Name }) {
 			return nil, mistake(item[0], "the column", column.Name, "stands twice")
 		}

@@ -42,7 +42,7 @@ func (c *Postgres) Compile() (declarations, body string) {
 		}
 		var arrays []string
 		for _, column := range r.Columns() {
-			arrays = append(arrays, fmt.Sprintf("%s_%s %s[];", r.Name, column.Name, column.PostgresType()))
+			arrays = append(arrays, fmt.Sprintf("%s_%s %s[];", r.Name, column.Name, c.Type(column)))
 		}
 		lines = append(lines, strings.Join(arrays, " "))
 	}
@@ -116,9 +116,9 @@ func (c *Postgres) fill(s step, sql string) string {
 
 func (c *Postgres) write(s step, sql string) string {
 	r, table := s.relation, c.target.Object(s.relation.Name)
-	tenantColumn, tenantValue := "", ""
+	tenantColumn := ""
 	if c.target.Tenant {
-		tenantColumn, tenantValue = "tenant, ", "_tenant, "
+		tenantColumn = "tenant, "
 	}
 	given := r.Columns()
 	if s.verb == remove {
@@ -126,7 +126,7 @@ func (c *Postgres) write(s step, sql string) string {
 	}
 	rows := subquery(sql) + " AS q (" + Names(given) + ")"
 	if s.verb == insert || s.verb == put {
-		text := "INSERT INTO " + table + " (" + tenantColumn + Names(given) + ")\nSELECT " + tenantValue + "q.* FROM " + rows
+		text := c.Insert(r, rows)
 		switch {
 		case s.verb == insert:
 			return text + ";"
@@ -139,7 +139,11 @@ func (c *Postgres) write(s step, sql string) string {
 	head := "DELETE FROM " + table + " AS t\nUSING "
 	match := c.filter(nil, each(r.Key, "t.%[1]s = q.%[1]s", " AND "))
 	if s.verb == update {
-		head = "UPDATE " + table + " AS t SET " + each(r.Values, "%[1]s = q.%[1]s", ", ") + "\nFROM "
+		head = "UPDATE " + table + " AS t SET " + each(r.Values, "%[1]s = q.%[1]s", ", ")
+		for _, key := range c.carried(r, r.Values) {
+			head += ",\n  " + key.Name + " = " + c.keyOf(key)
+		}
+		head += "\nFROM "
 		match += " AND (" + each(r.Values, "t.%s", ", ") + ") IS DISTINCT FROM (" + each(r.Values, "q.%s", ", ") + ")"
 	}
 	return head + rows + "\nCROSS JOIN LATERAL " + fenced("SELECT t.ctid FROM "+table+" AS t", match) + " AS hit\nWHERE t.ctid = hit.ctid;"

@@ -13,7 +13,7 @@ func (c *Postgres) filter(index *Index, condition string) string {
 		parts = append(parts, "tenant = _tenant")
 	}
 	if index != nil {
-		parts = append(parts, index.Predicate())
+		parts = append(parts, c.Predicate(index))
 	}
 	if condition != "" {
 		parts = append(parts, condition)

@@ -32,8 +32,13 @@ type Target struct {
 	Object func(part string) string
 	// Refuse returns the statement that fails the write. The arguments say where a cycle was met.
 	Refuse func(reason, arguments string) string
-	// Tenant is set when every PostgreSQL table leads with a tenant column.
+	// Tenant is set when every table has a tenant column ahead of its own.
 	Tenant bool
+
+	// Carried lists the keys that PostgreSQL's result has beside its ids.
+	Carried []Carried
+	// Readers is the condition by which the public view uses the indexes of PostgreSQL's result. It may be empty.
+	Readers string
 }
 
 // Error is a mistake in a program, and the place where it stands.

@@ -151,9 +151,11 @@ func joinWords(sql fragment) int {
 
 // endsCondition reports whether some SQL starts with the clause that follows an ON condition.
 func endsCondition(sql fragment) bool {
-	return joinWords(sql) > 0 ||
-		sql.at(0).is(",", "WHERE", "GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "OFFSET", "FETCH", "UNION", "INTERSECT", "EXCEPT")
+	return joinWords(sql) > 0 || sql.at(0).is(",") || sql.at(0).is(clauses...)
 }
+
+// clauses lists the words that can follow a FROM.
+var clauses = []string{"WHERE", "GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "OFFSET", "FETCH", "UNION", "INTERSECT", "EXCEPT"}
 
 func (p *parser) join(sql fragment) (n node, length int, err error) {
 	n, words := sql[0], sql[:joinWords(sql)]

@@ -30,10 +30,11 @@ type Relation struct {
 	Indexes []*Index
 }
 
-// Column holds 64-bit integers, or doubles when Real is set.
+// Column holds 64-bit integers, doubles when Real is set, or the ids of a Space of keys.
 type Column struct {
-	Name string
-	Real bool
+	Name  string
+	Real  bool
+	Space string
 }
 
 // Index is a second way into a relation. A program reads through it by name.
@@ -74,41 +75,12 @@ func (r *Relation) has(column string) bool {
 	return slices.ContainsFunc(r.Columns(), func(c Column) bool { return c.Name == column })
 }
 
-// Predicate returns the condition that a PostgreSQL query must repeat to use
-// the index. By default it holds for every row: an index that only its own
-// queries can use leaves the planner no wrong choice on an empty table.
-func (i *Index) Predicate() string {
-	if i.Where != "" {
-		return i.Where
-	}
-	return fmt.Sprintf("%s <> -%d", i.Relation.Key[0].Name, 1+slices.Index(i.Relation.Indexes, i))
-}
-
 // rivalsKey reports whether there is an index whose queries the primary key could serve, though badly.
 func (i *Index) rivalsKey() bool {
 	return i != nil && i.Where == "" && slices.ContainsFunc(i.Columns, i.leadsKey)
 }
 
 func (i *Index) leadsKey(c Column) bool { return c.Name == i.Relation.Key[0].Name }
-
-// PostgresColumns lists an index's columns. Where the primary key would be its
-// rival, it holds an expression instead, which only its own queries use.
-func (i *Index) PostgresColumns() string {
-	columns := slices.Clone(i.Columns)
-	if i.rivalsKey() {
-		leader := &columns[slices.IndexFunc(columns, i.leadsKey)]
-		leader.Name = "(" + leader.Name + " + 0)"
-	}
-	return Names(columns)
-}
-
-// PostgresType returns the SQL type of a column.
-func (c Column) PostgresType() string {
-	if c.Real {
-		return "double precision"
-	}
-	return "bigint"
-}
 
 // Names lists the columns.
 func Names(columns []Column) string { return each(columns, "%s", ", ") }

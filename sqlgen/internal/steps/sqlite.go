@@ -21,7 +21,7 @@ type SQLite struct {
 	target Target
 	// shared names the blocks that can be entered again, by their content.
 	shared map[string]string
-	// scope lists the loop variables in force. Blocks receive them as columns.
+	// scope lists the tenant and the loop variables in force. Blocks receive them as columns.
 	scope []string
 }
 
@@ -44,7 +44,13 @@ type Arm struct {
 }
 
 // NewSQLite returns a compiler with no blocks yet.
-func NewSQLite(target Target) *SQLite { return &SQLite{target: target, shared: map[string]string{}} }
+func NewSQLite(target Target) *SQLite {
+	c := &SQLite{target: target, shared: map[string]string{}}
+	if target.Tenant {
+		c.scope = []string{"tenant"}
+	}
+	return c
+}
 
 // Compile returns the program's top-level statements and adds to Blocks.
 func (c *SQLite) Compile(program *Program) string { return c.block(program.body) }
@@ -52,6 +58,7 @@ func (c *SQLite) Compile(program *Program) string { return c.block(program.body)
 func (c *SQLite) block(body []step) string { return layout(body, c.step) }
 
 func (c *SQLite) step(s step) string {
+	s.sql = withEstimates(s.sql)
 	sql := printed(s.sql, c)
 	switch s.verb {
 	case let:
@@ -129,16 +136,21 @@ func (c *SQLite) write(s step, sql string) string {
 			// SQLite scans the table for a compound query on the right of IN.
 			sql = "SELECT * FROM " + subquery(sql)
 		}
-		return "DELETE FROM " + table + " WHERE (" + Names(r.Key) + ") IN " + subquery(sql) + ";"
+		return "DELETE FROM " + table + " WHERE " + c.filter(r, "", "("+Names(r.Key)+") IN "+subquery(sql)) + ";"
 	}
 	text := "INSERT INTO " + table + "\n"
 	if s.verb == fill || s.verb == fillLeast {
 		text = "DELETE FROM " + table + ";\n" + text
 	}
+	_, leading := c.leading(r)
+	rows := "SELECT " + strings.Join(append(leading, "*"), ", ") + " FROM " + subquery(sql)
 	if s.verb == fill || s.verb == insert || len(r.Key) == 0 {
-		return text + sql + ";"
+		if leading == nil {
+			rows = sql
+		}
+		return text + rows + ";"
 	}
-	text += "SELECT * FROM " + subquery(sql) + " WHERE true\nON CONFLICT DO "
+	text += rows + " WHERE true\nON CONFLICT DO "
 	if s.verb == add || len(r.Values) == 0 {
 		return text + "NOTHING;"
 	}

@@ -19,12 +19,12 @@ func (g *Graph) verifyDerivation(ctx context.Context, sources []drivers.Source, 
 	if err != nil {
 		return err
 	}
-	results, err := g.readResults(ctx, "SELECT node, cost, rule FROM "+g.View.Object("best")+" WHERE "+g.holds("node"), f)
+	results, err := g.readResults(ctx, "SELECT +node, cost, +rule FROM "+g.rowsOf("best", "node"), f)
 	var chosen []oracle.Arc
 	g.judge(results, f, func(node oracle.Node, s stored) verdict {
 		v := exactly(costs[node] != oracle.Underivable, costs[node], s)
 		v.flaw = "a rule that attains the cost"
-		for _, i := range byKey[g.rules.find(s.rule.integer)] {
+		for _, i := range byKey[g.rules.find(s.rule)] {
 			if rule := rules[i]; v.wanted && rule.Head == node && rule.Price(costs, combine) == costs[node] {
 				v.flaw = ""
 				for _, input := range rule.Inputs {

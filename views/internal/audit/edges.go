@@ -80,8 +80,8 @@ func (g *Graph) names(ctx context.Context, space *keySpace, prefix string) ([]st
 	}
 	var id cell
 	var key string
-	err := g.Tx.Each(ctx, "SELECT id, "+g.Tx.KeyJSON("key")+" FROM "+g.View.Object(space.part)+" WHERE "+g.keyed(""), func() error {
-		if node := space.find(id.integer); node != oracle.None {
+	err := g.Tx.Each(ctx, g.eachKey(space, "+"+g.View.IDColumn()+", "+g.Tx.KeyJSON("key")), func() error {
+		if node := space.find(id); node != oracle.None {
 			names[node] = prefix + Plain(key)
 		}
 		return nil

@@ -11,8 +11,8 @@ import (
 // eachCopied reads the private copy of a source, which is what the view reflects.
 func (g *Graph) eachCopied(ctx context.Context, part string, visit func(oracle.Arc)) error {
 	var src, dst, weight cell
-	return g.Tx.Each(ctx, "SELECT src, dst, weight FROM "+g.View.Object(part)+" WHERE weight IS NOT NULL AND "+g.holds("src"), func() error {
-		visit(oracle.Arc{Src: g.nodes.find(src.integer), Dst: g.nodes.find(dst.integer), Weight: weight.integer})
+	return g.Tx.Each(ctx, "SELECT +src, +dst, weight FROM "+g.rowsOf(part, "src")+" AND weight IS NOT NULL", func() error {
+		visit(oracle.Arc{Src: g.nodes.find(src), Dst: g.nodes.find(dst), Weight: weight.integer})
 		return nil
 	}, &src, &dst, &weight)
 }
@@ -41,20 +41,9 @@ func (g *Graph) fill(ctx context.Context) error {
 		return failure.Refusal(g.View.Name.Name, failure.ErrLimit, failure.TooManyRows(most))
 	}
 
-	columns := []string{"src", "dst", "hops", "distance", "parent"}
-	if !g.hasDistance() {
-		columns = columns[:3]
-	} else if !g.check().rooted {
-		columns = columns[:4]
-	}
-	row, width := make([]driver.Value, 6), len(columns)
-	if g.View.Sharded() {
-		columns = append(columns, "tenant")
-		var tenant string
-		if err := g.Tx.Row(ctx, "SELECT tenant::text FROM "+g.View.Object("graph")+" WHERE "+g.owned("tenant"), &tenant); err != nil {
-			return err
-		}
-		row[width] = tenant
+	pairs, err := g.newPairRows(ctx)
+	if err != nil {
+		return err
 	}
 	want, step, stop := g.expect(ctx, graph, sources)
 	defer stop()
@@ -62,18 +51,12 @@ func (g *Graph) fill(ctx context.Context) error {
 	if err := step(); err != nil {
 		return err
 	}
-	return g.Tx.Load(ctx, g.Tx, g.View.Name.Part("pair"), columns, func() ([]driver.Value, error) {
+	return g.Tx.Load(ctx, g.Tx, g.View.Name.Part("pair"), pairs.names, func() ([]driver.Value, error) {
 		if want.ended {
 			return nil, nil
 		}
-		r, parent := want.reach(), int64(0)
-		if r.Parent != oracle.None {
-			parent = g.nodes.ids[r.Parent]
-		}
-		for i, number := range []int64{g.nodes.ids[want.paths.Source], g.nodes.ids[r.Node], int64(r.Hops), r.Distance, parent}[:width] {
-			row[i] = number
-		}
-		return row[:len(columns)], step()
+		row := pairs.row(want.paths.Source, want.reach())
+		return row, step()
 	})
 }
 

@@ -58,19 +58,22 @@ func (g *Graph) owned(column string) string {
 	return column + " = " + g.Tenant.Literal
 }
 
-// keyed is owned for a table of keys, whose index has a condition in PostgreSQL. The alias is empty or ends in a dot.
+// keyed is owned for a search by key. The alias is empty or ends in a dot.
 func (g *Graph) keyed(alias string) string {
-	return alias + "id <> -1 AND " + alias + "id <> 0 AND " + g.owned(alias+"tenant")
+	return g.View.Keyed(alias) + " AND " + g.owned(alias+"tenant")
 }
 
-// holds is the condition that a row of a private table, with a node in the given column, is this tenant's.
-func (g *Graph) holds(column string) string {
+// rowsOf follows FROM, and gives this tenant's rows of a private table that has a node in the given column.
+func (g *Graph) rowsOf(part, column string) string {
+	owned := g.owned("tenant")
 	if g.View.Tenanted() && !g.View.Sharded() {
-		return column + " IN (SELECT id FROM " + g.View.Object("node") + " WHERE " + g.keyed("") + ")"
+		owned = column + " IN (SELECT id FROM " + g.View.Object("node") + " WHERE " + owned + ")"
 	}
-	// While SQLite's maintenance is postponed, an empty table has a row of zeros.
-	return column + " <> 0 AND " + g.owned("tenant")
+	return g.View.Object(part) + " AS p WHERE " + g.View.Live(part) + " AND " + owned
 }
+
+// noParent is what a root has for one.
+func (g *Graph) noParent() cell { return cell{isInteger: g.View.Format == 1} }
 
 func (g *Graph) scale() oracle.Scale { return oracle.Scale(g.View.Scale) }
 

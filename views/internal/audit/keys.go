@@ -15,7 +15,9 @@ import (
 // keySpace numbers the keys of nodes, or of rules: first those that the view knows, in order of id.
 type keySpace struct {
 	part string
-	ids  []int64
+	ids  []cell
+	// places numbers the ids that do not count up from the first.
+	places map[cell]oracle.Node
 	// strangers numbers the keys that the view lacks, by their JSON.
 	strangers map[string]oracle.Node
 	unknown   []string
@@ -33,12 +35,16 @@ func (g *Graph) readKeys(ctx context.Context) error {
 	}
 	for _, space := range spaces {
 		var id cell
-		err := g.Tx.Each(ctx, "SELECT id FROM "+g.View.Object(space.part)+" WHERE "+g.keyed(""),
-			func() error { space.ids = append(space.ids, id.integer); return nil }, &id)
+		space.places = map[cell]oracle.Node{}
+		err := g.Tx.Each(ctx, g.eachKey(space, "+"+g.View.IDColumn()), func() error {
+			if space.ids = append(space.ids, id); space.find(id) == oracle.None {
+				space.places[id.whole()] = oracle.Node(len(space.ids) - 1)
+			}
+			return nil
+		}, &id)
 		if err != nil {
 			return err
 		}
-		slices.Sort(space.ids)
 		space.named, space.strangers = make([]bool, len(space.ids)), map[string]oracle.Node{}
 	}
 	return nil
@@ -46,16 +52,21 @@ func (g *Graph) readKeys(ctx context.Context) error {
 
 func (s *keySpace) len() int { return len(s.named) }
 
+// eachKey is a query for some SQL of every key, in order of id. Here and elsewhere + goes before an id, so that
+// go-sqlite3 does not convert it by its column's declared type.
+func (g *Graph) eachKey(space *keySpace, columns string) string {
+	return "SELECT " + columns + " FROM " + g.View.Object(space.part) + " AS k WHERE " + g.owned("tenant") + " ORDER BY k." + g.View.IDColumn()
+}
+
 // find returns the number of an id, or None.
-func (s *keySpace) find(id int64) oracle.Node {
-	// Ids mostly count up without gaps.
-	if len(s.ids) > 0 {
-		if guess := id - s.ids[0]; guess >= 0 && guess < int64(len(s.ids)) && s.ids[guess] == id {
+func (s *keySpace) find(id cell) oracle.Node {
+	if id.isInteger && len(s.ids) > 0 {
+		if guess := id.integer - s.ids[0].integer; guess >= 0 && guess < int64(len(s.ids)) && s.ids[guess].is(id.integer) {
 			return oracle.Node(guess)
 		}
 	}
-	if i, found := slices.BinarySearch(s.ids, id); found {
-		return oracle.Node(i)
+	if node, found := s.places[id.whole()]; found {
+		return node
 	}
 	return oracle.None
 }
@@ -65,8 +76,8 @@ func (s *keySpace) name(id cell, key sql.NullString) oracle.Node {
 	folded := s.fold(key.String)
 	node, known := s.strangers[folded]
 	switch {
-	case id.isInteger:
-		node = s.find(id.integer)
+	case !id.isNull():
+		node = s.find(id)
 	case !key.Valid:
 		return oracle.None
 	case !known:
@@ -112,8 +123,12 @@ func (g *Graph) key(ctx context.Context, space *keySpace, node oracle.Node) (str
 	} else if int(node) >= len(space.ids) {
 		return space.unknown[int(node)-len(space.ids)], nil
 	}
+	query := fmt.Sprintf("SELECT coalesce(%s, 'null') FROM %s WHERE id = %s AND %s",
+		g.Tx.KeyJSON("key"), g.View.Object(space.part), space.ids[node].literal(), g.owned("tenant"))
+	if g.View.Guarded() {
+		query = "SELECT " + g.Tx.KeyJSON(space.ids[node].literal())
+	}
 	var key string
-	err := g.Tx.Row(ctx, fmt.Sprintf("SELECT coalesce(%s, 'null') FROM %s WHERE id = %d AND %s",
-		g.Tx.KeyJSON("key"), g.View.Object(space.part), space.ids[node], g.owned("tenant")), &key)
+	err := g.Tx.Row(ctx, query, &key)
 	return key, err
 }

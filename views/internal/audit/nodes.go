@@ -24,7 +24,7 @@ func (g *Graph) readResults(ctx context.Context, query string, f *Findings) ([]s
 	var id cell
 	err := g.Tx.Each(ctx, query, func() error {
 		f.Rows++
-		if node := g.nodes.find(id.integer); node == oracle.None {
+		if node := g.nodes.find(id); node == oracle.None {
 			f.note(Extra, node, node, "", g.show(s.number))
 		} else {
 			results[node] = s
@@ -98,7 +98,7 @@ func (g *Graph) verifySchedule(ctx context.Context, sources []drivers.Source, f 
 	if err != nil {
 		return err
 	}
-	results, err := g.readResults(ctx, "SELECT dst, -distance, 0 FROM "+g.View.Object("pair")+" WHERE src = 0 AND "+g.holds("dst"), f)
+	results, err := g.readResults(ctx, "SELECT +dst, -distance, 0 FROM "+g.rowsOf("pair", "dst")+" AND src = 0", f)
 	g.judge(results, f, func(node oracle.Node, s stored) verdict {
 		v := exactly(g.nodes.named[node], -distance[node], s)
 		if !stable {
@@ -141,7 +141,7 @@ func (g *Graph) verifyRollup(ctx context.Context, sources []drivers.Source, f *F
 		}
 		check = func(node oracle.Node, s stored) verdict { return exactly(g.nodes.named[node], totals[node], s) }
 	}
-	results, err := g.readResults(ctx, "SELECT node, total, 0 FROM "+g.View.Object("total")+" WHERE "+g.holds("node"), f)
+	results, err := g.readResults(ctx, "SELECT +node, total, 0 FROM "+g.rowsOf("total", "node"), f)
 	g.judge(results, f, check)
 	return err
 }

@@ -74,16 +74,16 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 	}
 
 	var srcID, dstID, hops, distance, parent cell
-	columns, targets, weighted := "src, dst, hops", []any{&srcID, &dstID, &hops}, g.hasDistance()
+	columns, targets, weighted := "+src, +dst, hops", []any{&srcID, &dstID, &hops}, g.hasDistance()
 	if weighted {
 		columns, targets = columns+", distance", append(targets, &distance)
 	}
 	if rooted {
-		columns, targets = columns+", parent", append(targets, &parent)
+		columns, targets = columns+", +parent", append(targets, &parent)
 	}
-	err = g.Tx.Each(ctx, "SELECT "+columns+" FROM "+g.View.Object("pair")+" WHERE "+g.holds("src")+" ORDER BY src, dst", func() error {
+	err = g.Tx.Each(ctx, "SELECT "+columns+" FROM "+g.rowsOf("pair", "src")+" ORDER BY p.src, p.dst", func() error {
 		f.Rows++
-		src, dst := g.nodes.find(srcID.integer), g.nodes.find(dstID.integer)
+		src, dst := g.nodes.find(srcID), g.nodes.find(dstID)
 		if err := skipTo(src, dst); err != nil {
 			return err
 		}
@@ -105,9 +105,9 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 }
 
 func (g *Graph) validParent(graph *oracle.Graph, paths oracle.Paths, r oracle.Reach, id cell) bool {
-	parent := g.nodes.find(id.integer)
+	parent := g.nodes.find(id)
 	if r.Hops == 0 || parent == oracle.None {
-		return r.Hops == 0 && id.is(0)
+		return r.Hops == 0 && id == g.noParent()
 	}
 	weight, joined := graph.Weight(parent, r.Node)
 	up, reached := paths.Find(parent)

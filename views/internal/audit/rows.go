@@ -84,7 +84,7 @@ func (g *Graph) space(rules bool) *keySpace {
 
 // lookup returns the id of one end or else its key, and the join that finds the id.
 func (g *Graph) lookup(space *keySpace, end string) (columns, join string) {
-	return fmt.Sprintf("%[1]s.id, CASE WHEN %[1]s.id IS NULL THEN %[2]s END", end, g.Tx.KeyJSON("e."+end)),
+	return fmt.Sprintf("+%[1]s, CASE WHEN %[1]s IS NULL THEN %[2]s END", end+"."+g.View.IDColumn(), g.Tx.KeyJSON("e."+end)),
 		fmt.Sprintf(" LEFT JOIN %[1]s AS %[2]s ON %[2]s.key = e.%[2]s AND %[3]s", g.View.Object(space.part), end, g.keyed(end+"."))
 }
 
@@ -133,7 +133,7 @@ func (g *Graph) readRoots(ctx context.Context, sources []drivers.Source, inhabit
 			break
 		}
 		var id cell
-		err := g.Tx.Row(ctx, "SELECT id FROM "+g.matching(root), &id)
+		err := g.Tx.Row(ctx, "SELECT +"+g.View.IDColumn()+" FROM "+g.matching(root), &id)
 		if err != nil && !errors.Is(err, sql.ErrNoRows) {
 			return nil, err
 		}

@@ -3,6 +3,9 @@ package audit
 import (
 	"context"
 	"errors"
+	"fmt"
+	"strconv"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/oracle"
@@ -57,6 +60,9 @@ func (g *Graph) Verify(ctx context.Context, sources []drivers.Source, f *Finding
 	}
 	first, check := len(f.Differences), g.check()
 	err := check.verify(g, ctx, sources, f)
+	if err == nil {
+		err = g.verifyCarried(ctx, f)
+	}
 	// A connection serves one query at a time, so keys are fetched last.
 	for i := first; i < len(f.Differences) && ctx.Err() == nil; i++ {
 		d := &f.Differences[i]
@@ -68,6 +74,31 @@ func (g *Graph) Verify(ctx context.Context, sources []drivers.Source, f *Finding
 		d.Tenant, err = g.Tenant.JSON, errors.Join(err, srcErr, dstErr)
 	}
 	return g.refusal(ctx, err)
+}
+
+// verifyCarried checks that the keys which readers see are those of the ids that were compared.
+func (g *Graph) verifyCarried(ctx context.Context, f *Findings) error {
+	if g.View.Carried == nil {
+		return nil
+	}
+	var ends, joins, differences []string
+	for i, key := range g.View.Carried {
+		alias := "k" + strconv.Itoa(i)
+		joins = append(joins, fmt.Sprintf("LEFT JOIN %[1]s AS %[2]s ON %[2]s.id = p.%[3]s", g.View.Object(key.Space), alias, key.ID))
+		if g.View.Tenanted() {
+			joins[i] += " AND " + alias + ".tenant = p.tenant"
+		}
+		differences = append(differences, fmt.Sprintf("p.%s IS DISTINCT FROM %s.key", key.Column, alias))
+		if i == 0 || (i == 1 && g.check().pairs) {
+			ends = append(ends, "p."+key.ID)
+		}
+	}
+	var src, dst cell
+	return g.Tx.Each(ctx, fmt.Sprintf("SELECT %s, %s FROM %s AS p %s WHERE %s AND (%s)", ends[0], ends[len(ends)-1],
+		g.View.Object(g.View.Result), strings.Join(joins, " "), g.owned("p.tenant"), strings.Join(differences, " OR ")), func() error {
+		f.note(Wrong, g.nodes.find(src), g.nodes.find(dst), "its own keys", "other keys")
+		return nil
+	}, &src, &dst)
 }
 
 // newGraph also enforces acyclic.

@@ -87,6 +87,9 @@ func setList(field reflect.Value, node *yaml.Node) error {
 		items = node.Content
 	}
 	for i, item := range items {
+		if field.Type().Elem().Kind() == reflect.Slice && resolve(item).Kind != yaml.SequenceNode {
+			return fmt.Errorf("expected a list of columns and found %s; write each as a list within the list, as in [[src, hops]]", describe(resolve(item)))
+		}
 		field.Set(reflect.Append(field, reflect.Zero(field.Type().Elem())))
 		if err := setField(field.Index(i), resolve(item)); err != nil {
 			return err

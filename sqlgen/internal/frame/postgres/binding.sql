@@ -59,42 +59,6 @@ JOIN pg_operator AS o ON o.oid = a.amopopr AND o.oprleft = c.opcintype AND o.opr
 WHERE i.indexrelid = _{{.Space}} AND o.oprnamespace <> 'pg_catalog'::regnamespace;
 {{end}}
 
-{{define "public-view"}}
-{{statement "storage"}}
-{{- if tenant}}
--- The view compares tenants as their type does, whatever the search path.
-DO {{dollar}}
-DECLARE
-  _node regclass := {{literal (object "node_key")}};
-  _graph regclass := {{literal (object "graph")}};
-  _equals text;
-  {{- template "begin-trusted"}}
-  IF EXISTS (
-    SELECT FROM pg_attribute JOIN pg_type AS t ON t.oid = atttypid WHERE attrelid = _graph AND typtype = 'c'
-  ) THEN
-    RAISE feature_not_supported USING MESSAGE = {{message "composite"}};
-  END IF;
-  {{include "equals" tenant_column}}
-  PERFORM set_config('search_path', _path, true);
-  EXECUTE pg_catalog.replace({{inner_dollar}}
-    {{include "create-public-view" .}}
-  {{inner_dollar}}, '= /*tenant*/', coalesce(_equals, 'OPERATOR(pg_catalog.=)'));
-END {{dollar}};
-{{- else}}
-{{include "create-public-view" .}};
-{{- end}}
-{{end}}
-
-{{define "create-public-view"}}
-CREATE VIEW {{create "view" ""}} AS
-{{include "public-query" .}}
-{{end}}
-
-{{define "public-query"}}
-{{include "result-query" .Result}}{{if .Paths}}
-WHERE p.src <> -1{{end}}
-{{end}}
-
 {{define "check-clock"}}
 {{statement "source"}}
 -- PostgreSQL reads a word such as 'today' once, and keeps the date in its place.

@@ -148,8 +148,10 @@ BEGIN
     -- This fires on the distributed table itself, and the others on its shards.
     {{- if deferred}}
     INSERT INTO {{object "log"}} ({{.Feed.Logged}})
-    SELECT {{.Feed.Number}}, m.tenant, s.key{{if .Feed.Dst}}, d.key{{end}}
-    {{include "copy-with-keys" .Feed}};
+    SELECT {{.Feed.Number}}, m.tenant, m.src{{if .Feed.Dst}}, m.dst{{end}}
+    FROM (
+      {{include "copied-pairs" .Feed}}
+    ) AS m;
     {{- else}}
     PERFORM {{object "rebuild"}}();
     {{- end}}

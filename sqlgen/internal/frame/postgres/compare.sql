@@ -58,7 +58,8 @@ FROM (
 SELECT DISTINCT src FROM {{object .Reader.View}} AS r
 {{- else if .Dst}}{{range $i, $reading := .Readings}}{{if $i}}
 UNION{{end}}
-SELECT {{if eq (len $.Readings) 1}}DISTINCT {{end}}{{.Src.LogColumn}} AS src, {{.Dst.LogColumn}} AS dst
+SELECT{{if eq (len $.Readings) 1}} DISTINCT{{end}}
+  {{include "pair-of" (ends $ (print "note." .Src.LogColumn) (print "note." .Dst.LogColumn))}}
 FROM note
 WHERE feed = {{$.Number}}
 {{- end}}{{else}}
@@ -73,36 +74,45 @@ SELECT DISTINCT src FROM note WHERE feed = {{.Number}}
 {{define "matches-note"}}
 {{- $src := .Reading.Src}}{{$dst := .Reading.Dst}}
 {{- if eq .Null "src"}}
-e.{{$src.Side}} IS NULL AND e.{{$dst.Side}} = /*{{$dst.Space}}*/ n.dst AND n.src IS NULL
+e.{{$src.Side}} IS NULL AND e.{{$dst.Side}} = /*{{$dst.Space}}*/ n.dst AND n.src = /*node*/ n.dst
 {{- else if eq .Null "dst"}}
-e.{{$src.Side}} = /*{{$src.Space}}*/ n.src AND e.{{$dst.Side}} IS NULL AND n.dst IS NULL
+e.{{$src.Side}} = /*{{$src.Space}}*/ n.src AND e.{{$dst.Side}} IS NULL AND n.src = /*node*/ n.dst
 {{- else}}
 e.{{$src.Side}} = /*{{$src.Space}}*/ n.src{{with $dst}} AND e.{{.Side}} = /*{{.Space}}*/ n.dst{{end}}
 {{- end}}
 {{end}}
 
-{{/* Takes a Space. Only new nodes matter to a program, so other ids go to @gone, which it fills before it reads. */}}
+{{/* Takes a Space. Only new nodes matter to a program. */}}
 {{define "intern"}}
+{{- if eq .Name "node"}}
 WITH fresh AS (
-  INSERT INTO {{object .Name}}
-  SELECT (SELECT coalesce(max(id), 0) FROM {{object .Name}}{{template "mine"}}) + row_number() OVER (),
-    {{- if tenant}} _tenant,{{end}} k.key
-  FROM (
-    SELECT DISTINCT k.key
-    FROM unnest(_found) AS f,
-      LATERAL (VALUES {{range $i, $column := .LogColumns}}{{if $i}}, {{end}}(f.{{.}}){{end}}) AS k (key)
-    WHERE f.state > 0
-  ) AS k
-  WHERE NOT k.key IS NULL
-    AND NOT EXISTS ({{include "id-of" (key_of .Name "" "k" "key")}})
+  {{include "insert-keys" .}}
   RETURNING id
 )
-SELECT array_agg(id) INTO {{if eq .Name "node"}}born_node{{else}}gone_node{{end}} FROM fresh;
+SELECT array_agg(id) INTO born_node FROM fresh;
+{{- else}}
+{{include "insert-keys" .}};
+{{- end}}
+{{end}}
+
+{{/* Ids that follow the keys' order let a first fill lay the rows out in that order. */}}
+{{define "insert-keys"}}
+INSERT INTO {{object .Name}}
+SELECT {{if numbered .Name}}(SELECT coalesce(max(id), 0) FROM {{object .Name}}{{template "mine"}})
+  + row_number() OVER (ORDER BY k.key){{else}}k.key{{end}},{{if tenant}} _tenant,{{end}} k.key
+FROM (
+  SELECT DISTINCT k.key
+  FROM unnest(_found) AS f,
+    LATERAL (VALUES {{range $i, $column := .LogColumns}}{{if $i}}, {{end}}(f.{{.}}){{end}}) AS k (key)
+  WHERE f.state > 0
+) AS k
+WHERE NOT k.key IS NULL
+  AND NOT EXISTS ({{include "id-of" (key_of .Name "" "k" "key")}})
 {{end}}
 
 {{define "compare"}}
 {{- $change := print .Name "_change"}}
--- The pairs that differ from the private copy. Id 0 stands for NULL.
+-- The pairs that differ from the private copy.
 SELECT array_agg(n.src), array_agg(n.dst), array_agg(n.state), array_agg(m.weight)
   {{- range .Measures}}, array_agg(n.{{.Name}}){{end}}
 INTO {{$change}}_src, {{$change}}_dst, {{$change}}_state, {{$change}}_was, {{.Measures.List (print $change "_")}}
@@ -111,7 +121,7 @@ FROM (
     {{include "end-id" .Src}} AS src,
     {{with .Dst}}{{include "end-id" .}}{{else}}0::bigint{{end}} AS dst
   FROM unnest(_found) AS f
-  WHERE f.feed = {{.Number}}
+  WHERE f.feed = {{.Number}}{{range .Ends}} AND NOT f.{{.LogColumn}} IS NULL{{end}}
   OFFSET 0
 ) AS n
 LEFT JOIN LATERAL (
@@ -124,5 +134,5 @@ END;
 {{end}}
 
 {{define "end-id"}}
-CASE WHEN f.{{.LogColumn}} IS NULL THEN 0 ELSE ({{include "id-of" (key_of .Space "" "f" .LogColumn)}}) END
+{{if numbered .Space}}({{include "id-of" (key_of .Space "" "f" .LogColumn)}}){{else}}f.{{.LogColumn}}::bigint{{end}}
 {{end}}

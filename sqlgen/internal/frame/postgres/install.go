@@ -16,7 +16,6 @@ type installation struct {
 	Sources  source.Set
 	Tables   tables
 	Late     []*steps.Index
-	Public   public
 	Apply    apply
 	Triggers []watched
 	// Clock is nil unless the condition has strings. The others are nil where the view has no such function.
@@ -26,24 +25,33 @@ type installation struct {
 	Routines *render.Call
 }
 
-// public is what the public view is made from.
-type public struct {
-	Result frame.Result
-	Paths  bool
-}
-
-func newPublic(view frame.View, parsed program.Parsed) public {
-	return public{frame.NewResult(view.Outline.Result, parsed.Result), view.Outline.Paths != nil}
-}
-
 // tables is what tables.sql sees.
 type tables struct {
 	Watches []*source.Watch
 	Spaces  []*source.Space
-	// Stored is the program's tables, and Size the one that counts the rows of its Result.
-	Stored       []*steps.Relation
-	Size, Result *steps.Relation
-	Indexes      []*steps.Index
+	// Assumed is nil if there is nothing to check.
+	Assumed *assumed
+	Result  result
+	// Stored is the program's other tables, and Size the one that counts the rows of its Result.
+	Stored  []*steps.Relation
+	Size    *steps.Relation
+	Indexes []*steps.Index
+}
+
+// assumed is what a script checks of the types. Integers lists the columns of the log whose keys are their own ids.
+type assumed struct{ Integers []string }
+
+func (w writer) assumed() *assumed {
+	var a assumed
+	for _, space := range w.view.Sources.Spaces {
+		if !w.numbered(space.Name) {
+			a.Integers = append(a.Integers, space.LogColumns[0])
+		}
+	}
+	if w.view.Schema.Namespace != "" || (a.Integers == nil && !w.view.Tenant) {
+		return nil
+	}
+	return &a
 }
 
 // apply is what apply.sql sees.
@@ -83,7 +91,7 @@ var size = &steps.Relation{Name: "size", Storage: steps.Table, Key: []steps.Colu
 
 func (w writer) host() program.Host {
 	return program.Host{
-		Least: "least", Turn: "CAST(extract(epoch FROM clock_timestamp()) * 1000000 AS bigint)", NamesCycles: true,
+		ID: "id", Least: "least", Turn: "CAST(extract(epoch FROM clock_timestamp()) * 1000000 AS bigint)", NamesCycles: true,
 		// A worker runs the program as a DO block over one shard's tables, which a function would not see.
 		Routines: !w.view.Schema.Distributed, Leading: w.leading(),
 		Reserved: []string{"tenant", "notes", "manner", "differing", "found", "known", "me"},
@@ -99,11 +107,15 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	if err != nil {
 		return frame.Installation{}, err
 	}
-	data, folders := w.installation(p, parsed), []render.Folder{templates}
+	shown := w.result(parsed.Result)
+	compiler := steps.NewPostgres(parsed.Steps, shown.target(w.Target(w.refuse)))
+	data, folders, funcs := w.installation(p, parsed, shown, compiler), []render.Folder{templates}, w.funcs()
+	funcs["type_of"], funcs["columns_of"], funcs["predicate_of"] = compiler.Type, compiler.Columns, compiler.Predicate
+	funcs["insert_results"] = func(from string) string { return compiler.Insert(parsed.Result, from) }
 	if p.Routines != nil {
 		data.Routines, folders = &p.Routines.Call, append(folders, p.Routines.Folder)
 	}
-	return w.Install(data, parsed.Result, w.funcs(), folders...)
+	return w.Install(data, shown.Result, funcs, folders...)
 }
 
 // Query implements frame.Frame.
@@ -113,12 +125,11 @@ func (Frame) Query(view frame.View) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return w.Query(newPublic(view, parsed), w.funcs(), templates)
+	return w.Query(w.result(parsed.Result), w.funcs(), templates)
 }
 
-func (w writer) installation(p program.Program, parsed program.Parsed) installation {
+func (w writer) installation(p program.Program, parsed program.Parsed, shown result, compiler *steps.Postgres) installation {
 	sources, outline := w.view.Sources, w.view.Outline
-	compiler := steps.NewPostgres(parsed.Steps, w.Target(w.refuse))
 	declarations, body := compiler.Compile()
 	compiled := func(q *steps.Query) string {
 		if q == nil {
@@ -128,8 +139,8 @@ func (w writer) installation(p program.Program, parsed program.Parsed) installat
 	}
 	stored, indexes := append(parsed.Steps.With(steps.Table, steps.Result), size), frame.NewIndexes(p, parsed)
 	data := installation{
-		Sources: sources, Late: indexes.Late, Public: newPublic(w.view, parsed), Clock: newClock(sources.Feeds[0].Reader),
-		Tables: tables{sources.Watches, sources.Spaces, stored, size, parsed.Result, indexes.Early},
+		Sources: sources, Late: indexes.Late, Clock: newClock(sources.Feeds[0].Reader),
+		Tables: tables{sources.Watches, sources.Spaces, w.assumed(), shown, append(parsed.Steps.With(steps.Table), size), size, indexes.Early},
 		Apply:  apply{sources, declarations, body, stored, parsed.Result.Name, slices.ContainsFunc(sources.Feeds, readsSingles)},
 	}
 	for _, watch := range sources.Watches {
@@ -181,16 +192,16 @@ func statementEvents(postpones bool) []event {
 	return slices.DeleteFunc(slices.Clone(events), func(e event) bool { return postpones && e.Name == "UPDATE" })
 }
 
-// lookup is one way to find the rows of a note, where no index serves IS NOT DISTINCT FROM.
+// lookup is one way to find the rows that count for a pair.
 type lookup struct {
 	Reading source.Reading
-	// Null is the end that is NULL in the note, if one is.
+	// Null is the end that is NULL in the rows, if one is.
 	Null string
 }
 
 func lookups(feed *source.Feed) (all []lookup) {
 	for _, r := range feed.Readings {
-		if all = append(all, lookup{r, ""}); r.Dst != nil {
+		if all = append(all, lookup{r, ""}); feed.Declares() && len(all) == 1 {
 			all = append(all, lookup{r, "dst"}, lookup{r, "src"})
 		}
 	}

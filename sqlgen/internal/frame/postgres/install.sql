@@ -37,7 +37,7 @@ END {{dollar}};
 {{range .Sources.Watches}}{{template "source-index" .}}{{end}}
 {{range .Sources.Feeds}}{{template "source-view" .Reader}}{{end}}
 {{with .Clock}}{{template "check-clock" .}}{{end}}
-{{template "public-view" .Public}}
+{{template "public-view" .Tables.Result}}
 
 {{if unplaced}}
 {{statement "logic"}}
@@ -71,6 +71,7 @@ DO {{dollar}} BEGIN PERFORM {{object "rebuild"}}(); END {{dollar}};
 {{statement "index"}}
 {{include "index" .}}
 {{end}}
-{{statement "index"}}
-ANALYZE {{object .Public.Result.Table}}, {{object "node"}};
+{{template "reader-indexes" .Tables.Result}}
+{{statement "statistics"}}
+ANALYZE {{object .Tables.Result.Table.Name}}, {{object "node"}};
 {{end}}

@@ -1,4 +1,4 @@
-{{/* Tenants and keys. Every table leads with the tenant, if there is one, and ids count from 1 in each. */}}
+{{/* Tenants and keys. Every table leads with the tenant, if there is one, and each has its own ids. */}}
 
 {{define "tenant-parameter"}}{{if tenant}}_tenant {{object "graph"}}.tenant%TYPE, {{end}}{{end}}
 
@@ -7,17 +7,57 @@
 {{define "mine-and"}}{{if tenant}}tenant = _tenant AND {{end}}{{end}}
 
 {{define "in-graph"}}= _tenant{{end}}
-{{define "copy-tenant"}}{{/* The table has the column. */}}{{end}}
 
-{{/* These two take a Join. The index on the keys holds only ids other than -1, which is all of them. */}}
+{{define "copied-pairs"}}
+SELECT {{if tenant}}m.tenant, {{end}}s.key AS src{{if .Dst}}, d.key AS dst{{end}}, {{.Measures.List "m."}}
+FROM {{object .Name}} AS m
+LEFT JOIN {{include "key-of" (key_of .Src.Space "s" "m" "src")}}
+{{- with .Dst}}
+LEFT JOIN {{include "key-of" (key_of .Space "d" "m" "dst")}}
+{{- end}}
+{{end}}
+
+{{/* The condition of the index on the keys, which holds for all of them. */}}
+{{define "keyed"}}id | 1 <> 0{{end}}
+
+{{/* These two take a Join. */}}
 {{define "key-of"}}
 {{object .Space}} AS {{.Alias}} ON {{.Alias}}.id = {{.Row}}.{{.Column}}
-{{- if tenant}} AND {{.Alias}}.tenant = /*tenant*/ {{.Row}}.tenant{{end}} AND {{.Alias}}.id <> -1
+{{- if tenant}} AND {{.Alias}}.tenant = /*tenant*/ {{.Row}}.tenant{{end}}
 {{end}}
 
 {{define "id-of"}}
 SELECT id FROM {{object .Space}}
-WHERE {{template "mine-and"}}key = /*{{.Space}}*/ {{with .Row}}{{.}}.{{end}}{{.Column}} AND id <> -1 OFFSET 0
+WHERE {{template "mine-and"}}key = /*{{.Space}}*/ {{with .Row}}{{.}}.{{end}}{{.Column}}
+{{- ""}} AND {{template "keyed"}} OFFSET 0
+{{end}}
+
+{{/* Takes what was assumed. The log has the base types of the user's columns. */}}
+{{define "check-types"}}
+{{statement "storage"}}
+-- This script may not have seen the tables, so it checks what it assumes of them.
+DO {{dollar}}
+DECLARE
+  _log regclass := {{literal (object "log")}};
+  {{- template "begin-trusted"}}
+  {{- if tenant}}
+  IF EXISTS (
+    SELECT FROM pg_attribute JOIN pg_type AS t ON t.oid = atttypid
+    WHERE attrelid = _log AND attname = 'tenant' AND typtype = 'c'
+  ) THEN
+    RAISE feature_not_supported USING MESSAGE = {{message "composite"}};
+  END IF;
+  {{- end}}
+  {{- with .Integers}}
+  IF EXISTS (
+    SELECT FROM pg_attribute
+    WHERE attrelid = _log AND attname IN ({{range $i, $column := .}}{{if $i}}, {{end}}'{{.}}'{{end}})
+      AND atttypid NOT IN ('int2'::regtype, 'int4'::regtype, 'int8'::regtype)
+  ) THEN
+    RAISE datatype_mismatch USING MESSAGE = {{message "key-type"}};
+  END IF;
+  {{- end}}
+  {{- template "end-trusted"}}
 {{end}}
 
 {{/* The empty first branch gives the literals the type of the keys. */}}

@@ -25,14 +25,14 @@ BEGIN
   _at := ({{include "id-of" (key_of "node" "" "" $target)}});
   -- Each step back has one hop fewer, so a cycle of weight zero cannot hold the walk.
   LOOP
-    SELECT p.hops, {{.Paths.Distance.From}} INTO _hops, _left
+    SELECT p.hops, p.{{.Paths.Distance.From}} INTO _hops, _left
     FROM {{object "pair"}} AS p
     WHERE {{if tenant}}p.tenant = _tenant AND {{end}}p.src = _source AND p.dst = _at;
-    IF NOT FOUND OR _nodes[_hops] <> 0 THEN
+    IF NOT FOUND OR _nodes[_hops] IS NOT NULL THEN
       RETURN;
     ELSIF _whole IS NULL THEN
       _whole := _left;
-      _nodes := array_fill(0::bigint, ARRAY[_hops::integer + 1], ARRAY[0]);
+      _nodes := array_fill(NULL::bigint, ARRAY[_hops::integer + 1], ARRAY[0]);
       _distances := _nodes;
     END IF;
     _nodes[_hops] := _at;
@@ -58,15 +58,16 @@ END {{dollar}};
 {{define "cycle-function"}}
 {{statement "logic"}}
 -- Names the nodes of the cycle that a refused write ran into.
-CREATE OR REPLACE FUNCTION {{create "function" "cycle"}}({{template "tenant-parameter"}}_source bigint, _at bigint)
+CREATE OR REPLACE FUNCTION {{create "function" "cycle"}}(
+  {{- template "tenant-parameter"}}_source bigint, _at bigint, _edge boolean)
 RETURNS text LANGUAGE plpgsql{{if distributed}} SET plan_cache_mode = force_custom_plan{{end}} AS {{dollar}}
 DECLARE
   _nodes bigint[] := ARRAY[_at];
   _steps bigint := 0;
 BEGIN
-  IF _source < 0 THEN
+  IF _edge THEN
     -- An undirected edge of negative weight is a cycle by itself.
-    _nodes := ARRAY[-_source, _at, -_source];
+    _nodes := ARRAY[_source, _at, _source];
   ELSE
     -- Brent's method: start the list again at every power of two until the walk meets its start.
     LOOP

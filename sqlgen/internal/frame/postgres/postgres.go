@@ -39,7 +39,8 @@ func (Frame) CheckName(name naming.Name) error {
 	return option.BadIf(len(name.Name) > naming.Longest, "name", fmt.Sprintf("PostgreSQL cuts names at %d bytes; choose a shorter one", naming.Longest))
 }
 
-// Declare implements frame.Frame. It needs no key types: the SQL copies them from the tables as it installs.
+// Declare implements frame.Frame. It needs no key types, which the SQL copies from the tables as it installs.
+// But only keys that it knows to be integers are their own ids.
 func (f Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, error) {
 	schema, err := types.Schema(feeds)
 	if err != nil {
@@ -74,6 +75,8 @@ func (w writer) funcs() template.FuncMap {
 	return template.FuncMap{
 		"distributed": func() bool { return v.Schema.Distributed },
 		"postpones":   func() bool { return postpones(v.Deferred, v.Schema.Distributed) },
+
+		"numbered": w.numbered,
 
 		"dollar":        func() string { return dollar },
 		"inner_dollar":  func() string { return strings.TrimSuffix(dollar, "$") + "_shard$" },
@@ -139,7 +142,7 @@ func (w writer) leading() string {
 func (w writer) refuse(r refusal.Refusal, arguments string) string {
 	nodes := ""
 	if arguments != "" {
-		nodes = fmt.Sprintf("\n  || coalesce(': ' || %s(%s%s), '')", w.Object("cycle"), w.leading(), arguments)
+		nodes = fmt.Sprintf("\n  || coalesce(': ' || %s(%s%s, %t), '')", w.Object("cycle"), w.leading(), arguments, r.Reason == refusal.Edge)
 	}
 	return fmt.Sprintf("RAISE SQLSTATE '%s' USING MESSAGE = %s%s;", r.Code, w.Message(r), nodes)
 }

@@ -18,6 +18,10 @@ DECLARE
   _tables regclass[] := ARRAY[{{range $i, $table := .Tables}}{{if $i}}, {{end}}{{literal .SQL}}{{end}}];
   _owner oid;
   _policy record;
+  {{- if and (eq .Old.Format 1) (gt .New.Format 1)}}
+  _result regclass := to_regclass({{literal (object .Old.Result)}});
+  _keys regclass[] := ARRAY[to_regclass({{literal (object "node")}}), to_regclass({{literal (object "rule")}})];
+  {{- end}}
   {{- template "begin-trusted"}}
   {{include "with-sequence"}}
   SELECT relowner INTO _owner FROM pg_class WHERE oid = coalesce(_view, _manifest);
@@ -35,6 +39,9 @@ DECLARE
       'the view''s owner %s may not read all of %s; grant it SELECT on them, or give them one owner and run repair',
       _owner::regrole, array_to_string(_tables, ', '));
   END IF;
+  {{- if and (eq .Old.Format 1) (gt .New.Format 1)}}
+  {{include "check-key-policies"}}
+  {{- end}}
   PERFORM set_config('sqlreach.kept', json_build_object(
     'owner', _owner::regrole,
     'settings', ARRAY(SELECT row_to_json(setting) FROM (
@@ -56,6 +63,21 @@ DECLARE
   {{- end}}
   {{- template "end-trusted"}}
 {{if .Removes}}{{template "step-aside" .}}{{end}}
+{{end}}
+
+{{define "check-key-policies"}}
+-- The new view does not read the tables of keys, so a policy there would stop hiding rows.
+FOR _policy IN
+  SELECT polname, polrelid::regclass
+  FROM pg_policy, pg_class AS shown, pg_options_to_table(shown.reloptions)
+  WHERE polrelid = ANY (_keys) AND shown.oid = _view
+    AND CASE option_name WHEN 'security_invoker' THEN option_value::boolean END
+    AND polname NOT IN (
+      SELECT polname FROM pg_policy JOIN pg_class AS c ON c.oid = polrelid WHERE c.oid = _result AND relrowsecurity)
+LOOP
+  RAISE 'the upgraded view reads only %, so policy % on % would hide nothing; %', _result, _policy.polname,
+    _policy.polrelid, 'first enable row-level security there, with a policy of the same name';
+END LOOP;
 {{end}}
 
 {{define "reads-all"}}(SELECT bool_and(has_table_privilege({{.}}, t, 'SELECT')) FROM unnest(_tables) AS t){{end}}

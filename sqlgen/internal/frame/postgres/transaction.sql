@@ -10,8 +10,9 @@ SET LOCAL client_encoding = 'UTF8';
 {{range .}}
 {{statement}}
 {{$manifest := (.Name.Part "sqlreach").SQL}}
-{{$fits := printf "jsonb_array_length(objects) = %d OR format < %d" (len .Objects) .Format}}
-{{$objects := printf "(SELECT format, manifest::jsonb -> 'objects' AS objects FROM %s) AS m" $manifest}}
+{{$fits := printf "jsonb_array_length(objects) = %d OR format < %d" (len .Essential) .Format}}
+{{$essential := `jsonb_path_query_array(manifest::jsonb, '$.objects[*] ? (!(@ starts with "index "))')`}}
+{{$objects := printf "(SELECT format, %s AS objects FROM %s) AS m" $essential $manifest}}
 {{$same := printf "(SELECT objects <@ '%s' AND (%s) FROM %s)" .Listed $fits $objects}}
 DO {{literal (printf "BEGIN IF NOT %s THEN RAISE '%s'; END IF; END" $same other_options)}};
 {{end}}

@@ -187,7 +187,9 @@ IF NOT EXISTS (SELECT FROM {{object $feed.Reader.View}}{{template "mine"}}) THEN
 END IF;
 {{- end}}
 _notes := _notes || ARRAY(
-  SELECT ROW({{$feed.Note "m.tenant" "s.key" "d.key"}})::{{object "note"}}
-  {{include "copy-with-keys" $feed}}{{if tenant}}
+  SELECT ROW({{$feed.Note "m.tenant" "m.src" "m.dst"}})::{{object "note"}}
+  FROM (
+    {{include "copied-pairs" $feed}}
+  ) AS m{{if tenant}}
   WHERE m.tenant = _tenant{{end}});
 {{end}}

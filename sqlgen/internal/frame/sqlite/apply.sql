@@ -12,16 +12,17 @@ BEGIN
   UPDATE {{object "run"}} SET size = coalesce((SELECT size FROM {{object "graph"}} WHERE tenant = NEW.tenant), 0);
   {{- end}}
   {{- if .Adopts}}
-  UPDATE {{object "run"}} SET size = (
-    {{- if tenant}}
-    SELECT count(*)
-    FROM {{object "node"}} AS n
-    CROSS JOIN {{object "pair"}} AS p ON p.src = n.id
-    WHERE n.tenant = NEW.tenant
-    {{- else}}SELECT count(*) FROM {{object "pair"}} AS p{{end}})
+  UPDATE {{object "run"}}
+  SET size = (SELECT count(*) FROM {{object "pair"}} WHERE live = 1{{if tenant}} AND tenant = NEW.tenant{{end}})
   WHERE how = {{manner.Adopt}};
   {{- end}}
-  INSERT INTO {{object "born"}} SELECT id FROM {{object "node"}} WHERE id > (SELECT top FROM {{object "run"}});
+  {{- if not .Batch}}
+  {{include "follow-triggers"}}
+  {{- end}}
+  {{- range .Spaces}}
+
+  {{include "intern" .}}
+  {{- end}}
 
   {{nest .Body}}
   {{- if tenant}}
@@ -47,7 +48,7 @@ CREATE TRIGGER {{create "trigger" (print .Name "_run")}} INSTEAD OF INSERT ON {{
 WHEN {{template "any-note"}} AND NOT EXISTS (SELECT 1 FROM {{object "pause"}})
 {{- end}}
 BEGIN
-  UPDATE {{object "run"}} SET how = NEW.how, top = (SELECT coalesce(max(id), 0) FROM {{object "node"}});
+  UPDATE {{object "run"}} SET how = NEW.how;
   SELECT RAISE(ABORT, {{message "damaged"}})
   WHERE changes() = 0;
   {{- range .Feeds}}
@@ -58,10 +59,6 @@ BEGIN
   INSERT INTO {{object "log"}} ({{notes}})
   SELECT {{.Note "n.tenant" "n.dst" "n.src"}} FROM {{object "log"}} AS n WHERE {{template "noted" .}};
   {{- end}}
-  {{- end}}
-  {{- range .Feeds}}
-
-  {{include "intern" .}}
   {{- end}}
   {{- range .Feeds}}
 

@@ -1,28 +1,14 @@
-{{/* From notes to changes: give new keys their ids, and keep what differs from the copy. Each takes a Feed. */}}
+{{/* From notes to changes: keep what differs from the copy, and list the keys that are new. */}}
 
-{{define "intern"}}
-{{- range .Ends}}
-INSERT INTO {{object .Space}} (id, {{if tenant}}tenant, {{end}}key)
-SELECT {{include "next-id" .Space}}, {{if tenant}}n.tenant, {{end}}n.{{.LogColumn}}
-FROM {{object "log"}} AS n
-WHERE {{template "noted" $}} AND CASE
-  WHEN n.{{.LogColumn}} IS NULL OR EXISTS ({{include "id-of" .}}) THEN 0
-  ELSE EXISTS (
-    {{include "rows" (column_of $ "")}})
-END
-ON CONFLICT DO NOTHING;
-{{- end}}
-{{end}}
-
+{{/* Takes a Feed. */}}
 {{define "compare"}}
 {{- $change := object (print .Name "_change")}}
--- What {{or .Reader.Table "the list of roots"}} now says about each noted pair, kept if it differs. {{/* */ -}}
-   Id 0 stands for NULL.
+-- What {{or .Reader.Table "the list of roots"}} now says about each noted pair, kept if it differs.
 INSERT INTO {{$change}}
-SELECT n.src_id, n.dst_id,
-  (SELECT coalesce(max(state), 0) FROM (
+SELECT n.src, n.dst,
+  (SELECT coalesce(max(state), {{if .Declares}}{{include "declared" .}}{{else}}0{{end}}) FROM (
     {{include "rows" (column_of . "state")}})),
-  (SELECT m.weight FROM {{object .Name}} AS m WHERE m.src = n.src_id AND m.dst = n.dst_id)
+  (SELECT m.weight FROM {{object .Name}} AS m WHERE {{template "same-pair" "n"}})
   {{- range .Measures}},
   (SELECT {{nest (.Of numbers .From)}} FROM (
     {{include "rows" (column_of $ .From)}}
@@ -32,41 +18,92 @@ SELECT n.src_id, n.dst_id,
     {{- end}}))
   {{- end}}
 FROM (
-  SELECT n.*
-    {{- range .Ends}},
-    CASE WHEN n.{{.LogColumn}} IS NULL THEN 0 ELSE ({{include "id-of" .}}) END AS {{.Side}}_id
-    {{- end}}
-    {{- if not .Dst}},
-    0 AS dst_id
-    {{- end}}
+  {{- $dst := "0"}}{{with .Dst}}{{$dst = print "n." .LogColumn}}{{end}}
+  SELECT {{include "pair-of" (ends . (print "n." .Src.LogColumn) $dst)}}
   FROM {{object "log"}} AS n
   WHERE {{template "noted" .}}
   LIMIT -1 OFFSET 0
 ) AS n
-WHERE n.src_id + n.dst_id > 0
+WHERE n.src IS NOT NULL AND n.dst IS NOT NULL
 ON CONFLICT DO NOTHING;
 DELETE FROM {{$change}}
 WHERE state = EXISTS (
-    SELECT 1 FROM {{object .Name}} AS m WHERE m.src = {{$change}}.src AND m.dst = {{$change}}.dst)
+    SELECT 1 FROM {{object .Name}} AS m WHERE {{template "same-pair" $change}})
   AND weight IS was
   {{- if gt (len .Measures) 1}}
   AND (state = 0 OR ({{.Measures.List ""}}) IS (
     SELECT {{.Measures.List "m."}}
     FROM {{object .Name}} AS m
-    WHERE m.src = {{$change}}.src AND m.dst = {{$change}}.dst))
+    WHERE {{template "same-pair" $change}}))
   {{- end}};
 {{end}}
 
-{{define "noted"}}{{if tenant}}n.tenant = NEW.tenant AND {{end}}n.feed = {{.Number}}{{end}}
+{{define "same-pair"}}{{template "mine-and" "m."}}m.src = {{.}}.src AND m.dst = {{.}}.dst{{end}}
 
-{{/* One column of the user's rows for the note n. */}}
+{{define "mine-and"}}{{if tenant}}{{.}}tenant = NEW.tenant AND {{end}}{{end}}
+
+{{define "noted"}}{{template "mine-and" "n."}}n.feed = {{.Number}}{{end}}
+
+{{/* One column of the user's rows for the pair n. The left side of = gives the collation, which a root lacks. */}}
 {{define "rows"}}
 {{- $feed := .Feed}}
 {{- range $i, $reading := $feed.Readings}}{{if $i}}
 UNION ALL{{end}}
-SELECT {{with $.Column}}e.{{$reading.Prefix}}{{.}} AS {{.}}{{else}}1{{end}} FROM {{object $feed.Reader.View}} AS e
-WHERE n.{{$feed.Src.LogColumn}} IS e.{{.Src.Side}}{{with .Dst}} AND n.{{$feed.Dst.LogColumn}} IS e.{{.Side}}{{end}}
-  {{- if and tenant $feed.Reader.Fixed}} AND EXISTS (SELECT 1 FROM {{object "arc_source"}} WHERE tenant = n.tenant)
-  {{- else if tenant}} AND n.tenant = e.tenant{{end}}
+SELECT e.{{$reading.Prefix}}{{$.Column}} AS {{$.Column}} FROM {{object $feed.Reader.View}} AS e
+{{- if $feed.Reader.Fixed}}
+WHERE n.src = e.src{{if tenant}} AND EXISTS (SELECT 1 FROM {{object "arc_source"}} WHERE tenant = NEW.tenant){{end}}
+{{- else}}
+WHERE {{template "mine-and" "e."}}e.{{.Src.Side}} = n.src{{with .Dst}} AND e.{{.Side}} = n.dst{{end}}
+{{- end}}
+{{- end}}
+{{end}}
+
+{{/* Whether the pair n is one node twice, which a row with a NULL end names. */}}
+{{define "declared"}}
+EXISTS (
+  SELECT 1 FROM {{object .Reader.View}} AS e
+  WHERE {{template "mine-and" "e."}}e.src = n.src AND e.src = n.dst AND e.dst IS NULL
+) OR EXISTS (
+  SELECT 1 FROM {{object .Reader.View}} AS e
+  WHERE {{template "mine-and" "e."}}e.src IS NULL AND e.dst = n.dst AND e.dst = n.src
+)
+{{end}}
+
+{{/* Takes a Space. Only new nodes matter to a program. */}}
+{{define "intern"}}
+{{- $keys := object .Name}}
+{{- if eq .Name "node"}}
+INSERT INTO {{object "born"}}
+SELECT c.key
+FROM (
+  {{include "changed-keys" .}}
+) AS c
+WHERE NOT EXISTS (SELECT 1 FROM {{$keys}} WHERE {{template "mine-and" ""}}key = c.key)
+ON CONFLICT DO NOTHING;
+INSERT INTO {{$keys}} SELECT {{if tenant}}NEW.tenant, {{end}}node FROM {{object "born"}};
+{{- else}}
+INSERT INTO {{$keys}}
+SELECT {{if tenant}}NEW.tenant, {{end}}c.key
+FROM (
+  {{include "changed-keys" .}}
+) AS c
+WHERE true
+ON CONFLICT DO NOTHING;
+{{- end}}
+{{- if spelt_apart .Name}}
+-- Of equal keys, the view keeps to the spelling that it saw first.
+{{- range .Uses}}
+UPDATE {{object (print .Feed "_change")}} SET {{.Side}} = n.key
+FROM {{$keys}} AS n
+WHERE {{template "mine-and" "n."}}n.key = {{.Side}}
+  AND (n.key COLLATE BINARY <> {{.Side}} OR typeof(n.key) <> typeof({{.Side}}));
+{{- end}}
+{{- end}}
+{{end}}
+
+{{define "changed-keys"}}
+{{- range $i, $use := .Uses}}{{if $i}}
+UNION ALL{{end}}
+SELECT {{.Side}} AS key FROM {{object (print .Feed "_change")}} WHERE state > 0
 {{- end}}
 {{end}}

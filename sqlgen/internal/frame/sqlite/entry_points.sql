@@ -13,8 +13,9 @@ CREATE VIEW {{create "view" .Part}} AS SELECT NULL AS unused WHERE 0;
 -- Postpones maintenance until a row is inserted into {{object "refresh"}}.
 CREATE TRIGGER {{create "trigger" (print .Part "_run")}} INSTEAD OF INSERT ON {{object .Part}}
 BEGIN
-  INSERT INTO {{object "pause"}} VALUES (1, -9223372036854775808) ON CONFLICT DO NOTHING;
-  {{include "fill-empty" .}}
+  INSERT INTO {{object "pause"}} VALUES (1, 0) ON CONFLICT DO NOTHING;
+  {{include "close-guard"}}
+  {{include "dead-row" .Result}}
 END;
 {{end}}
 
@@ -25,12 +26,6 @@ CREATE VIEW {{create "view" .Part}} AS SELECT NULL AS tenant WHERE 0;
 -- Applies the pending changes{{if tenant}} of one tenant, or of all when none is given{{end}}.
 CREATE TRIGGER {{create "trigger" (print .Part "_run")}} INSTEAD OF INSERT ON {{object .Part}}
 BEGIN
-  {{- if not deferred}}
-  {{- range .Spaces}}
-  DELETE FROM {{object .Name}} WHERE id = 0;
-  {{- end}}
-  DELETE FROM {{object .Result.Name}} WHERE {{range $i, $key := .Result.Key}}{{if $i}} AND {{end}}{{.Name}} = 0{{end}};
-  {{- end}}
   {{- if tenant}}
   INSERT INTO {{object "batch"}}
   SELECT DISTINCT {{manner.Incremental}}, tenant FROM {{object "log"}} WHERE NEW.tenant IS NULL;
@@ -41,22 +36,9 @@ BEGIN
   {{- end}}
   {{- if not deferred}}
   DELETE FROM {{object "pause"}} WHERE NOT EXISTS (SELECT 1 FROM {{object "log"}});
-  {{- if tenant}}
-  {{include "fill-empty" .}}
   {{- end}}
-  {{- end}}
+  {{include "open-guard"}}
 END;
-{{end}}
-
-{{define "fill-empty"}}
--- SQLite skips a query that joins an empty table, and with it the view's guard. Id 0 is no key's.
-{{- range .Spaces}}
-INSERT INTO {{object .Name}} (id)
-SELECT 0 FROM {{object "pause"}} WHERE NOT EXISTS (SELECT 1 FROM {{object .Name}});
-{{- end}}
-INSERT INTO {{object .Result.Name}} ({{column_names .Result.Key}})
-SELECT {{range $i, $key := .Result.Key}}{{if $i}}, {{end}}0{{end}} FROM {{object "pause"}}
-WHERE NOT EXISTS (SELECT 1 FROM {{object .Result.Name}});
 {{end}}
 
 {{define "rebuild-view"}}
@@ -81,9 +63,6 @@ BEGIN
   {{- range .Stored}}
   DELETE FROM {{object .Name}};
   {{- end}}
-  {{- range .Spaces}}
-  DELETE FROM {{object .Name}};
-  {{- end}}
   DELETE FROM {{object "log"}};
   {{- if tenant}}
   DELETE FROM {{object "graph"}};
@@ -91,6 +70,8 @@ BEGIN
   {{- if not deferred}}
   DELETE FROM {{object "pause"}};
   {{- end}}
+  {{include "open-guard"}}
+  {{include "dead-row" .Result}}
   UPDATE {{object "run"}} SET size = 0, filled = 1;
   INSERT INTO {{object "log"}} ({{notes}})
   {{include "all-notes" .Feeds}};

@@ -1,6 +1,8 @@
 package sqlite
 
 import (
+	"slices"
+
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
@@ -20,6 +22,7 @@ type installation struct {
 	Tables   tables
 	Late     []*steps.Index
 	Result   frame.Result
+	Nominal  []statistic
 	Routes   []route
 	Blocks   []steps.Block
 	Entries  []entry
@@ -31,7 +34,7 @@ type installation struct {
 type tables struct {
 	Watched   []watched
 	Spaces    []*source.Space
-	Relations []*steps.Relation
+	Relations []table
 	Indexes   []*steps.Index
 	Variables []string
 	// Checked is set when the installation depends on the checks.
@@ -49,6 +52,7 @@ type route struct {
 type entry struct {
 	Name, Body string
 	Feeds      []*source.Feed
+	Spaces     []*source.Space
 	Scratch    []*steps.Relation
 	// Batch is set when it has the steps for batches and rebuilds, and Adopts when a client may load its pairs.
 	Batch, Adopts bool
@@ -57,8 +61,7 @@ type entry struct {
 // entryPoints is what entry_points.sql sees: the tables that a rebuild empties, and the feeds from which it starts again.
 type entryPoints struct {
 	Stored []*steps.Relation
-	Result *steps.Relation
-	Spaces []*source.Space
+	Result table
 	Feeds  []*source.Feed
 	// Part names the entry point at hand.
 	Part string
@@ -76,7 +79,12 @@ type selection struct {
 	Column string
 }
 
-var host = program.Host{Least: "min", Turn: "0", Reserved: []string{"id", "top", "filled"}}
+var host = program.Host{ID: "key", Least: "min", Turn: "0", Reserved: []string{"id", "tenant", "filled"}}
+
+// newResult carries no keys: the program runs on them, whatever their type.
+func newResult(view frame.View, parsed program.Parsed) frame.Result {
+	return frame.NewResult(view, parsed.Result, func(string) bool { return false })
+}
 
 // Install implements frame.Frame.
 func (Frame) Install(view frame.View) (frame.Installation, error) {
@@ -95,7 +103,7 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	compiler := steps.NewSQLite(w.Target(func(r refusal.Refusal, _ string) string { return "SELECT RAISE(ABORT, " + w.Message(r) + ")" }))
 	enter := func(name string, parsed program.Parsed, batch bool) {
 		data.Entries = append(data.Entries, entry{
-			name, compiler.Compile(parsed.Steps), view.Sources.Feeds, parsed.Steps.With(steps.Scratch), batch, batch && data.Routes != nil,
+			name, compiler.Compile(parsed.Steps), view.Sources.Feeds, view.Sources.Spaces, parsed.Steps.With(steps.Scratch), batch, batch && data.Routes != nil,
 		})
 	}
 	if !view.Deferred {
@@ -108,7 +116,7 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	}
 	enter("batch", whole, true)
 	data.Blocks = compiler.Blocks
-	return w.Install(data, whole.Result, funcs(view), templates)
+	return w.Install(data, data.Result, funcs(view), templates)
 }
 
 // Query implements frame.Frame.
@@ -118,19 +126,23 @@ func (Frame) Query(view frame.View) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return w.Query(frame.NewResult(view.Outline.Result, parsed.Result), funcs(view), templates)
+	return w.Query(newResult(view, parsed), funcs(view), templates)
 }
 
 func newInstallation(view frame.View, p program.Program, whole program.Parsed) installation {
-	sources, indexes := view.Sources, frame.NewIndexes(p, whole)
+	sources, indexes, stored := view.Sources, frame.NewIndexes(p, whole), whole.Steps.With(steps.External, steps.Table, steps.Result)
 	data := installation{
-		Sources: sources, Late: indexes.Late, Result: frame.NewResult(view.Outline.Result, whole.Result),
-		Called: entryPoints{Stored: whole.Steps.With(steps.Table, steps.Result), Result: whole.Result, Spaces: sources.Spaces, Feeds: sources.Read()},
+		Sources: sources, Late: indexes.Late, Result: newResult(view, whole),
+		Called: entryPoints{Stored: stored, Result: newTable(view, whole.Result), Feeds: sources.Read()},
 	}
+	data.Nominal = nominal(view, data.Result)
 	for _, watch := range sources.Watches {
 		data.Triggers = append(data.Triggers, newWatched(watch, view.Schema))
 	}
-	relations := append(whole.Steps.With(steps.Table, steps.Result), whole.Steps.With(steps.Scratch)...)
+	var relations []table
+	for _, r := range slices.Concat(stored, whole.Steps.With(steps.Scratch)) {
+		relations = append(relations, newTable(view, r))
+	}
 	data.Tables = tables{data.Triggers, sources.Spaces, relations, indexes.Early, whole.Steps.Variables, view.Schema.Declared}
 	if view.Schema.Declared {
 		data.Checks = newChecks(view)

@@ -2,13 +2,11 @@ package sqlite
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 )
 
 var (
@@ -29,47 +27,10 @@ func unsure(declared string, schema catalog.Schema) bool {
 	return schema.Declared && strings.EqualFold(name, "uuid") && collation == ""
 }
 
-// leastKey is a literal that no key sorts before, or empty if none is known.
-func leastKey(declared string, schema catalog.Schema) string {
+// spellsApart reports whether two keys of a type can be equal and not the same: a and A under NOCASE, or 1 and 1.0.
+func spellsApart(declared string, schema catalog.Schema) bool {
 	name, collation := splitType(keyType(declared, schema))
-	switch {
-	case unsure(declared, schema) || !slices.Contains([]string{"", "BINARY", "NOCASE", "RTRIM"}, strings.Trim(collation, `"`)):
-		return ""
-	case catalog.Affinity(name) == "TEXT":
-		return "''"
-	default:
-		return "-9e999"
-	}
-}
-
-// copiedKeys is a table of keys in which some columns are Copied from the user's.
-type copiedKeys struct {
-	Space         string
-	Copied, Added []keysColumn
-}
-
-type keysColumn struct {
-	Name, Type string
-	From       source.Origin
-}
-
-// newCopiedKeys returns nil if the options say enough.
-func newCopiedKeys(view frame.View, space *source.Space) *copiedKeys {
-	keys, columns := &copiedKeys{Space: space.Name}, []keysColumn{{"key", space.Type, space.Origins[0]}}
-	if watch := view.Sources.Watches[0]; view.Tenant {
-		columns = append(columns, keysColumn{"tenant", view.Schema.Tenant, source.Origin{Table: watch.Table, Column: watch.Keys.Tenant}})
-	}
-	for _, column := range columns {
-		if unsure(column.Type, view.Schema) {
-			keys.Copied = append(keys.Copied, column)
-		} else {
-			keys.Added = append(keys.Added, column)
-		}
-	}
-	if keys.Copied == nil {
-		return nil
-	}
-	return keys
+	return catalog.Affinity(name) == "BLOB" || (collation != "" && collation != "BINARY")
 }
 
 // keyType is the declaration for a private column that holds keys of the given type.

@@ -1,26 +1,13 @@
-{{/* Tenants and keys. Ids are unique across tenants, so only the tables of keys have a tenant column. */}}
+{{/* Tenants and keys. Each key is its own id, and every stored table has the tenant, if there is one. */}}
 
 {{define "in-graph"}}IS NOT NULL{{end}}
 
-{{define "copy-tenant"}}{{if tenant}}, coalesce(
-  (SELECT tenant FROM {{object .Src.Space}} WHERE id = src),
-  (SELECT tenant FROM {{object (or .Dst .Src).Space}} WHERE id = dst)
-) AS tenant{{end}}{{end}}
-
-{{/*
-Takes a Join. Saying that two keys share their tenant lets a filter on it reach both. "guard" explains the bound.
-*/}}
-{{define "key-of"}}
-{{object .Space}} AS {{.Alias}} ON {{.Alias}}.id = {{.Row}}.{{.Column}}
-{{- if and tenant .Beside}} AND {{.Alias}}.tenant = {{.Beside}}.tenant{{end}}
-{{- if and .Link (not deferred)}}
-  AND likelihood({{.Alias}}.rowid > {{template "unless-paused" 0}}, 0.9)
+{{define "copied-pairs"}}
+{{- if eq format 1}}
+{{include "format1-copied-pairs" .}}
+{{- else}}
+SELECT * FROM {{object .Name}}
 {{- end}}
-{{end}}
-
-{{/* The id of one End of the note n. */}}
-{{define "id-of"}}
-SELECT id FROM {{object .Space}} WHERE {{if tenant}}tenant = n.tenant AND {{end}}key = n.{{.LogColumn}}
 {{end}}
 
 {{define "fixed-rows"}}
@@ -48,6 +35,3 @@ SELECT (k = 'A') = {{.NoCase}} AND (k = 'a ') = {{.RTrim}}
 FROM (SELECT e.{{.Column.SQL}} AS k FROM {{.Table.SQL}} AS e WHERE 0 UNION ALL SELECT 'a')
 {{- end}};
 {{end}}
-
-{{/* The id for a key of the note n. A table that was made by CREATE TABLE AS assigns none. */}}
-{{define "next-id"}}{{if copies .}}(SELECT coalesce(max(id), 0) FROM {{object .}}) + n.id{{else}}NULL{{end}}{{end}}

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"embed"
 	"math"
-	"slices"
 	"strings"
 	"text/template"
 
@@ -65,17 +64,16 @@ func (Frame) Drift(view frame.View) ([]string, error) {
 func funcs(view frame.View) template.FuncMap {
 	schema := view.Schema
 	return template.FuncMap{
-		"aliases": func(part string) []string { return aliases(view, part) },
-		"copied":  func(space *source.Space) *copiedKeys { return newCopiedKeys(view, space) },
-		"copies": func(name string) bool {
-			return slices.ContainsFunc(view.Sources.Spaces, func(s *source.Space) bool { return s.Name == name && newCopiedKeys(view, s) != nil })
-		},
-		"least_key": func(name string) string {
-			spaces := view.Sources.Spaces
-			return leastKey(spaces[slices.IndexFunc(spaces, func(s *source.Space) bool { return s.Name == name })].Type, schema)
-		},
+		"aliases":     func(part string) []string { return aliases(view, part) },
+		"spelt_apart": func(space string) bool { return spellsApart(view.Sources.Space(space).Type, schema) },
+		"least_rows":  func() int { return leastRows },
+		"watching":    func() []string { return watching(view) },
 		"key_type":    func(declared string) string { return keyType(declared, schema) },
 		"tenant_type": func() string { return keyType(schema.Tenant, schema) },
+		"tenant_collation": func() string {
+			_, collation := splitType(schema.Tenant)
+			return "COLLATE " + naming.Ident(cmp.Or(collation, "BINARY"))
+		},
 		"key_literal": func(key string) string { return keyLiteral(key, schema) },
 
 		"events":    func() []event { return events },
@@ -107,7 +105,10 @@ func (f Frame) Transaction(removes, installs []frame.Installed) (before, after [
 	funcs := template.FuncMap{
 		"literal": naming.Literal,
 		"part":    func(view frame.Installed, part string) naming.Name { return f.Name(view.Name).Part(part) },
-		"checks":  func() int { return len(removes) + len(installs) },
+		"stem": func(view frame.Installed) string {
+			return strings.TrimSuffix(naming.Ident(f.Name(view.Name).Stem()), `"`)
+		},
+		"checks": func() int { return len(removes) + len(installs) },
 	}
 	return frame.Statements(templates, funcs, "begin", removes), frame.Statements(templates, funcs, "commit", installs)
 }

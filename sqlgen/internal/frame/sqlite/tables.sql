@@ -8,36 +8,21 @@ CREATE INDEX {{create "index" "log_tenant"}} ON {{object "log"}} (tenant);
 {{statement "storage"}}
 CREATE TABLE {{create "table" "graph"}} (tenant {{tenant_type}} PRIMARY KEY, size INTEGER) WITHOUT ROWID;
 {{end}}
-{{range .Spaces}}
-{{statement "storage"}}
--- Every {{.Name}} key has a small integer, which is all that the other tables store.
-{{- with copied .}}
-{{include "copied-keys" .}}
-{{- else}}
-CREATE TABLE {{create "table" .Name}} (id INTEGER PRIMARY KEY, {{if tenant}}tenant {{tenant_type}}, {{end -}}
-  key {{key_type .Type}}, UNIQUE ({{if tenant}}tenant, {{end}}key));
-{{- end}}
-{{end}}
-{{range .Relations}}
-{{statement "storage"}}
-CREATE TABLE {{create "table" .Name}} (
-  {{- range $i, $column := .Columns}}{{if $i}}, {{end}}{{.Name}} {{if .Real}}REAL{{else}}INTEGER{{end}}{{end}}
-  {{- with .Key}}, PRIMARY KEY ({{column_names .}})) WITHOUT ROWID{{else}}){{end}};
-{{end}}
+{{range .Relations}}{{if .Copied}}{{template "copied-table" .}}{{else}}{{template "table" .}}{{end}}{{end}}
 {{range .Indexes}}
 {{statement "storage"}}
 {{include "index" .}}
 {{end}}
 
 {{statement "storage"}}
--- The variables of the triggers, in one row.
+-- The variables of the triggers, in one row. They have no type, as one may hold a key.
 CREATE TABLE {{create "table" "run"}} (
-  id INTEGER PRIMARY KEY, top INTEGER, filled INTEGER
+  id INTEGER PRIMARY KEY, filled INTEGER
   {{- range .Watched}}{{with .Watch.Role}},
   {{.}}_rows INTEGER
   {{- end}}{{end}}
   {{- range .Variables}},
-  {{.}} INTEGER DEFAULT 0
+  {{.}} DEFAULT 0
   {{- end}}
 );
 {{statement "storage"}}
@@ -54,6 +39,7 @@ CREATE TABLE {{create "table" "numbers"}} (n INTEGER PRIMARY KEY);
 {{statement "storage"}}
 INSERT INTO {{object "numbers"}}
 VALUES (1), (2), (3), (4), (5), (6), (7), (8), (9), (10), (11), (12), (13), (14), (15), (16);
+{{template "guard-table"}}
 
 {{if not deferred}}
 {{statement "storage"}}
@@ -69,20 +55,26 @@ CREATE TABLE {{create "table" "evicted"}} (id INTEGER PRIMARY KEY, moment REAL, 
 {{end}}
 {{end}}
 
-{{/* Takes a copiedKeys. Only CREATE TABLE AS can take on the affinity of a column that the script has not seen. */}}
-{{define "copied-keys"}}
-CREATE TABLE {{create "table" .Space}} AS
-SELECT CAST(0 AS INTEGER) AS id
-  {{- range .Copied}}, (SELECT e.{{.From.Column}} FROM {{.From.Table}} AS e) AS {{.Name}}{{end}}
-WHERE 0;
-{{range .Added}}
+{{define "table"}}
 {{statement "storage"}}
-ALTER TABLE {{object $.Space}} ADD {{.Name}} {{key_type .Type}};
+CREATE TABLE {{create "table" .Name}} (
+  {{- range $i, $column := .Columns}}{{if $i}}, {{end}}{{.Name}} {{.Type}}{{end}}
+  {{- with .Key}},
+  PRIMARY KEY ({{column_names .}})) WITHOUT ROWID{{else}}){{end}};
 {{end}}
+
+{{/* Only CREATE TABLE AS can take on the affinity of a column that the script has not seen. */}}
+{{define "copied-table"}}
 {{statement "storage"}}
-CREATE UNIQUE INDEX {{create "index" (print .Space "_id")}} ON {{object .Space}} (id);
+CREATE TABLE {{create "table" .Name}} AS
+SELECT {{range $i, $column := .Columns}}{{if $i}},
+  {{end}}{{with .From}}(SELECT e.{{.Column}} FROM {{.Table}} AS e){{else}}CAST(0 AS {{or .Type "BLOB"}}){{end}}
+  {{- ""}} AS {{.Name}}{{end}}
+WHERE 0;
+{{with .Key}}
 {{statement "storage"}}
-CREATE UNIQUE INDEX {{create "index" (print .Space "_key")}} ON {{object .Space}} ({{if tenant}}tenant, {{end}}key);
+CREATE UNIQUE INDEX {{create "index" (print $.Name "_key")}} ON {{object $.Name}} ({{column_names .}});
+{{end}}
 {{end}}
 
 {{define "note-columns"}}feed INTEGER{{if tenant}}, tenant {{tenant_type}}{{end}}
@@ -90,6 +82,7 @@ CREATE UNIQUE INDEX {{create "index" (print .Space "_key")}} ON {{object .Space}
 {{- end}}
 
 {{define "index"}}
-CREATE INDEX {{create "index" .Name}} ON {{object .Relation.Name}} ({{column_names .Columns}})
+CREATE INDEX {{create "index" .Name}} ON {{object .Relation.Name}} (
+  {{- if eq .Relation.Storage "RESULT"}}live, {{end}}{{if tenant}}tenant, {{end}}{{column_names .Columns}})
 {{- with .Where}} WHERE {{.}}{{end}};
 {{end}}

@@ -15,8 +15,10 @@ CREATE TEMP TABLE sqlreach_script (every_check_passed NOT NULL);
 INSERT INTO temp.sqlreach_script
 SELECT 1
 FROM {{(part . "sqlreach").SQL}}
-WHERE (json_array_length(manifest, '$.objects') = {{len .Objects}} OR format < {{.Format}}) AND NOT EXISTS (
-  SELECT value FROM json_each(manifest, '$.objects') WHERE value NOT GLOB 'trigger *'
+WHERE (format < {{.Format}} OR {{len .Essential}} = (
+  SELECT count(*) FROM json_each(manifest, '$.objects') WHERE value NOT GLOB 'index *'
+)) AND NOT EXISTS (
+  SELECT value FROM json_each(manifest, '$.objects') WHERE value NOT GLOB 'trigger *' AND value NOT GLOB 'index *'
   EXCEPT SELECT value FROM json_each({{literal .Listed}}));
 {{end}}
 {{end}}
@@ -33,7 +35,7 @@ WHERE filled
   AND EXISTS (
     SELECT 1
     FROM sqlite_master
-    WHERE type = 'view' AND name = {{literal (part . "").Name}} AND instr(sql, {{literal (part . "node").SQL}}));
+    WHERE type = 'view' AND name = {{literal (part . "").Name}} AND instr(sql, {{literal (stem .)}}));
 {{end}}
 {{statement}}
 INSERT OR ROLLBACK INTO temp.sqlreach_script SELECT nullif(count(*) = {{checks}}, 0) FROM temp.sqlreach_script;

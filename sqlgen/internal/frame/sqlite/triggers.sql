@@ -91,8 +91,8 @@ CREATE TRIGGER {{create "trigger" (print $census "_run")}} INSTEAD OF INSERT ON 
 WHEN NEW.counted IS NOT (SELECT {{$role}}_rows FROM {{$run}}) OR NEW.counted * NEW.growth
 BEGIN
   INSERT INTO {{object "log"}} ({{notes}})
-  SELECT {{.Watch.Feed.Note "m.tenant" "s.key" "d.key"}}
-  {{include "copy-with-keys" .Watch.Feed}}
+  SELECT {{.Watch.Feed.Note "m.tenant" "m.src" "m.dst"}}
+  FROM {{object .Watch.Feed.Name}} AS m
   LIMIT (SELECT -(NEW.counted IS NOT NULL AND {{$role}}_rows + NEW.growth IS NOT NEW.counted) FROM {{$run}});
   UPDATE {{$run}} SET {{$role}}_rows = NEW.counted;
 END;

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 )
 
@@ -90,4 +91,17 @@ var events = []event{
 	{"INSERT", "insert", []string{"NEW"}, 1, "before_insert"},
 	{"UPDATE", "update", []string{"OLD", "NEW"}, 0, "before_update"},
 	{"DELETE", "delete", []string{"OLD"}, -1, ""},
+}
+
+// watching lists the triggers on the user's tables, in the order in which they are made.
+func watching(view frame.View) (parts []string) {
+	for _, watch := range view.Sources.Watches {
+		for _, e := range events {
+			if e.Before != "" && len(watch.Placement.Unique) > 0 {
+				parts = append(parts, watch.Role.Trigger(e.Before))
+			}
+			parts = append(parts, watch.Role.Trigger(e.Part))
+		}
+	}
+	return parts
 }

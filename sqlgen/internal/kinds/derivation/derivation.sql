@@ -10,12 +10,12 @@ Paper      Ramalingam and Reps, "An Incremental Algorithm for a Generalization o
            grammar problem.
 */}}
 {{define "derivation"}}
-RESULT @best (node) (cost, rule);
-SCRATCH @susp (node) ();
-SCRATCH @trial (rule, head) ();
-SCRATCH @offer (node) (cost, rule);
-SCRATCH @frontier () (node, cost, rule, fresh);
-SCRATCH @doubtful (node) ();
+RESULT @best (node NODE) (cost, rule RULE);
+SCRATCH @susp (node NODE) ();
+SCRATCH @trial (rule RULE, head NODE) ();
+SCRATCH @offer (node NODE) (cost, rule RULE);
+SCRATCH @frontier () (node NODE, cost, rule RULE, fresh);
+SCRATCH @doubtful (node NODE) ();
 
 {{include "write-changes"}}
 

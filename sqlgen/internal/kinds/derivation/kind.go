@@ -56,8 +56,8 @@ func (o *Options) Outline() kind.Outline {
 		Precision: kind.Sums,
 		Result: kind.Result{
 			Keys:   kind.Node("node"),
-			Values: []kind.Value{{Name: "cost", From: "p.cost", Scaled: true}},
-			Links:  []kind.Key{{Name: "rule", From: "rule", Space: source.Rules, Alias: "r"}},
+			Values: []kind.Value{{Name: "cost", From: "cost", Scaled: true}},
+			Links:  []kind.Key{{Name: "rule", From: "rule"}},
 		},
 	}
 }

@@ -1,6 +1,6 @@
 {{/* A change to many arcs at once, or a first fill. */}}
 {{define "batch"}}
-SCRATCH @stale (src) ();
+SCRATCH @stale (src NODE) ();
 
 {{include "write-changes"}}
 {{- if not .FirstOrder}}

@@ -4,7 +4,7 @@ Computational Complexity of Dynamic Graph Problems", section 3.2.
 */}}
 
 {{define "susp-by-walk"}}
-SCRATCH @branch (parent, dst) (weight);
+SCRATCH @branch (parent NODE, dst NODE) (weight);
 
 -- Susp, without trying every pair: hang the targets on shortest paths from b.
 -- A pair can be suspect only if the pair with the target's parent is.

@@ -15,15 +15,15 @@ shortcuts.sql    what only spares work
 batch.sql        many arcs at once, and the first fill; search.sql is its faster form in PostgreSQL
 */}}
 {{define "pairs"}}
-RESULT @pair (src, dst) ({{cost_columns}});
+RESULT @pair (src NODE, dst NODE) ({{cost_columns}});
 INDEX @pair_to ON @pair (dst);
 {{- if .Weighted}}
 INDEX @arc_from ON @arc (src, weight);
 INDEX @arc_negative ON @arc (src) WHERE weight < 0;
 {{- end}}
-SCRATCH @offer (src, dst) ({{cost_columns}});
-SCRATCH @frontier () (src, dst, {{cost_columns}}, fresh);
-SCRATCH @doubtful (src, dst) ();
+SCRATCH @offer (src NODE, dst NODE) ({{cost_columns}});
+SCRATCH @frontier () (src NODE, dst NODE, {{cost_columns}}, fresh);
+SCRATCH @doubtful (src NODE, dst NODE) ();
 
 {{if batch -}}
 IF :how = {{manner.Stage}} THEN
@@ -52,11 +52,11 @@ END IF;
 {{end}}
 
 {{define "each-arc"}}
-SCRATCH @into_b () (node, weight);
-SCRATCH @out_of_a () (node, weight);
-SCRATCH @sources (src) ({{cost_columns}}, fresh);
-SCRATCH @targets (dst) ({{cost_columns}});
-SCRATCH @susp (src, dst) ({{cost_columns}}, fresh);
+SCRATCH @into_b () (node NODE, weight);
+SCRATCH @out_of_a () (node NODE, weight);
+SCRATCH @sources (src NODE) ({{cost_columns}}, fresh);
+SCRATCH @targets (dst NODE) ({{cost_columns}});
+SCRATCH @susp (src NODE, dst NODE) ({{cost_columns}}, fresh);
 
 INSERT @pair SELECT n.node, n.node, {{no_cost}} FROM @born AS n;
 

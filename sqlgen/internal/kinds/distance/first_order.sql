@@ -22,7 +22,7 @@ Algorithm fo runs just these templates and shortcuts.sql: joins, + and <, with n
 {{/* @arc has the change already, and @pair does not. :removing is 1 for a deletion. */}}
 {{define "edit"}}
 {{- if and .Undirected .Weighted}}
-REFUSE cycle (-:a, :b) IF :weight < 0;
+REFUSE edge (:a, :b) IF :weight < 0;
 {{- else if or .Acyclic .Weighted}}
 REFUSE cycle (:b, :a) IF {{template "unspoilt" .}}:weight IS NOT NULL AND EXISTS (
   SELECT 1
@@ -133,8 +133,8 @@ WHERE s.fresh = 1;
 {{/* Table II. The new path of a suspect pair is a trusted path, one arc and another trusted path. */}}
 
 {{define "deletion"}}
-SCRATCH @entry (fixed, moving) ({{cost_columns}});
-SCRATCH @temp (src, dst) ({{cost_columns}});
+SCRATCH @entry (fixed NODE, moving NODE) ({{cost_columns}});
+SCRATCH @temp (src NODE, dst NODE) ({{cost_columns}});
 
 {{include "detour-and-direction" .}}
 {{include "entries" .}}

@@ -52,7 +52,7 @@ func (o *Options) Outline() kind.Outline {
 func (o *Options) Pairs(arcs source.Spec) kind.Outline {
 	return kind.Outline{
 		Feeds: []source.Spec{arcs}, Precision: kind.Sums, Cycle: o.Cycle(arcs),
-		Result: kind.Result{Keys: kind.Pair, Values: []kind.Value{{Name: "hops"}}},
+		Result: kind.Result{Keys: kind.Pair, Values: []kind.Value{{Name: "hops", From: "hops"}}},
 		Paths:  &kind.Paths{Cost: program.Cost{Weighted: arcs.Weighs()}},
 	}
 }

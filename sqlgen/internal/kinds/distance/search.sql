@@ -114,10 +114,7 @@ WITH change AS MATERIALIZED (
   FROM change AS c
   WHERE p.ctid = c.place AND c.hops IS NOT NULL
 ), fresh AS (
-  INSERT INTO {{object "pair"}} ({{if tenant}}tenant, {{end}}src, dst, {{.Columns}})
-  SELECT {{if tenant}}_tenant, {{end}}src, dst, {{.Columns}}
-  FROM change
-  WHERE place IS NULL
+  {{nest (insert_results (print "(SELECT src, dst, " .Columns " FROM change WHERE place IS NULL) AS q"))}}
 )
 SELECT inserted + count(*) - count(place),
   updated + count(hops) FILTER (WHERE place IS NOT NULL),

@@ -11,11 +11,11 @@ Paper      Ramalingam and Reps, "On the Computational Complexity of Dynamic Grap
            annotation.
 */}}
 {{define "rollup"}}
-RESULT @total (node) (total{{template "real"}});
-TABLE @queue (turn, rank, node) ();
-SCRATCH @due (node) (own{{template "real"}}, aggregate);
-SCRATCH @term () (node, aggregate, amount{{template "real"}});
-SCRATCH @fresh () (node, total{{template "real"}});
+RESULT @total (node NODE) (total{{template "real"}});
+TABLE @queue (turn, rank, node NODE) ();
+SCRATCH @due (node NODE) (own{{template "real"}}, aggregate);
+SCRATCH @term () (node NODE, aggregate, amount{{template "real"}});
+SCRATCH @fresh () (node NODE, total{{template "real"}});
 
 {{include "write-changes"}}
 {{include "rank"}}

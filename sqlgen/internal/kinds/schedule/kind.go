@@ -47,7 +47,7 @@ func (o *Options) Outline() kind.Outline {
 	}
 	return kind.Outline{
 		Feeds: []source.Spec{arcs}, Precision: kind.Sums, Cycle: cycle,
-		Result: kind.Result{Keys: kind.Node("dst"), Values: []kind.Value{{Name: "value", From: "(-p.distance)", Scaled: true}}, Filter: "p.src = 0"},
+		Result: kind.Result{Keys: kind.Node("dst"), Values: []kind.Value{{Name: "value", From: "distance", Scaled: true, Negated: true}}},
 	}
 }
 

@@ -12,7 +12,7 @@ Paper      Zhou and Müller, "Solving Systems of Difference Constraints Incremen
 */}}
 {{define "stable"}}
 {{include "tree-relations"}}
-TABLE @search (turn, side, node) (slack, step, via);
+TABLE @search (turn, side, node NODE) (slack, step, via NODE);
 INDEX @search_order ON @search (turn, side, slack, step, node);
 
 {{if batch -}}
@@ -46,7 +46,7 @@ END IF;
 
 {{/* A looser constraint moves nothing. The tighter ones are added one at a time. */}}
 {{define "stable-edits"}}
-INSERT @pair SELECT 0, n.node, 0, 0, 0 FROM @born AS n;
+INSERT @pair SELECT 0, n.node, 0, 0, CAST(NULL AS bigint) FROM @born AS n;
 DELETE @arc
 SELECT c.src, c.dst
 FROM @arc_change AS c
@@ -91,7 +91,7 @@ SELECT {{turn}}, 0, :b, 0, 0, :gap, :a, 0, 0, :gap;
 INSERT @search
 SELECT :turn, 0, :b, 0, 0, :a
 UNION ALL
-SELECT :turn, 1, :a, 0, 0, 0;
+SELECT :turn, 1, :a, 0, 0, NULL;
 
 WHILE {{template "can-take" "dst"}} < :gap - {{template "can-take" "src"}}
   AND coalesce(:dst_node, :src_node) IS NOT NULL
@@ -149,16 +149,16 @@ LOOP
 
   UPDATE @pair
   WITH RECURSIVE chain (node, parent) AS (
-    SELECT :meeting, CAST(0 AS bigint)
+    SELECT :meeting, CAST(NULL AS bigint)
     UNION ALL
     SELECT s.via, s.node
     FROM chain
-    JOIN @search AS s ON s.turn = :turn AND s.side = 1 AND s.node = chain.node AND s.via <> 0
+    JOIN @search AS s ON s.turn = :turn AND s.side = 1 AND s.node = chain.node AND s.via IS NOT NULL
   )
   SELECT 0, chain.node, 0, 0, chain.parent
   FROM chain
   LEFT JOIN @search AS ahead ON ahead.turn = :turn AND ahead.side = 0 AND ahead.node = chain.node
-  WHERE chain.parent <> 0 AND (ahead.slack IS NULL OR ahead.slack >= :gap - (
+  WHERE chain.parent IS NOT NULL AND (ahead.slack IS NULL OR ahead.slack >= :gap - (
     SELECT s.slack
     FROM @search AS s
     WHERE s.turn = :turn AND s.side = 1 AND s.node = chain.node
@@ -176,7 +176,7 @@ LET share = CASE WHEN :src_slack IS NULL THEN :gap - :src_room ELSE {{template "
 FILL @offer
 SELECT 0, s.node,
   p.distance + CASE WHEN s.side = 0 THEN s.slack - :share ELSE :gap - :share - s.slack END,
-  0, 0
+  0, CAST(NULL AS bigint)
 FROM @search AS s
 JOIN @pair AS p ON p.src = 0 AND p.dst = s.node
 WHERE s.turn = :turn AND s.slack < CASE WHEN s.side = 0 THEN :share ELSE :gap - :share END;

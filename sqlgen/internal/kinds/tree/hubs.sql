@@ -6,13 +6,13 @@ what it offers the hub; for one outward, the cost that the hub must beat for it 
 root that reaches it. :hubs is 1 if the graph has any.
 */}}
 {{define "hub-relations"}}
-TABLE @hub (node) ();
-TABLE @level (src, hub, inward, node) (weight, distance, hops);
+TABLE @hub (node NODE) ();
+TABLE @level (src NODE, hub NODE, inward, node NODE) (weight, distance, hops);
 INDEX @level_order ON @level (src, hub, inward, distance, hops);
 INDEX @level_of ON @level (node, src);
-SCRATCH @promoted (node) ();
-SCRATCH @unfiled () (src, hub);
-SCRATCH @spoke () (src, hub, inward, node, weight);
+SCRATCH @promoted (node NODE) ();
+SCRATCH @unfiled () (src NODE, hub NODE);
+SCRATCH @spoke () (src NODE, hub NODE, inward, node NODE, weight);
 {{end}}
 
 {{define "hub-changes"}}

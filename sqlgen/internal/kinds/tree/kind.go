@@ -64,8 +64,8 @@ func (o *Options) Outline() kind.Outline {
 		Feeds: []source.Spec{arcs, roots}, Precision: kind.Sums, Paths: paths, Cycle: o.Cycle(arcs),
 		Result: kind.Result{
 			Keys:   kind.Pair,
-			Values: []kind.Value{paths.Distance(), {Name: "hops"}},
-			Links:  []kind.Key{{Name: "parent", From: "parent", Space: source.Nodes, Alias: "up", Optional: true}},
+			Values: []kind.Value{paths.Distance(), {Name: "hops", From: "hops"}},
+			Links:  []kind.Key{{Name: "parent", From: "parent", Optional: true}},
 		},
 	}
 }
@@ -86,7 +86,7 @@ func (o *Options) Program(program.Host) program.Program {
 
 // Trees is what the templates see.
 type Trees struct {
-	// VirtualRoot stands in for a feed of roots: node 0, with an arc of no cost to every node.
+	// VirtualRoot stands in for a feed of roots: every src is 0, which is no node, and has an arc of no cost to each.
 	VirtualRoot bool
 	// Negative is set when an arc may weigh less than nothing.
 	Negative bool

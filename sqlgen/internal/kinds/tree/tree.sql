@@ -4,7 +4,7 @@ Kind tree: shortest paths from chosen roots.
 Idea       A raised or deleted arc matters only to the nodes that hang below it. Mark those that find no other parent
            at the same cost as lost. Then relax arcs from the neighbours of the lost and from the arcs that fell.
 Invariant  @pair has a row (root, y) exactly when the root reaches y along @arc, with the least (distance, hops). Its
-           parent is the node before y on such a path, 0 at the root, and changes only when it stops being one.
+           parent is the node before y on such a path, NULL at the root, and changes only when it stops being one.
 Paper      Ramalingam and Reps, "On the Computational Complexity of Dynamic Graph Problems", section 3.1. hubs.sql
            follows Frigioni, Marchetti-Spaccamela and Nanni.
 */}}
@@ -15,15 +15,15 @@ Paper      Ramalingam and Reps, "On the Computational Complexity of Dynamic Grap
 
 {{/* @moved notes a node's former parent whenever it changes, and @first keeps the earliest of those. */}}
 {{define "tree-relations"}}
-RESULT @pair (src, dst) (distance, hops, parent);
+RESULT @pair (src NODE, dst NODE) (distance, hops, parent NODE);
 INDEX @pair_to ON @pair (dst);
 INDEX @pair_child ON @pair (src, parent);
-SCRATCH @orphan (src, dst) ();
-SCRATCH @offer (src, dst) (distance, hops, parent);
-SCRATCH @frontier () (src, dst, distance, hops, parent, fresh, former);
-SCRATCH @moved (src, dst) (round, parent);
-SCRATCH @first (src, dst) (round, parent);
-SCRATCH @doubtful (src, dst) ();
+SCRATCH @orphan (src NODE, dst NODE) ();
+SCRATCH @offer (src NODE, dst NODE) (distance, hops, parent NODE);
+SCRATCH @frontier () (src NODE, dst NODE, distance, hops, parent NODE, fresh, former NODE);
+SCRATCH @moved (src NODE, dst NODE) (round, parent NODE);
+SCRATCH @first (src NODE, dst NODE) (round, parent NODE);
+SCRATCH @doubtful (src NODE, dst NODE) ();
 {{include "hub-relations"}}
 {{end}}
 
@@ -67,9 +67,9 @@ JOIN @pair_to AS p ON p.dst = c.src
 WHERE {{template "lowered"}} AND p.distance < {{lost}}
 UNION ALL
 {{- if .VirtualRoot}}
-SELECT 0, n.node, 0, 0, 0 FROM @born AS n;
+SELECT 0, n.node, 0, 0, NULL FROM @born AS n;
 {{- else}}
-SELECT c.src, c.src, 0, 0, 0 FROM @root_change AS c WHERE c.state = 1;
+SELECT c.src, c.src, 0, 0, NULL FROM @root_change AS c WHERE c.state = 1;
 {{- end}}
 
 {{include "relax-tree" .}}
@@ -159,7 +159,7 @@ UNION ALL
 {{include "offers-to-hubs"}}
 {{- if .VirtualRoot}}
 UNION ALL
-SELECT n.src, n.dst, 0, 0, 0 FROM @orphan AS n
+SELECT n.src, n.dst, 0, 0, NULL FROM @orphan AS n
 {{- end}}
 {{end}}
 
@@ -209,7 +209,7 @@ THEN
         FROM chain
         JOIN @pair AS p ON p.src = :root AND p.dst = chain.node
       )
-      SELECT 1 FROM chain WHERE chain.node = 0
+      SELECT 1 FROM chain WHERE chain.node IS NULL
     );
   END LOOP;
 END IF;

@@ -1,0 +1,82 @@
+package postgres
+
+import (
+	"slices"
+
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
+)
+
+// numbered reports whether the keys of a space get ids. Integers are their own.
+func (w writer) numbered(space string) bool {
+	number, _ := source.StandardNumberType(w.view.Sources.Space(space).Type)
+	return !number.Integer || w.view.Format == 1 || slices.Contains(w.view.Schema.Numbered, space)
+}
+
+// result is what result.sql sees.
+type result struct {
+	frame.Result
+	// Stored lists the table's columns after the tenant.
+	Stored []storedColumn
+	// Indexes are those that only readers use. The public view and each of them have the condition Readers, if any.
+	Indexes []frame.Index
+	Readers string
+	// Paths is set when format 1 had a condition in the same place.
+	Paths bool
+}
+
+// storedColumn has the type of a Space's keys, or else holds a number.
+type storedColumn struct {
+	Name, Space string
+	Number      steps.Column
+}
+
+func (w writer) result(table *steps.Relation) result {
+	r := result{Result: frame.NewResult(w.view, table, w.numbered), Paths: w.view.Outline.Paths != nil}
+	for _, column := range table.Columns() {
+		r.Stored = append(r.Stored, storedColumn{Name: column.Name, Number: column})
+	}
+	for _, key := range r.Named() {
+		if stored := (storedColumn{Name: key.Stored, Space: key.From.Space}); key.Carried() {
+			r.Stored = append(r.Stored, stored)
+		} else {
+			r.Stored[slices.Index(table.Columns(), key.From)] = stored
+		}
+	}
+	last := r.Keys[len(r.Keys)-1]
+	if last.Carried() {
+		r.Indexes = append(r.Indexes, frame.Index{Part: table.Name + "_keys", Columns: r.Keys, Unique: true})
+		if len(r.Keys) > 1 {
+			r.Indexes = append(r.Indexes, frame.Index{Part: table.Name + "_" + last.Stored, Columns: []frame.Shown{last}})
+		}
+	}
+	r.Indexes = append(r.Indexes, r.Asked...)
+	// The condition opens the program's indexes to readers, and closes theirs to the program.
+	shares, rivals := !last.Carried() && table.Indexes != nil, r.Asked != nil || (w.view.Tenant && r.Indexes != nil)
+	if shares || rivals {
+		r.Readers = "(" + last.Stored + " IS NULL) IS FALSE"
+	}
+	return r
+}
+
+// target adds what the compiler must know of the table.
+func (r result) target(t steps.Target) steps.Target {
+	for _, key := range r.Named() {
+		if key.Carried() {
+			t.Carried = append(t.Carried, steps.Carried{Name: key.Stored, ID: key.From})
+		}
+	}
+	if !r.Keys[0].Carried() {
+		t.Readers = r.Readers
+	}
+	return t
+}
+
+// Nullable is the key that may be NULL, if there is one.
+func (r result) Nullable() *frame.Shown {
+	if i := slices.IndexFunc(r.Links, func(s frame.Shown) bool { return s.Optional }); i >= 0 {
+		return &r.Links[i]
+	}
+	return nil
+}

@@ -1,0 +1,58 @@
+package sqlite
+
+import (
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
+)
+
+// table is one of the program's relations, with the columns that lead it.
+type table struct {
+	Name    string
+	Columns []column
+	Key     []steps.Column
+	// Copied is set when a column takes its affinity from one of the user's. The key is then an index of its own.
+	Copied bool
+}
+
+type column struct {
+	Name, Type string
+	// From is nil unless the options leave the affinity open.
+	From *source.Origin
+}
+
+func newTable(view frame.View, r *steps.Relation) table {
+	t, collated := table{Name: r.Name}, false
+	key := func(name, declared string, origin source.Origin) {
+		c := column{Name: name, Type: keyType(declared, view.Schema)}
+		if unsure(declared, view.Schema) {
+			c.From, t.Copied = &origin, true
+		}
+		_, collation := splitType(declared)
+		t.Columns, collated = append(t.Columns, c), collated || collation != ""
+	}
+	if r.Storage == steps.Result {
+		t.Columns = append(t.Columns, column{Name: "live", Type: "INTEGER"})
+	}
+	if watch := view.Sources.Watches[0]; view.Tenant && r.Storage != steps.Scratch {
+		key("tenant", view.Schema.Tenant, source.Origin{Table: watch.Table, Column: watch.Keys.Tenant})
+	}
+	for _, leading := range t.Columns {
+		t.Key = append(t.Key, steps.Column{Name: leading.Name})
+	}
+	t.Key = append(t.Key, r.Key...)
+	for _, c := range r.Columns() {
+		switch {
+		case c.Space != "":
+			space := view.Sources.Space(c.Space)
+			key(c.Name, space.Type, space.Origins[0])
+		case c.Real:
+			t.Columns = append(t.Columns, column{Name: c.Name, Type: "REAL"})
+		default:
+			t.Columns = append(t.Columns, column{Name: c.Name, Type: "INTEGER"})
+		}
+	}
+	// Copying would lose a collation. The column then has no affinity, and holds each key as it finds it.
+	t.Copied = t.Copied && !collated
+	return t
+}

@@ -1,0 +1,70 @@
+package steps
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Carried is a column of the result that holds the key behind one of its ids.
+type Carried struct {
+	Name string
+	ID   Column
+}
+
+// Type returns the SQL type of a column's values.
+func (*Postgres) Type(c Column) string {
+	if c.Real {
+		return "double precision"
+	}
+	return "bigint"
+}
+
+// Predicate returns the condition that a query must repeat to use an index. By default it holds for every row: an
+// index that only its own queries can use leaves the planner no wrong choice on an empty table.
+func (c *Postgres) Predicate(i *Index) string {
+	if i.Where != "" {
+		return i.Where
+	}
+	always := Always(i.Relation.Key[0].Name, slices.Index(i.Relation.Indexes, i))
+	if i.Relation.Storage == Result && c.target.Readers != "" {
+		return "(" + always + " OR " + c.target.Readers + ")"
+	}
+	return always
+}
+
+// Always is the nth condition that holds for every integer, and that the planner does not see through.
+func Always(column string, n int) string { return fmt.Sprintf("%s | %d <> 0", column, n+1) }
+
+// Columns lists an index's columns. Where the primary key would be its
+// rival, it holds an expression instead, which only its own queries use.
+func (*Postgres) Columns(i *Index) string {
+	columns := slices.Clone(i.Columns)
+	if i.rivalsKey() {
+		leader := &columns[slices.IndexFunc(columns, i.leadsKey)]
+		leader.Name = "(" + leader.Name + " + 0)"
+	}
+	return Names(columns)
+}
+
+// Insert returns the statement, without its end, that adds the rows of a FROM item called q to a table.
+func (c *Postgres) Insert(r *Relation, from string) string {
+	columns, values, gap := Names(r.Columns()), "q.*", " "
+	if c.target.Tenant {
+		columns, values = "tenant, "+columns, "_tenant, "+values
+	}
+	for _, key := range c.carried(r, r.Columns()) {
+		columns, values, gap = columns+", "+key.Name, values+",\n  "+c.keyOf(key), "\n"
+	}
+	return "INSERT INTO " + c.target.Object(r.Name) + " (" + columns + ")\nSELECT " + values + gap + "FROM " + from
+}
+
+// carried lists the keys that a relation carries for some of its columns.
+func (c *Postgres) carried(r *Relation, columns []Column) []Carried {
+	return slices.DeleteFunc(slices.Clone(c.target.Carried), func(key Carried) bool {
+		return r.Storage != Result || !slices.Contains(columns, key.ID)
+	})
+}
+
+func (c *Postgres) keyOf(key Carried) string {
+	return "(SELECT key FROM " + c.target.Object(key.ID.Space) + " WHERE " + c.filter(nil, "id = q."+key.ID.Name) + ")"
+}
