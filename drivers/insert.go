@@ -3,11 +3,15 @@ package drivers
 import (
 	"context"
 	"errors"
+	"strconv"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
+
+// Constant is a number that every row of a load into SQLite has in its first column. Binding it would cost more.
+type Constant int64
 
 // insertAll loads rows by INSERT, many to a statement.
 func insertAll(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows, parameter func(int) string) (err error) {
@@ -17,18 +21,19 @@ func insertAll(ctx context.Context, tx *Tx, table naming.Name, columns []string,
 		// Each statement is a round trip. Like COPY, it may fill an identity column.
 		parameters, overriding = 2048, " OVERRIDING SYSTEM VALUE"
 	}
+	constant, bound := "", len(columns)
 	statement := func(values int) string {
 		var tuples []string
-		for first := 0; first < values; first += len(columns) {
-			tuple := make([]string, len(columns))
+		for first := 0; first < values; first += bound {
+			tuple := make([]string, bound)
 			for i := range tuple {
 				tuple[i] = parameter(first + i + 1)
 			}
-			tuples = append(tuples, "("+strings.Join(tuple, ", ")+")")
+			tuples = append(tuples, "("+constant+strings.Join(tuple, ", ")+")")
 		}
 		return "INSERT INTO " + table.SQL() + " (" + identList(columns) + ")" + overriding + " VALUES " + strings.Join(tuples, ", ")
 	}
-	batch := make([]any, 0, max(1, parameters/len(columns))*len(columns))
+	var batch []any
 	var full *prepared
 	defer func() {
 		if full != nil {
@@ -49,10 +54,13 @@ func insertAll(ctx context.Context, tx *Tx, table naming.Name, columns []string,
 			_, err = tx.conn.ExecContext(ctx, statement(len(batch)), batch...)
 			return err
 		}
-		for _, value := range row {
+		if number, is := row[0].(Constant); is && constant == "" {
+			constant, bound = strconv.FormatInt(int64(number), 10)+", ", bound-1
+		}
+		for _, value := range row[len(row)-bound:] {
 			batch = append(batch, value)
 		}
-		if len(batch) < cap(batch) {
+		if len(batch)+bound <= parameters {
 			continue
 		}
 		if full == nil {

@@ -110,6 +110,13 @@ func (SQLite) Triggers(ctx context.Context, tx *Tx, view View, source Source) ([
 // Bytes implements Catalog. It estimates, as go-sqlite3 is built without the dbstat table.
 func (SQLite) Bytes(ctx context.Context, tx *Tx, view View) (int64, bool, error) {
 	const perEntry, perColumn = 4, 3
+	// A key that is text or a blob is longer than a number. It stands in the columns that have the keys' type.
+	longer, err := tx.Count(ctx, fmt.Sprintf(`
+		SELECT CAST(max(coalesce(avg(length(key)), 0) - %d, 0) AS integer)
+		FROM (SELECT key FROM %s LIMIT 1000) WHERE typeof(key) IN ('text', 'blob')`, perColumn-1, view.Object("node")))
+	if err != nil {
+		return 0, true, err
+	}
 	var total int64
 	for _, object := range view.Objects {
 		if object.Type != "table" {
@@ -117,10 +124,11 @@ func (SQLite) Bytes(ctx context.Context, tx *Tx, view View) (int64, bool, error)
 		}
 		bytes, err := tx.Count(ctx, fmt.Sprintf(`
 			SELECT page_size + (SELECT count(*) FROM %[1]s) * (
-				(SELECT %[3]d + %[4]d * count(*) FROM pragma_table_info(%[2]s)) +
-				(SELECT count(*) * (%[3]d + 2 * %[4]d) FROM pragma_index_list(%[2]s) WHERE origin <> 'pk'))
-			FROM pragma_page_size`,
-			view.Object(object.Part), naming.Literal(view.Name.Part(object.Part).Name), perEntry, perColumn))
+				%[3]d + %[4]d * columns + keys + (%[3]d + 2 * %[4]d + keys) * (SELECT count(*) FROM pragma_index_list(%[2]s) WHERE origin <> 'pk'))
+			FROM pragma_page_size, (
+				SELECT count(*) AS columns, %[5]d * count(*) FILTER (WHERE type = (SELECT type FROM pragma_table_info(%[6]s) WHERE name = 'key')) AS keys
+				FROM pragma_table_info(%[2]s))`,
+			view.Object(object.Part), naming.Literal(view.Name.Part(object.Part).Name), perEntry, perColumn, longer, naming.Literal(view.Name.Part("node").Name)))
 		if err != nil {
 			return 0, true, err
 		}

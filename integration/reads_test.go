@@ -81,7 +81,7 @@ func TestEveryKindIsReadThroughOneIndex(t *testing.T) {
 
 // The shell is the oldest SQLite at hand, which is the one that builds a Bloom filter for too many joins.
 func TestMaintenanceScansNoTableThatHasStatistics(t *testing.T) {
-	scan := regexp.MustCompile(`BLOOM FILTER ON .*|SEARCH \S+ USING .*\(live=\?( AND tenant=\?)?\)`)
+	scan := regexp.MustCompile(`BLOOM FILTER ON .*|SCAN \w+__(pair|arc)( USING COVERING .*)?\n|SEARCH \S+ USING .*\(live=\?( AND tenant=\?)?\)`)
 	eachLayout(t, func(t *testing.T, db *testdb.DB, all []views.Definition, _ string) {
 		if db.Postgres {
 			return
@@ -97,6 +97,21 @@ func TestMaintenanceScansNoTableThatHasStatistics(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestDeletingALeafReadsNoPairsOfTheRoot(t *testing.T) {
+	t.Parallel()
+	steps := func(nodes string) (count int) {
+		db := testdb.SQLite(t)
+		db.Exec(edgeTable, "INSERT INTO e SELECT (i - 1) / 10, i, 1 FROM "+series("1", nodes))
+		db.Create(closure)
+		_, err := fmt.Sscanf(db.Shell(".stats vmstep\nDELETE FROM e WHERE src = 49 AND dst = 500;"), "VM-steps: %d", &count)
+		must(t, err)
+		return count
+	}
+	if small, large := steps("500"), steps("4900"); large > 2*small {
+		t.Errorf("it takes %d steps in a small tree, and %d in one ten times the size", small, large)
+	}
 }
 
 func TestStatisticsAreLeftBehind(t *testing.T) {

@@ -108,7 +108,7 @@ var (
 
 	numberTypes = values(func(d *definition, t string) { d.WeightType = t }, "bigint", "numeric(8,2)", "numeric", "real", "double precision", "text")
 	scales      = axis{{}, {"scale-0", func(d *definition) { d.Scale = new(0) }}, {"scale-3", func(d *definition) { d.Scale = new(3) }}}
-	keyTypes    = values(func(d *definition, t string) { d.KeyType, d.TenantType, d.RuleType = t, t, t }, "uuid", "TEXT COLLATE NOCASE", "blob")
+	keyTypes    = values(func(d *definition, t string) { d.KeyType, d.TenantType, d.RuleType = t, t, t }, "bigint", "uuid", "TEXT COLLATE NOCASE", "blob")
 	others      = axis{
 		{"schema", func(d *definition) { d.Name = "app.v" }},
 		{"awkward-name", func(d *definition) { d.Name = `it's a "view" with $sqlreach$ and a name that is too long` }},

@@ -102,7 +102,7 @@ type Definition struct {
 	WeightType string `yaml:"weight-type" json:"weight-type,omitempty" help:"without a database: the type of the weights or costs"`
 	ValueType  string `yaml:"value-type" json:"value-type,omitempty" help:"without a database: the type of a rollup's values (default: weight-type)"`
 	TenantType string `yaml:"tenant-type" json:"tenant-type,omitempty" help:"without a database, SQLite: the type of the tenant column"`
-	RuleType   string `yaml:"rule-type" json:"rule-type,omitempty" help:"without a database, SQLite: the type of the rule keys"`
+	RuleType   string `yaml:"rule-type" json:"rule-type,omitempty" help:"without a database: the type of the rule keys"`
 	Citus      bool   `yaml:"citus" json:"citus,omitempty" help:"without a database: the tables are distributed by the tenant column"`
 }
 

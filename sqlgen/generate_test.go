@@ -53,7 +53,7 @@ func TestFirstOrderFollowsThePaper(t *testing.T) {
 			`INSERT INTO "v__temp"[^;]*"v__entry"[^;]*"v__pair" AS Trust`, true},
 		{"the view takes Temp", `UPDATE "v__pair"[^;]*unnest\(temp_src`, `INSERT INTO "v__pair"[^;]*"v__temp"`, false},
 		{"and loses the rest of Susp", `DELETE FROM "v__pair"[^;]*unnest\(susp_src[^;]*NOT [^;]*unnest\(temp_src`,
-			`DELETE FROM "v__pair"[^;]*"v__susp"[^;]*NOT EXISTS [^;]*"v__temp"`, false},
+			`deleted = deleted[^;]*;\s*INSERT INTO "v__step[^;]*"v__susp"[^;]*NOT EXISTS [^;]*"v__temp"`, false},
 	} {
 		for dialect, pattern := range map[sqlgen.Dialect]string{sqlgen.Postgres: step.postgres, sqlgen.SQLite: step.sqlite} {
 			for algorithm, want := range map[sqlgen.Algorithm]bool{sqlgen.FirstOrder: true, sqlgen.Bounded: !step.onlyFirstOrder} {

@@ -44,7 +44,7 @@ func contests() []contest {
 		editContest("flights", "OpenFlights 500", flights, directed),
 		editContest("wordnet", "WordNet", wordNet, closure),
 		editContest("G12", "181 nodes, 2,171 edges", randomOf(181, 2171, true), undirected),
-		editContest("islands", "500 small grids", func(bench) []edge { return islands(500, 6) }, undirected),
+		editContest("islands", "500 small grids", func(bench) []edge { return islands(500) }, undirected),
 		editContest("tree", "`tree` of a 300 x 300 grid", gridOf(300), rootedAt0),
 		{"complete", []string{"Complete graph of 1,000: light delete", "Complete graph of 1,000: light insert"}, *edits, "", func(db bench) round {
 			edges := completeGraph(1000, 1000)
@@ -61,7 +61,7 @@ func contests() []contest {
 		{"lookup", []string{"Point look-up"}, 5000, "", lookingUp},
 		buildContest("flights-build", "OpenFlights 500", 4, flights, directed),
 		buildContest("wordnet-build", "WordNet", 2, wordNet, closure),
-		buildContest("tree-build", "`tree` of a 300 x 300 grid", 2, gridOf(300), rootedAt0),
+		buildContest("tree-build", "`tree` of a 300 x 300 grid", 1, gridOf(300), rootedAt0),
 		{"wordnet-sql", []string{"WordNet: first build by SQL alone"}, 2, "", func(db bench) round { return db.buildingBySQL(wordNet) }},
 		tenthContest("tenth-distance", "Random digraph of 500", randomOf(500, 2500, false), directed, func(db bench) string {
 			return "UPDATE e SET weight = 101 - weight WHERE (" + db.number("src") + " + " + db.number("dst") + ") % 10 = 0"
@@ -227,8 +227,9 @@ func writersContest(key, name string, d views.Definition) contest {
 	return contest{key, []string{"A commit among 8 writers: " + name}, 6, "postgres", func(db bench) round {
 		db.tenants(writers, false, nil)
 		db.install(d)
+		rate := db.writers(writers)
 		return func(int) times {
-			return times{time.Duration(float64(time.Second) / db.commitRate(writers, commits, 0))}
+			return times{time.Duration(float64(time.Second) / rate(commits, 0))}
 		}
 	}}
 }

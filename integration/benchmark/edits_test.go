@@ -138,9 +138,9 @@ func sameEdits(large, small bench, edges []edge) (inLarge, inSmall time.Duration
 func BenchmarkLocality(b *testing.B) {
 	onBoth(b, func(db bench) {
 		small := db.sibling()
-		db.build(islands(500, 6), undirected)
-		small.build(islands(50, 6), undirected)
-		inLarge, inSmall := sameEdits(db, small, islands(50, 6))
+		db.build(islands(500), undirected)
+		small.build(islands(50), undirected)
+		inLarge, inSmall := sameEdits(db, small, islands(50))
 		db.atMost(editing, "The same edits among 500 small grids / among 50", 1.5, inLarge, inSmall)
 	})
 }

@@ -32,7 +32,8 @@ func grid(side, first int) []edge {
 }
 
 // islands is many copies of one small grid.
-func islands(count, side int) []edge {
+func islands(count int) []edge {
+	const side = 6
 	var edges []edge
 	for i := range count {
 		edges = append(edges, grid(side, i*side*side)...)

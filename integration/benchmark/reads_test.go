@@ -66,9 +66,9 @@ var reads = []read{
 		recursive: "SELECT sum(price) FROM item WHERE id IN ({down $1} SELECT node FROM walk)",
 		ltree:     "SELECT sum(price) FROM item WHERE id IN (SELECT id FROM labelled WHERE " + underPath + ")"},
 	{name: "One row under a policy", ask: anyNode, policy: true,
-		table:     "EXISTS (SELECT FROM {T} WHERE src = $1 AND dst = $2)",
+		table:     "(SELECT true FROM {T} WHERE src = $1 AND dst = $2)",
 		recursive: reachesUp,
-		ltree:     "EXISTS (SELECT FROM labelled AS low WHERE low.id = $2 AND " + underPath + ")"},
+		ltree:     "(SELECT " + underPath + " FROM labelled AS low WHERE low.id = $2)"},
 	{name: "Nearest five", ask: tenThousand, costs: true,
 		table:     "SELECT {cost} FROM {T} WHERE src = $1 ORDER BY {cost} LIMIT 5",
 		recursive: "{down $1} SELECT min(hops) FROM (SELECT * FROM walk LIMIT 50) AS near GROUP BY node ORDER BY 1 LIMIT 5",
@@ -110,14 +110,15 @@ func (db bench) query(h hierarchy, r read, text, rival string) string {
 func (db bench) asker(h hierarchy, r read, query string, prepared bool) func(round int) (time.Duration, string) {
 	// A context that can end would make go-sqlite3 start a goroutine for every row.
 	ctx := context.WithoutCancel(db.b.Context())
-	run := db.prepare(query).prepared.QueryContext
-	if !prepared {
-		run = func(ctx context.Context, arguments ...any) (*sql.Rows, error) {
-			if db.Postgres {
-				arguments = append([]any{pgx.QueryExecModeExec}, arguments...)
-			}
-			return db.Client.QueryContext(ctx, query, arguments...)
+	run := func(ctx context.Context, arguments ...any) (*sql.Rows, error) {
+		if db.Postgres {
+			arguments = append([]any{pgx.QueryExecModeExec}, arguments...)
 		}
+		// pgx would use the prepared statement that has the same text.
+		return db.Client.QueryContext(ctx, query+" ", arguments...)
+	}
+	if prepared {
+		run = db.prepare(query).prepared.QueryContext
 	}
 	cells := make([]any, 1+strings.Count(r.name, "LEFT JOIN"))
 	for i := range cells {
@@ -179,8 +180,8 @@ func BenchmarkReads(b *testing.B) {
 
 func (db bench) timeRead(h hierarchy, r read) {
 	ours, plain := db.query(h, r, r.table, "v"), db.query(h, r, r.table, "plain")
-	view, table := db.race(h, r, ours, plain, true, time.Second)
-	unprepared, unpreparedTable := db.race(h, r, ours, plain, false, time.Second)
+	view, table := db.race(h, r, ours, plain, true, time.Second/2)
+	unprepared, unpreparedTable := db.race(h, r, ours, plain, false, time.Second/2)
 	cells := []string{r.name, shown(view.mean()), within(1.25, view, table), within(2, unprepared, unpreparedTable)}
 
 	slower := func(text, rival string, applies bool) string {
@@ -197,6 +198,10 @@ func (db bench) timeRead(h hierarchy, r read) {
 	if db.Postgres {
 		cells, header = append(cells, slower(r.ltree, "ltree", h.labelled)), append(header, "`ltree` over view")
 		db.Exec("RESET ROLE")
+	} else {
+		plus := strings.NewReplacer("?", "+?").Replace
+		view, table := db.race(h, r, plus(ours), plus(plain), true, time.Second/2)
+		cells, header = append(cells, within(1.25, view, table)), append(header, "Over plain, prepared with `+?`")
 	}
 	db.row("reads", db.Either("PostgreSQL", "SQLite")+": "+h.title, header, cells)
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -110,8 +111,10 @@ func (c contest) run(sides [2]bench) (ours, theirs []times) {
 			}
 		}
 	}
-	sides[0].Refresh("v")
-	sides[0].Exact("v")
+	if !strings.HasSuffix(c.rows[len(c.rows)-1], "`verify`") {
+		sides[0].Refresh("v")
+		sides[0].Exact("v")
+	}
 	return all[0], all[1]
 }
 

@@ -49,7 +49,8 @@ func BenchmarkWriters(b *testing.B) {
 			db := onPostgres(b)
 			db.tenants(writers, false, c.definition)
 			// The pause stands for a commit's wait for the disk, or for a round trip to the application.
-			brief, long := db.commitRate(writers, commits, 0), db.commitRate(writers, commits, 5*time.Millisecond)
+			rate := db.writers(writers)
+			brief, long := rate(commits, 0), rate(commits, 5*time.Millisecond)
 			if c.definition != nil {
 				db.Refresh("v")
 				db.Exact("v")
@@ -59,25 +60,30 @@ func BenchmarkWriters(b *testing.B) {
 	}
 }
 
-// commitRate lets each writer move leaves of its own tenant, and returns the commits per second.
-func (db bench) commitRate(writers, commits int, pause time.Duration) float64 {
-	var group sync.WaitGroup
-	start := time.Now()
-	for tenant := range writers {
+// writers connects some, each of which moves leaves of its own tenant. The function gives their commits per second.
+func (db bench) writers(count int) func(commits int, pause time.Duration) float64 {
+	moves := make([]statement, count)
+	for tenant := range moves {
 		session := db
 		session.DB = db.Session()
-		move := session.moveLeaf()
-		group.Go(func() {
-			for round := range commits {
-				session.Exec("BEGIN")
-				move.run(tenant, leafOf(tenant, round))
-				time.Sleep(pause)
-				session.Exec("COMMIT")
-			}
-		})
+		moves[tenant] = session.moveLeaf()
 	}
-	group.Wait()
-	return float64(writers*commits) / time.Since(start).Seconds()
+	return func(commits int, pause time.Duration) float64 {
+		var group sync.WaitGroup
+		start := time.Now()
+		for tenant, move := range moves {
+			group.Go(func() {
+				for round := range commits {
+					move.db.Exec("BEGIN")
+					move.run(tenant, leafOf(tenant, round))
+					time.Sleep(pause)
+					move.db.Exec("COMMIT")
+				}
+			})
+		}
+		group.Wait()
+		return float64(count*commits) / time.Since(start).Seconds()
+	}
 }
 
 func BenchmarkCitus(b *testing.B) {

@@ -25,40 +25,53 @@ FROM (SELECT e."dst" AS k FROM "e" AS e WHERE 0 UNION ALL SELECT 'a');
 -- Pairs that may have changed. A note means "look again", so a spurious one is harmless.
 CREATE TABLE "v__log" (id INTEGER PRIMARY KEY, feed INTEGER, src integer, dst integer);
 
--- Every node key has a small integer, which is all that the other tables store.
-CREATE TABLE "v__node" (id INTEGER PRIMARY KEY, key integer, UNIQUE (key));
+CREATE TABLE "v__node" (key integer,
+  PRIMARY KEY (key)) WITHOUT ROWID;
 
-CREATE TABLE "v__arc" (src INTEGER, dst INTEGER, weight INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+CREATE TABLE "v__arc" (src integer, dst integer, weight INTEGER,
+  PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__pair" (src INTEGER, dst INTEGER, distance INTEGER, hops INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+CREATE TABLE "v__pair" (live INTEGER, src integer, dst integer, distance INTEGER, hops INTEGER,
+  PRIMARY KEY (live, src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__born" (node INTEGER, PRIMARY KEY (node)) WITHOUT ROWID;
+CREATE TABLE "v__born" (node integer,
+  PRIMARY KEY (node)) WITHOUT ROWID;
 
-CREATE TABLE "v__gone" (node INTEGER, PRIMARY KEY (node)) WITHOUT ROWID;
+CREATE TABLE "v__gone" (node integer,
+  PRIMARY KEY (node)) WITHOUT ROWID;
 
-CREATE TABLE "v__arc_change" (src INTEGER, dst INTEGER, state INTEGER, was INTEGER, weight INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+CREATE TABLE "v__arc_change" (src integer, dst integer, state INTEGER, was INTEGER, weight INTEGER,
+  PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__offer" (src INTEGER, dst INTEGER, distance INTEGER, hops INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+CREATE TABLE "v__offer" (src integer, dst integer, distance INTEGER, hops INTEGER,
+  PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__frontier" (src INTEGER, dst INTEGER, distance INTEGER, hops INTEGER, fresh INTEGER);
+CREATE TABLE "v__frontier" (src integer, dst integer, distance INTEGER, hops INTEGER, fresh INTEGER);
 
-CREATE TABLE "v__doubtful" (src INTEGER, dst INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+CREATE TABLE "v__doubtful" (src integer, dst integer,
+  PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__into_b" (node INTEGER, weight INTEGER);
+CREATE TABLE "v__into_b" (node integer, weight INTEGER);
 
-CREATE TABLE "v__out_of_a" (node INTEGER, weight INTEGER);
+CREATE TABLE "v__out_of_a" (node integer, weight INTEGER);
 
-CREATE TABLE "v__sources" (src INTEGER, distance INTEGER, hops INTEGER, fresh INTEGER, PRIMARY KEY (src)) WITHOUT ROWID;
+CREATE TABLE "v__sources" (src integer, distance INTEGER, hops INTEGER, fresh INTEGER,
+  PRIMARY KEY (src)) WITHOUT ROWID;
 
-CREATE TABLE "v__targets" (dst INTEGER, distance INTEGER, hops INTEGER, PRIMARY KEY (dst)) WITHOUT ROWID;
+CREATE TABLE "v__targets" (dst integer, distance INTEGER, hops INTEGER,
+  PRIMARY KEY (dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__susp" (src INTEGER, dst INTEGER, distance INTEGER, hops INTEGER, fresh INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+CREATE TABLE "v__susp" (src integer, dst integer, distance INTEGER, hops INTEGER, fresh INTEGER,
+  PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__entry" (fixed INTEGER, moving INTEGER, distance INTEGER, hops INTEGER, PRIMARY KEY (fixed, moving)) WITHOUT ROWID;
+CREATE TABLE "v__entry" (fixed integer, moving integer, distance INTEGER, hops INTEGER,
+  PRIMARY KEY (fixed, moving)) WITHOUT ROWID;
 
-CREATE TABLE "v__temp" (src INTEGER, dst INTEGER, distance INTEGER, hops INTEGER, PRIMARY KEY (src, dst)) WITHOUT ROWID;
+CREATE TABLE "v__temp" (src integer, dst integer, distance INTEGER, hops INTEGER,
+  PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
-CREATE TABLE "v__stale" (src INTEGER, PRIMARY KEY (src)) WITHOUT ROWID;
+CREATE TABLE "v__stale" (src integer,
+  PRIMARY KEY (src)) WITHOUT ROWID;
 
 CREATE INDEX "v__arc_to" ON "v__arc" (dst, weight);
 
@@ -66,26 +79,26 @@ CREATE INDEX "v__arc_from" ON "v__arc" (src, weight);
 
 CREATE INDEX "v__arc_negative" ON "v__arc" (src) WHERE weight < 0;
 
--- The variables of the triggers, in one row.
+-- The variables of the triggers, in one row. They have no type, as one may hold a key.
 CREATE TABLE "v__run" (
-  id INTEGER PRIMARY KEY, top INTEGER, filled INTEGER,
+  id INTEGER PRIMARY KEY, filled INTEGER,
   arc_rows INTEGER,
-  how INTEGER DEFAULT 0,
-  size INTEGER DEFAULT 0,
-  suspects INTEGER DEFAULT 0,
-  inserted INTEGER DEFAULT 0,
-  updated INTEGER DEFAULT 0,
-  deleted INTEGER DEFAULT 0,
-  afresh INTEGER DEFAULT 0,
-  changes INTEGER DEFAULT 0,
-  spoilt INTEGER DEFAULT 0,
-  spare INTEGER DEFAULT 0,
-  light_in INTEGER DEFAULT 0,
-  light_out INTEGER DEFAULT 0,
-  detour INTEGER DEFAULT 0,
-  cap INTEGER DEFAULT 0,
-  backward INTEGER DEFAULT 0,
-  tangled INTEGER DEFAULT 0
+  how DEFAULT 0,
+  size DEFAULT 0,
+  suspects DEFAULT 0,
+  inserted DEFAULT 0,
+  updated DEFAULT 0,
+  deleted DEFAULT 0,
+  afresh DEFAULT 0,
+  changes DEFAULT 0,
+  spoilt DEFAULT 0,
+  spare DEFAULT 0,
+  light_in DEFAULT 0,
+  light_out DEFAULT 0,
+  detour DEFAULT 0,
+  cap DEFAULT 0,
+  backward DEFAULT 0,
+  tangled DEFAULT 0
 );
 
 INSERT INTO "v__run" (id, arc_rows)
@@ -98,6 +111,9 @@ CREATE TABLE "v__numbers" (n INTEGER PRIMARY KEY);
 
 INSERT INTO "v__numbers"
 VALUES (1), (2), (3), (4), (5), (6), (7), (8), (9), (10), (11), (12), (13), (14), (15), (16);
+
+-- For the guard on reads: the rowid of the first trigger in sqlite_master, and 0 for fresh while rows are stale.
+CREATE TABLE "v__guard" (place INTEGER PRIMARY KEY, fresh INTEGER);
 
 -- Holds a row while maintenance is postponed. The row breaks its own foreign
 -- key, so that with foreign_keys on the transaction cannot commit.
@@ -143,36 +159,53 @@ SELECT "src" AS src, "dst" AS dst,
 FROM "e";
 
 CREATE VIEW "v" AS
-SELECT s.key AS src, d.key AS dst,
-  p.distance AS distance, p.hops
-FROM "v__pair" AS p
-JOIN "v__node" AS s ON s.id = p.src
-JOIN "v__node" AS d ON d.id = p.dst
--- Reading fails with "integer overflow" between "v__defer" and "v__refresh": the rows are stale then.
-JOIN "v__run" AS guard ON guard.id = 1
-WHERE likelihood(NOT EXISTS (SELECT 1 FROM "v__pause" WHERE id = guard.id AND abs(stale)), 0.25)
-  AND likelihood(p.src IS NOT (SELECT coalesce(max(abs(stale)), NULL) FROM "v__pause"), 1.0)
-  AND likelihood(s.rowid > (SELECT coalesce(max(abs(stale)), 0) FROM "v__pause"), 0.6)
-  AND likelihood(d.rowid > (SELECT coalesce(max(abs(stale)), 0) FROM "v__pause"), 0.9);
+SELECT src, dst, distance, hops
+FROM "v__pair"
+WHERE live = CASE
+  -- Reading fails unless the triggers exist. They are where they were last seen, or else near the end.
+  WHEN coalesce((
+    SELECT fresh
+    FROM "v__guard" CROSS JOIN sqlite_master AS m
+    WHERE m.rowid >= place
+      AND instr('''v__arc_insert'', ''v__arc_update'', ''v__arc_delete''', quote(name))
+    LIMIT 1 OFFSET 2
+  ), (
+    SELECT 1
+    FROM sqlite_master
+    WHERE instr('''v__arc_insert'', ''v__arc_update'', ''v__arc_delete''', quote(name))
+    ORDER BY rowid DESC LIMIT 1 OFFSET 2
+  )) THEN 1
+  ELSE (SELECT 1 FROM json_each(0, 'sqlreach view "v": stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair'))
+END;
 
 -- The view with each pair's last step. Following parent from (src, dst) gives a shortest path.
 CREATE VIEW "v__route" AS
-SELECT s.key AS src, d.key AS dst, p.distance AS distance, p.hops, (
-  SELECT up.key
+SELECT src, dst,
+  distance AS distance, hops, (
+  SELECT e.src
   FROM "v__arc" AS e
-  CROSS JOIN "v__pair" AS q ON q.src = p.src AND q.dst = e.src
-  CROSS JOIN "v__node" AS up ON up.id = e.src
-  WHERE e.dst = p.dst AND e.weight IS NOT NULL AND (q.distance + e.weight, q.hops + 1) = (p.distance, p.hops)
+  CROSS JOIN "v__pair" AS q
+    ON q.live = 1 AND q.src = p.src AND q.dst = e.src
+  WHERE e.dst = p.dst AND e.weight IS NOT NULL
+    AND (q.distance + e.weight, q.hops + 1) = (p.distance, p.hops)
 ) AS parent
 FROM "v__pair" AS p
-JOIN "v__node" AS s ON s.id = p.src
-JOIN "v__node" AS d ON d.id = p.dst
--- Reading fails with "integer overflow" between "v__defer" and "v__refresh": the rows are stale then.
-JOIN "v__run" AS guard ON guard.id = 1
-WHERE likelihood(NOT EXISTS (SELECT 1 FROM "v__pause" WHERE id = guard.id AND abs(stale)), 0.25)
-  AND likelihood(p.src IS NOT (SELECT coalesce(max(abs(stale)), NULL) FROM "v__pause"), 1.0)
-  AND likelihood(s.rowid > (SELECT coalesce(max(abs(stale)), 0) FROM "v__pause"), 0.6)
-  AND likelihood(d.rowid > (SELECT coalesce(max(abs(stale)), 0) FROM "v__pause"), 0.9);
+WHERE live = CASE
+  -- Reading fails unless the triggers exist. They are where they were last seen, or else near the end.
+  WHEN coalesce((
+    SELECT fresh
+    FROM "v__guard" CROSS JOIN sqlite_master AS m
+    WHERE m.rowid >= place
+      AND instr('''v__arc_insert'', ''v__arc_update'', ''v__arc_delete''', quote(name))
+    LIMIT 1 OFFSET 2
+  ), (
+    SELECT 1
+    FROM sqlite_master
+    WHERE instr('''v__arc_insert'', ''v__arc_update'', ''v__arc_delete''', quote(name))
+    ORDER BY rowid DESC LIMIT 1 OFFSET 2
+  )) THEN 1
+  ELSE (SELECT 1 FROM json_each(0, 'sqlreach view "v": stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair'))
+END;
 
 CREATE VIEW "v__step1" AS SELECT 0 AS go WHERE 0;
 
@@ -187,15 +220,24 @@ BEGIN
   WHERE EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 4);
 END;
 
-CREATE VIEW "v__step2" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step2" AS SELECT 0 AS go, 0 AS src, 0 AS dst WHERE 0;
 
-CREATE TRIGGER "v__step2_then" INSTEAD OF INSERT ON "v__step2"
+CREATE TRIGGER "v__step2_each" INSTEAD OF INSERT ON "v__step2"
 WHEN NEW.go
 BEGIN
-  DELETE FROM "v__arc" WHERE (src, dst) IN (SELECT NEW.a, NEW.b);
+  DELETE FROM "v__arc" WHERE src = NEW.src AND dst = NEW.dst;
 END;
 
-CREATE TRIGGER "v__step2_else" INSTEAD OF INSERT ON "v__step2"
+CREATE VIEW "v__step3" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step3_then" INSTEAD OF INSERT ON "v__step3"
+WHEN NEW.go
+BEGIN
+  INSERT INTO "v__step2"
+  SELECT 1, * FROM (SELECT NEW.a, NEW.b);
+END;
+
+CREATE TRIGGER "v__step3_else" INSTEAD OF INSERT ON "v__step3"
 WHEN NEW.go IS NOT TRUE
 BEGIN
   INSERT INTO "v__arc"
@@ -204,9 +246,9 @@ BEGIN
   WHERE (excluded.weight) IS NOT (weight);
 END;
 
-CREATE VIEW "v__step3" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step4" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step3_then" INSTEAD OF INSERT ON "v__step3"
+CREATE TRIGGER "v__step4_then" INSTEAD OF INSERT ON "v__step4"
 WHEN NEW.go
 BEGIN
   DELETE FROM "v__into_b";
@@ -230,9 +272,9 @@ BEGIN
   );
 END;
 
-CREATE VIEW "v__step4" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step5" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step4_then" INSTEAD OF INSERT ON "v__step4"
+CREATE TRIGGER "v__step5_then" INSTEAD OF INSERT ON "v__step5"
 WHEN NEW.go
 BEGIN
   -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
@@ -243,15 +285,17 @@ BEGIN
     FROM "v__susp" AS s
     CROSS JOIN "v__arc" AS e ON e.dst = s.dst
       AND e.weight <= s.distance + (SELECT detour FROM "v__run")
-    CROSS JOIN "v__pair" AS Trust ON Trust.src = s.src AND Trust.dst = e.src
+    CROSS JOIN "v__pair" AS Trust
+      ON Trust.live = 1 AND Trust.src = s.src AND Trust.dst = e.src
     WHERE NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = s.src AND m.dst = e.src)
       AND min(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + (SELECT detour FROM "v__run")
+      AND likelihood(s.dst IS s.dst, 0.0)
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE TRIGGER "v__step4_else" INSTEAD OF INSERT ON "v__step4"
+CREATE TRIGGER "v__step5_else" INSTEAD OF INSERT ON "v__step5"
 WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
@@ -262,17 +306,19 @@ BEGIN
     FROM "v__susp" AS s
     CROSS JOIN "v__arc" AS e INDEXED BY "v__arc_from" ON e.src = s.src
       AND e.weight <= s.distance + (SELECT detour FROM "v__run")
-    CROSS JOIN "v__pair" AS Trust ON Trust.dst = s.dst AND Trust.src = e.dst
+    CROSS JOIN "v__pair" AS Trust
+      ON Trust.live = 1 AND Trust.dst = s.dst AND Trust.src = e.dst
     WHERE NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = e.dst AND m.dst = s.dst)
       AND min(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + (SELECT detour FROM "v__run")
+      AND likelihood(s.src IS s.src, 0.0)
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE VIEW "v__step5" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step6" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step5_then" INSTEAD OF INSERT ON "v__step5"
+CREATE TRIGGER "v__step6_then" INSTEAD OF INSERT ON "v__step6"
 WHEN NEW.go
 BEGIN
   -- Temp: an entry, then a trusted path.
@@ -282,15 +328,17 @@ BEGIN
     SELECT s.src, s.dst, min(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops
     FROM "v__susp" AS s
     CROSS JOIN "v__entry" AS n ON n.fixed = s.src
-    CROSS JOIN "v__pair" AS Trust ON Trust.src = n.moving AND Trust.dst = s.dst
+    CROSS JOIN "v__pair" AS Trust
+      ON Trust.live = 1 AND Trust.src = n.moving AND Trust.dst = s.dst
     WHERE n.distance <= s.distance + (SELECT detour FROM "v__run")
       AND ((SELECT tangled FROM "v__run") = 0 OR NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = Trust.src AND m.dst = Trust.dst))
+      AND likelihood(s.src IS s.src, 0.0)
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE TRIGGER "v__step5_else" INSTEAD OF INSERT ON "v__step5"
+CREATE TRIGGER "v__step6_else" INSTEAD OF INSERT ON "v__step6"
 WHEN NEW.go IS NOT TRUE
 BEGIN
   -- Temp: an entry, then a trusted path.
@@ -300,37 +348,39 @@ BEGIN
     SELECT s.src, s.dst, min(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops
     FROM "v__susp" AS s
     CROSS JOIN "v__entry" AS n ON n.fixed = s.dst
-    CROSS JOIN "v__pair" AS Trust ON Trust.dst = n.moving AND Trust.src = s.src
+    CROSS JOIN "v__pair" AS Trust
+      ON Trust.live = 1 AND Trust.dst = n.moving AND Trust.src = s.src
     WHERE n.distance <= s.distance + (SELECT detour FROM "v__run")
       AND ((SELECT tangled FROM "v__run") = 0 OR NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = Trust.src AND m.dst = Trust.dst))
+      AND likelihood(s.dst IS s.dst, 0.0)
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE VIEW "v__step6" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step7" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step6_loop" INSTEAD OF INSERT ON "v__step6"
+CREATE TRIGGER "v__step7_loop" INSTEAD OF INSERT ON "v__step7"
 WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step6" VALUES (0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step6" SELECT n, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM "v__numbers"
+  INSERT INTO "v__step7" VALUES (0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step7" SELECT n, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM "v__numbers"
   WHERE EXISTS (SELECT 1 FROM "v__frontier")
   ORDER BY n;
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
   WHERE EXISTS (SELECT 1 FROM "v__frontier");
 END;
 
-CREATE TRIGGER "v__step6_rounds" INSTEAD OF INSERT ON "v__step6"
+CREATE TRIGGER "v__step7_rounds" INSTEAD OF INSERT ON "v__step7"
 WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step6" SELECT 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w
+  INSERT INTO "v__step7" SELECT 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w
   FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
   LIMIT 1 << 2 * NEW.go;
 END;
 
-CREATE TRIGGER "v__step6_round" INSTEAD OF INSERT ON "v__step6"
+CREATE TRIGGER "v__step7_round" INSTEAD OF INSERT ON "v__step7"
 WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
   -- Joining Temp with itself doubles the pieces that a path may have.
@@ -359,30 +409,30 @@ BEGIN
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE VIEW "v__step7" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step7_then" INSTEAD OF INSERT ON "v__step7"
-WHEN NEW.go
-BEGIN
-  DELETE FROM "v__frontier";
-  INSERT INTO "v__frontier"
-  SELECT t.*, 0 FROM "v__temp" AS t;
-  INSERT INTO "v__step6" VALUES (-1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-END;
-
 CREATE VIEW "v__step8" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
 CREATE TRIGGER "v__step8_then" INSTEAD OF INSERT ON "v__step8"
 WHEN NEW.go
 BEGIN
+  DELETE FROM "v__frontier";
+  INSERT INTO "v__frontier"
+  SELECT t.*, 0 FROM "v__temp" AS t;
+  INSERT INTO "v__step7" VALUES (-1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
+
+CREATE VIEW "v__step9" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step9_then" INSTEAD OF INSERT ON "v__step9"
+WHEN NEW.go
+BEGIN
   -- Where no node is both a source and a target, one join with Trust is exact.
   UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = s.src)) THEN 1 ELSE 0 END);
-  INSERT INTO "v__step5" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step7" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step6" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step8" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952);
   INSERT INTO "v__pair"
-  SELECT * FROM (
+  SELECT 1, * FROM (
     SELECT t.src, t.dst, t.distance, t.hops
     FROM "v__temp" AS t
   ) WHERE true
@@ -391,22 +441,32 @@ BEGIN
   UPDATE "v__run" SET updated = updated + changes();
 END;
 
-CREATE VIEW "v__step9" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS src, 0 AS dst WHERE 0;
 
-CREATE TRIGGER "v__step9_then" INSTEAD OF INSERT ON "v__step9"
+CREATE TRIGGER "v__step10_each" INSTEAD OF INSERT ON "v__step10"
 WHEN NEW.go
 BEGIN
-  DELETE FROM "v__pair" WHERE (src, dst) IN (
+  DELETE FROM "v__pair" WHERE live = 1 AND src = NEW.src AND dst = NEW.dst;
+END;
+
+CREATE VIEW "v__step11" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step11_then" INSTEAD OF INSERT ON "v__step11"
+WHEN NEW.go
+BEGIN
+  UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
+  INSERT INTO "v__step10"
+  SELECT 1, * FROM (
     SELECT s.src, s.dst
     FROM "v__susp" AS s
     WHERE NOT EXISTS (SELECT 1 FROM "v__entry") OR NOT EXISTS (SELECT 1 FROM "v__temp" AS m WHERE m.src = s.src AND m.dst = s.dst)
   );
-  UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
+  UPDATE "v__run" SET deleted = deleted + total_changes(), size = size - total_changes();
 END;
 
-CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step12" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step10_then" INSTEAD OF INSERT ON "v__step10"
+CREATE TRIGGER "v__step12_then" INSTEAD OF INSERT ON "v__step12"
 WHEN NEW.go
 BEGIN
   -- No suspect pair grows by more than the best way round the arc does.
@@ -416,8 +476,10 @@ BEGIN
       4611686018427387905 - (SELECT spare FROM "v__run")
     ) + (SELECT spare FROM "v__run")
     FROM "v__into_b" AS e
-    CROSS JOIN "v__pair" AS Trust ON Trust.src = NEW.a AND Trust.dst = e.node
+    CROSS JOIN "v__pair" AS Trust
+      ON Trust.live = 1 AND Trust.src = NEW.a AND Trust.dst = e.node
     WHERE NOT EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = e.node) AND e.node <> NEW.b
+      AND likelihood(e.node IS e.node, 0.0)
   );
 
   -- Work from the end with fewer arcs to read. The counts stop early at a hub.
@@ -438,6 +500,7 @@ BEGIN
         SELECT 1
         FROM "v__sources" AS s
         CROSS JOIN "v__arc" AS e ON e.src = s.src
+        WHERE likelihood(s.src IS s.src, 0.0)
         LIMIT (SELECT cap FROM "v__run")
       ) AS e
     ) AS o, (
@@ -446,20 +509,21 @@ BEGIN
         SELECT 1
         FROM "v__targets" AS t
         CROSS JOIN "v__arc" AS e ON e.dst = t.dst
+        WHERE likelihood(t.dst IS t.dst, 0.0)
         LIMIT (SELECT cap FROM "v__run")
       ) AS e
     ) AS i
   );
-  INSERT INTO "v__step4" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step8" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step5" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- A suspect pair that Temp lacks has no path left.
-  INSERT INTO "v__step9" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step11" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step11" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step13" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step11_then" INSTEAD OF INSERT ON "v__step11"
+CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13"
 WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
@@ -468,22 +532,22 @@ BEGIN
   ) > 50000000;
 END;
 
-CREATE VIEW "v__step12" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step14" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step12_then" INSTEAD OF INSERT ON "v__step12"
+CREATE TRIGGER "v__step14_then" INSTEAD OF INSERT ON "v__step14"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step10" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step12" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE TRIGGER "v__step12_else" INSTEAD OF INSERT ON "v__step12"
+CREATE TRIGGER "v__step14_else" INSTEAD OF INSERT ON "v__step14"
 WHEN NEW.go IS NOT TRUE
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952);
-  INSERT INTO "v__step11" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step13" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__pair"
-  SELECT * FROM (
+  SELECT 1, * FROM (
     SELECT s.src, s.dst, s.distance, s.hops
     FROM "v__susp" AS s
     WHERE s.fresh = 0
@@ -492,54 +556,64 @@ BEGIN
   WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
   UPDATE "v__run" SET updated = updated + changes();
   INSERT INTO "v__pair"
-  SELECT s.src, s.dst, s.distance, s.hops
-  FROM "v__susp" AS s
-  WHERE s.fresh = 1;
+  SELECT 1, * FROM (
+    SELECT s.src, s.dst, s.distance, s.hops
+    FROM "v__susp" AS s
+    WHERE s.fresh = 1
+  );
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
 END;
 
-CREATE VIEW "v__step13" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step15" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13"
+CREATE TRIGGER "v__step15_then" INSTEAD OF INSERT ON "v__step15"
 WHEN NEW.go
 BEGIN
   -- With no negative arc, no arc of a path outweighs the path.
-  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387905 ELSE 0 END);
-  INSERT INTO "v__step3" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT src, dst, weight FROM "v__arc" INDEXED BY "v__arc_negative" WHERE weight < 0) AS e) THEN 4611686018427387905 ELSE 0 END);
+  INSERT INTO "v__step4" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
   DELETE FROM "v__sources";
   INSERT INTO "v__sources"
   SELECT to_a.src, to_a.distance + NEW.w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END
-  FROM "v__pair" AS to_a
-  LEFT JOIN "v__pair" AS to_b ON to_b.src = to_a.src AND to_b.dst = NEW.b
+  FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS to_a
+  LEFT JOIN "v__pair" AS to_b
+    ON to_b.live = 1 AND to_b.src = to_a.src AND to_b.dst = NEW.b
   WHERE to_a.dst = NEW.a
     AND CASE
       WHEN (to_a.distance + NEW.w, to_a.hops + 1) >= (to_b.distance, to_b.hops + NEW.removing) THEN false
       ELSE NEW.removing = 0 OR NOT EXISTS (
         SELECT 1
         FROM "v__into_b" AS e
-        CROSS JOIN "v__pair" AS other ON other.src = to_a.src AND other.dst = e.node
+        CROSS JOIN "v__pair" AS other
+          ON other.live = 1 AND other.src = to_a.src AND other.dst = e.node
         WHERE e.weight <= min((SELECT light_in FROM "v__run"), to_b.distance + (SELECT spare FROM "v__run"))
           AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops)
-      ) END;
+          AND likelihood(e.node IS e.node, 0.0)
+      ) END
+    AND likelihood(to_a.src IS to_a.src, 0.0);
 
   -- Targets: likewise the nodes that a reaches through the arc.
   DELETE FROM "v__targets";
   INSERT INTO "v__targets"
   SELECT from_b.dst, from_b.distance, from_b.hops
-  FROM "v__pair" AS from_b
-  LEFT JOIN "v__pair" AS from_a ON from_a.src = NEW.a AND from_a.dst = from_b.dst
+  FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS from_b
+  LEFT JOIN "v__pair" AS from_a
+    ON from_a.live = 1 AND from_a.src = NEW.a AND from_a.dst = from_b.dst
   WHERE from_b.src = NEW.b
     AND CASE
       WHEN (from_b.distance + NEW.w, from_b.hops + 1) >= (from_a.distance, from_a.hops + NEW.removing) THEN false
       ELSE NEW.removing = 0 OR NOT EXISTS (
         SELECT 1
         FROM "v__out_of_a" AS e
-        CROSS JOIN "v__pair" AS other ON other.src = e.node AND other.dst = from_b.dst
+        CROSS JOIN "v__pair" AS other
+          ON other.live = 1 AND other.src = e.node AND other.dst = from_b.dst
         WHERE e.weight <= min((SELECT light_out FROM "v__run"), from_a.distance + (SELECT spare FROM "v__run"))
           AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops)
-      ) END;
+          AND likelihood(e.node IS e.node, 0.0)
+      ) END
+    AND likelihood(from_b.dst IS from_b.dst, 0.0);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__targets") > 50000000;
 
@@ -549,37 +623,39 @@ BEGIN
   SELECT s.src, t.dst, s.distance + t.distance, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
   FROM "v__sources" AS s
   CROSS JOIN "v__targets" AS t
-  LEFT JOIN "v__pair" AS p ON p.src = s.src AND p.dst = t.dst
-  WHERE p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + NEW.removing);
+  LEFT JOIN "v__pair" AS p
+    ON p.live = 1 AND p.src = s.src AND p.dst = t.dst
+  WHERE (p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + NEW.removing))
+    AND likelihood(s.src IS s.src, 0.0) AND likelihood(t.dst IS t.dst, 0.0);
   UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp");
-  INSERT INTO "v__step12" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step14" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step14" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step16" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step14_each" INSTEAD OF INSERT ON "v__step14"
+CREATE TRIGGER "v__step16_each" INSTEAD OF INSERT ON "v__step16"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step2" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step3" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
   WHERE NEW.weight IS NOT NULL AND EXISTS (
     SELECT 1
-    FROM "v__pair" AS back
+    FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS back
     WHERE back.src = NEW.b AND back.dst = NEW.a AND back.distance + NEW.weight < 0
   );
 
   -- An arc matters if it beats the known path or, when it goes, if it equals it.
   -- Adding "removing" to the hops turns each < below into <=.
-  INSERT INTO "v__step13" VALUES (NEW.w IS NOT NULL AND NOT EXISTS (
+  INSERT INTO "v__step15" VALUES (NEW.w IS NOT NULL AND NOT EXISTS (
     SELECT 1
-    FROM "v__pair" AS p
+    FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS p
     WHERE p.src = NEW.a AND p.dst = NEW.b AND (p.distance, p.hops + NEW.removing) <= (NEW.w, 1)
   ), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step15" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step17" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step15_then" INSTEAD OF INSERT ON "v__step15"
+CREATE TRIGGER "v__step17_then" INSTEAD OF INSERT ON "v__step17"
 WHEN NEW.go
 BEGIN
   DELETE FROM "v__gone";
@@ -591,19 +667,20 @@ BEGIN
       UNION ALL
       SELECT c.dst AS id FROM "v__arc_change" AS c WHERE c.state = 0
     ) AS n
-    WHERE n.id <> 0
-      AND NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.src = n.id)
+    WHERE NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.src = n.id)
       AND NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.dst = n.id)
   ) WHERE true
   ON CONFLICT DO NOTHING;
-  DELETE FROM "v__pair" WHERE (src, dst) IN (SELECT g.node, g.node FROM "v__gone" AS g);
-  UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
-  DELETE FROM "v__node" WHERE (id) IN (SELECT g.node FROM "v__gone" AS g);
+  UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
+  INSERT INTO "v__step10"
+  SELECT 1, * FROM (SELECT g.node, g.node FROM "v__gone" AS g);
+  UPDATE "v__run" SET deleted = deleted + total_changes(), size = size - total_changes();
+  DELETE FROM "v__node" WHERE key IN (SELECT g.node FROM "v__gone" AS g);
 END;
 
-CREATE VIEW "v__step16" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step18" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step16_then" INSTEAD OF INSERT ON "v__step16"
+CREATE TRIGGER "v__step18_then" INSTEAD OF INSERT ON "v__step18"
 WHEN NEW.go
 BEGIN
   INSERT INTO "v__arc"
@@ -612,10 +689,11 @@ BEGIN
   WHERE c.state = 1;
 END;
 
-CREATE TRIGGER "v__step16_else" INSTEAD OF INSERT ON "v__step16"
+CREATE TRIGGER "v__step18_else" INSTEAD OF INSERT ON "v__step18"
 WHEN NEW.go IS NOT TRUE
 BEGIN
-  DELETE FROM "v__arc" WHERE (src, dst) IN (
+  INSERT INTO "v__step2"
+  SELECT 1, * FROM (
     SELECT c.src, c.dst
     FROM "v__arc_change" AS c
     WHERE c.state = 0
@@ -630,17 +708,17 @@ BEGIN
   WHERE (excluded.weight) IS NOT (weight);
 END;
 
-CREATE VIEW "v__step17" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step19" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step17_then" INSTEAD OF INSERT ON "v__step17"
+CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step16" VALUES ((SELECT afresh FROM "v__run") = 1);
+  INSERT INTO "v__step18" VALUES ((SELECT afresh FROM "v__run") = 1);
 END;
 
-CREATE VIEW "v__step18" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step20" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step18_then" INSTEAD OF INSERT ON "v__step18"
+CREATE TRIGGER "v__step20_then" INSTEAD OF INSERT ON "v__step20"
 WHEN NEW.go
 BEGIN
   UPDATE "v__run" SET (how) = (
@@ -649,9 +727,9 @@ BEGIN
   );
 END;
 
-CREATE VIEW "v__step19" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step21" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19"
+CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21"
 WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
@@ -659,18 +737,18 @@ BEGIN
   UPDATE "v__run" SET spoilt = 1;
 END;
 
-CREATE VIEW "v__step20" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step20_then" INSTEAD OF INSERT ON "v__step20"
+CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22"
 WHEN NEW.go
 BEGIN
   -- Where no node is both a source and a target, one join with Trust is exact.
   UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = s.src)) THEN 1 ELSE 0 END);
-  INSERT INTO "v__step5" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step7" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step19" VALUES (EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step6" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step8" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__pair"
-  SELECT * FROM (
+  SELECT 1, * FROM (
     SELECT t.src, t.dst, t.distance, t.hops
     FROM "v__temp" AS t
   ) WHERE true
@@ -679,9 +757,9 @@ BEGIN
   UPDATE "v__run" SET updated = updated + changes();
 END;
 
-CREATE VIEW "v__step21" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step23" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21"
+CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23"
 WHEN NEW.go
 BEGIN
   -- No suspect pair grows by more than the best way round the arc does.
@@ -691,8 +769,10 @@ BEGIN
       4611686018427387905 - (SELECT spare FROM "v__run")
     ) + (SELECT spare FROM "v__run")
     FROM "v__into_b" AS e
-    CROSS JOIN "v__pair" AS Trust ON Trust.src = NEW.a AND Trust.dst = e.node
+    CROSS JOIN "v__pair" AS Trust
+      ON Trust.live = 1 AND Trust.src = NEW.a AND Trust.dst = e.node
     WHERE NOT EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = e.node) AND e.node <> NEW.b
+      AND likelihood(e.node IS e.node, 0.0)
   );
 
   -- Work from the end with fewer arcs to read. The counts stop early at a hub.
@@ -713,6 +793,7 @@ BEGIN
         SELECT 1
         FROM "v__sources" AS s
         CROSS JOIN "v__arc" AS e ON e.src = s.src
+        WHERE likelihood(s.src IS s.src, 0.0)
         LIMIT (SELECT cap FROM "v__run")
       ) AS e
     ) AS o, (
@@ -721,32 +802,33 @@ BEGIN
         SELECT 1
         FROM "v__targets" AS t
         CROSS JOIN "v__arc" AS e ON e.dst = t.dst
+        WHERE likelihood(t.dst IS t.dst, 0.0)
         LIMIT (SELECT cap FROM "v__run")
       ) AS e
     ) AS i
   );
-  INSERT INTO "v__step4" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step20" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step5" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step22" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- A suspect pair that Temp lacks has no path left.
-  INSERT INTO "v__step9" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step11" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22"
+CREATE TRIGGER "v__step24_then" INSTEAD OF INSERT ON "v__step24"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step23" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE TRIGGER "v__step22_else" INSTEAD OF INSERT ON "v__step22"
+CREATE TRIGGER "v__step24_else" INSTEAD OF INSERT ON "v__step24"
 WHEN NEW.go IS NOT TRUE
 BEGIN
-  INSERT INTO "v__step19" VALUES (EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step11" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step13" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__pair"
-  SELECT * FROM (
+  SELECT 1, * FROM (
     SELECT s.src, s.dst, s.distance, s.hops
     FROM "v__susp" AS s
     WHERE s.fresh = 0
@@ -755,54 +837,64 @@ BEGIN
   WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
   UPDATE "v__run" SET updated = updated + changes();
   INSERT INTO "v__pair"
-  SELECT s.src, s.dst, s.distance, s.hops
-  FROM "v__susp" AS s
-  WHERE s.fresh = 1;
+  SELECT 1, * FROM (
+    SELECT s.src, s.dst, s.distance, s.hops
+    FROM "v__susp" AS s
+    WHERE s.fresh = 1
+  );
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
 END;
 
-CREATE VIEW "v__step23" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step25" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23"
+CREATE TRIGGER "v__step25_then" INSTEAD OF INSERT ON "v__step25"
 WHEN NEW.go
 BEGIN
   -- With no negative arc, no arc of a path outweighs the path.
-  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e) THEN 4611686018427387905 ELSE 0 END);
-  INSERT INTO "v__step3" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET (spare) = (SELECT CASE WHEN NEW.w < 0 OR EXISTS (SELECT 1 FROM (SELECT src, dst, weight FROM "v__arc" INDEXED BY "v__arc_negative" WHERE weight < 0) AS e) THEN 4611686018427387905 ELSE 0 END);
+  INSERT INTO "v__step4" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
   DELETE FROM "v__sources";
   INSERT INTO "v__sources"
   SELECT to_a.src, to_a.distance + NEW.w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END
-  FROM "v__pair" AS to_a
-  LEFT JOIN "v__pair" AS to_b ON to_b.src = to_a.src AND to_b.dst = NEW.b
+  FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS to_a
+  LEFT JOIN "v__pair" AS to_b
+    ON to_b.live = 1 AND to_b.src = to_a.src AND to_b.dst = NEW.b
   WHERE to_a.dst = NEW.a
     AND CASE
       WHEN (to_a.distance + NEW.w, to_a.hops + 1) >= (to_b.distance, to_b.hops + NEW.removing) THEN false
       ELSE NEW.removing = 0 OR NOT EXISTS (
         SELECT 1
         FROM "v__into_b" AS e
-        CROSS JOIN "v__pair" AS other ON other.src = to_a.src AND other.dst = e.node
+        CROSS JOIN "v__pair" AS other
+          ON other.live = 1 AND other.src = to_a.src AND other.dst = e.node
         WHERE e.weight <= min((SELECT light_in FROM "v__run"), to_b.distance + (SELECT spare FROM "v__run"))
           AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops)
-      ) END;
+          AND likelihood(e.node IS e.node, 0.0)
+      ) END
+    AND likelihood(to_a.src IS to_a.src, 0.0);
 
   -- Targets: likewise the nodes that a reaches through the arc.
   DELETE FROM "v__targets";
   INSERT INTO "v__targets"
   SELECT from_b.dst, from_b.distance, from_b.hops
-  FROM "v__pair" AS from_b
-  LEFT JOIN "v__pair" AS from_a ON from_a.src = NEW.a AND from_a.dst = from_b.dst
+  FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS from_b
+  LEFT JOIN "v__pair" AS from_a
+    ON from_a.live = 1 AND from_a.src = NEW.a AND from_a.dst = from_b.dst
   WHERE from_b.src = NEW.b
     AND CASE
       WHEN (from_b.distance + NEW.w, from_b.hops + 1) >= (from_a.distance, from_a.hops + NEW.removing) THEN false
       ELSE NEW.removing = 0 OR NOT EXISTS (
         SELECT 1
         FROM "v__out_of_a" AS e
-        CROSS JOIN "v__pair" AS other ON other.src = e.node AND other.dst = from_b.dst
+        CROSS JOIN "v__pair" AS other
+          ON other.live = 1 AND other.src = e.node AND other.dst = from_b.dst
         WHERE e.weight <= min((SELECT light_out FROM "v__run"), from_a.distance + (SELECT spare FROM "v__run"))
           AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops)
-      ) END;
+          AND likelihood(e.node IS e.node, 0.0)
+      ) END
+    AND likelihood(from_b.dst IS from_b.dst, 0.0);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__targets") > 50000000;
 
@@ -812,46 +904,48 @@ BEGIN
   SELECT s.src, t.dst, s.distance + t.distance, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
   FROM "v__sources" AS s
   CROSS JOIN "v__targets" AS t
-  LEFT JOIN "v__pair" AS p ON p.src = s.src AND p.dst = t.dst
-  WHERE p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + NEW.removing);
+  LEFT JOIN "v__pair" AS p
+    ON p.live = 1 AND p.src = s.src AND p.dst = t.dst
+  WHERE (p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + NEW.removing))
+    AND likelihood(s.src IS s.src, 0.0) AND likelihood(t.dst IS t.dst, 0.0);
   UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp");
-  INSERT INTO "v__step22" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step24" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step26" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step24_each" INSTEAD OF INSERT ON "v__step24"
+CREATE TRIGGER "v__step26_each" INSTEAD OF INSERT ON "v__step26"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step2" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step3" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
   WHERE (SELECT spoilt FROM "v__run") = 0 AND NEW.weight IS NOT NULL AND EXISTS (
     SELECT 1
-    FROM "v__pair" AS back
+    FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS back
     WHERE back.src = NEW.b AND back.dst = NEW.a AND back.distance + NEW.weight < 0
   );
 
   -- An arc matters if it beats the known path or, when it goes, if it equals it.
   -- Adding "removing" to the hops turns each < below into <=.
-  INSERT INTO "v__step23" VALUES ((SELECT spoilt FROM "v__run") = 0 AND NEW.w IS NOT NULL AND NOT EXISTS (
+  INSERT INTO "v__step25" VALUES ((SELECT spoilt FROM "v__run") = 0 AND NEW.w IS NOT NULL AND NOT EXISTS (
     SELECT 1
-    FROM "v__pair" AS p
+    FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS p
     WHERE p.src = NEW.a AND p.dst = NEW.b AND (p.distance, p.hops + NEW.removing) <= (NEW.w, 1)
   ), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step25" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step27" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step25_then" INSTEAD OF INSERT ON "v__step25"
+CREATE TRIGGER "v__step27_then" INSTEAD OF INSERT ON "v__step27"
 WHEN NEW.go
 BEGIN
   INSERT INTO "v__pair"
-  SELECT n.node, n.node, 0, 0 FROM "v__born" AS n;
+  SELECT 1, * FROM (SELECT n.node, n.node, 0, 0 FROM "v__born" AS n);
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
 
   -- Removals come first, so that a move never looks like a cycle. A raise is a
   -- removal of the old weight w; a lowering is an insertion of the new one.
-  INSERT INTO "v__step24"
+  INSERT INTO "v__step26"
   SELECT 1, * FROM (
     SELECT c.src, c.dst, c.state, c.weight,
       CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
@@ -861,19 +955,19 @@ BEGIN
   );
 END;
 
-CREATE VIEW "v__step26" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step28" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step26_then" INSTEAD OF INSERT ON "v__step26"
+CREATE TRIGGER "v__step28_then" INSTEAD OF INSERT ON "v__step28"
 WHEN NEW.go
 BEGIN
   DELETE FROM "v__stale";
   INSERT INTO "v__stale"
-  SELECT p.src FROM "v__pair" AS p WHERE p.src = p.dst;
+  SELECT p.src FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS p WHERE p.src = p.dst;
 END;
 
-CREATE VIEW "v__step27" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step29" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step27_then" INSTEAD OF INSERT ON "v__step27"
+CREATE TRIGGER "v__step29_then" INSTEAD OF INSERT ON "v__step29"
 WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
@@ -882,17 +976,17 @@ BEGIN
   ) > 50000000;
 END;
 
-CREATE VIEW "v__step28" AS SELECT 0 AS go, 0 AS a WHERE 0;
+CREATE VIEW "v__step30" AS SELECT 0 AS go, 0 AS a WHERE 0;
 
-CREATE TRIGGER "v__step28_each" INSTEAD OF INSERT ON "v__step28"
+CREATE TRIGGER "v__step30_each" INSTEAD OF INSERT ON "v__step30"
 WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle');
 END;
 
-CREATE VIEW "v__step29" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step31" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step29_then" INSTEAD OF INSERT ON "v__step29"
+CREATE TRIGGER "v__step31_then" INSTEAD OF INSERT ON "v__step31"
 WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
@@ -906,40 +1000,42 @@ BEGIN
   ON CONFLICT DO NOTHING;
 END;
 
-CREATE VIEW "v__step30" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step32" AS SELECT 0 AS go WHERE 0;
 
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step30_loop" INSTEAD OF INSERT ON "v__step30"
+CREATE TRIGGER "v__step32_loop" INSTEAD OF INSERT ON "v__step32"
 WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
-  INSERT INTO "v__step30" VALUES (0);
-  INSERT INTO "v__step30" SELECT n FROM "v__numbers"
+  INSERT INTO "v__step32" VALUES (0);
+  INSERT INTO "v__step32" SELECT n FROM "v__numbers"
   WHERE EXISTS (SELECT 1 FROM "v__offer")
   ORDER BY n;
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
   WHERE EXISTS (SELECT 1 FROM "v__offer");
 END;
 
-CREATE TRIGGER "v__step30_rounds" INSTEAD OF INSERT ON "v__step30"
+CREATE TRIGGER "v__step32_rounds" INSTEAD OF INSERT ON "v__step32"
 WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
-  INSERT INTO "v__step30" SELECT 0
+  INSERT INTO "v__step32" SELECT 0
   FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
   LIMIT 1 << 2 * NEW.go;
 END;
 
-CREATE TRIGGER "v__step30_round" INSTEAD OF INSERT ON "v__step30"
+CREATE TRIGGER "v__step32_round" INSTEAD OF INSERT ON "v__step32"
 WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
   DELETE FROM "v__frontier";
   INSERT INTO "v__frontier"
   SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
   FROM "v__offer" AS o
-  LEFT JOIN "v__pair" AS p ON p.src = o.src AND p.dst = o.dst
-  WHERE p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops);
-  INSERT INTO "v__step27" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
+  LEFT JOIN "v__pair" AS p
+    ON p.live = 1 AND p.src = o.src AND p.dst = o.dst
+  WHERE (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+    AND likelihood(o.src IS o.src, 0.0);
+  INSERT INTO "v__step29" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
   INSERT INTO "v__pair"
-  SELECT * FROM (
+  SELECT 1, * FROM (
     SELECT f.src, f.dst, f.distance, f.hops
     FROM "v__frontier" AS f
     WHERE f.fresh = 0
@@ -948,15 +1044,17 @@ BEGIN
   WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
   UPDATE "v__run" SET updated = updated + changes();
   INSERT INTO "v__pair"
-  SELECT f.src, f.dst, f.distance, f.hops
-  FROM "v__frontier" AS f
-  WHERE f.fresh = 1;
+  SELECT 1, * FROM (
+    SELECT f.src, f.dst, f.distance, f.hops
+    FROM "v__frontier" AS f
+    WHERE f.fresh = 1
+  );
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
-  INSERT INTO "v__step28"
+  INSERT INTO "v__step30"
   SELECT 1, * FROM (SELECT f.src FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1);
 
   -- A distance that is too large may still fall; one that is too small cannot rise.
-  INSERT INTO "v__step29" VALUES (EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
+  INSERT INTO "v__step31" VALUES (EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
   DELETE FROM "v__offer";
   INSERT INTO "v__offer"
   SELECT * FROM (
@@ -964,17 +1062,18 @@ BEGIN
     FROM "v__frontier" AS f
     CROSS JOIN "v__arc" AS e ON e.src = f.dst AND e.weight IS NOT NULL
     WHERE f.distance <= 2305843009213693952
+      AND likelihood(f.dst IS f.dst, 0.0)
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE VIEW "v__step31" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step33" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step31_then" INSTEAD OF INSERT ON "v__step31"
+CREATE TRIGGER "v__step33_then" INSTEAD OF INSERT ON "v__step33"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step16" VALUES ((SELECT afresh FROM "v__run") = 1);
+  INSERT INTO "v__step18" VALUES ((SELECT afresh FROM "v__run") = 1);
 
   -- A source starts afresh when one of its shortest paths loses an arc.
   DELETE FROM "v__stale";
@@ -982,26 +1081,35 @@ BEGIN
   SELECT * FROM (
     SELECT to_a.src
     FROM "v__arc_change" AS c
-    CROSS JOIN "v__pair" AS to_a ON to_a.dst = c.src
-    CROSS JOIN "v__pair" AS to_b ON to_b.src = to_a.src AND to_b.dst = c.dst
+    CROSS JOIN "v__pair" AS to_a
+      ON to_a.live = 1 AND to_a.dst = c.src
+    CROSS JOIN "v__pair" AS to_b
+      ON to_b.live = 1 AND to_b.src = to_a.src AND to_b.dst = c.dst
     WHERE (SELECT spoilt FROM "v__run") = 0 AND (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was))
       AND (to_a.distance + c.was, to_a.hops + 1) = (to_b.distance, to_b.hops)
+      AND likelihood(c.src IS c.src, 0.0)
   ) WHERE true
   ON CONFLICT DO NOTHING;
-  INSERT INTO "v__step26" VALUES ((SELECT spoilt FROM "v__run") = 1);
-  DELETE FROM "v__pair" WHERE (src, dst) IN (
+  INSERT INTO "v__step28" VALUES ((SELECT spoilt FROM "v__run") = 1);
+  UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
+  INSERT INTO "v__step10"
+  SELECT 1, * FROM (
     SELECT p.src, p.dst
     FROM "v__stale" AS s
-    CROSS JOIN "v__pair" AS p ON p.src = s.src
+    CROSS JOIN "v__pair" AS p
+      ON p.live = 1 AND p.src = s.src
+    WHERE likelihood(s.src IS s.src, 0.0)
   );
-  UPDATE "v__run" SET deleted = deleted + changes(), size = size - changes();
+  UPDATE "v__run" SET deleted = deleted + total_changes(), size = size - total_changes();
   DELETE FROM "v__offer";
   INSERT INTO "v__offer"
   SELECT * FROM (
     SELECT to_a.src, c.dst, to_a.distance + c.weight, to_a.hops + 1
     FROM "v__arc_change" AS c
-    CROSS JOIN "v__pair" AS to_a ON to_a.dst = c.src
+    CROSS JOIN "v__pair" AS to_a
+      ON to_a.live = 1 AND to_a.dst = c.src
     WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
+      AND likelihood(c.src IS c.src, 0.0)
     UNION ALL
     SELECT s.src, s.src, 0, 0 FROM "v__stale" AS s
     UNION ALL
@@ -1009,13 +1117,15 @@ BEGIN
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
-  INSERT INTO "v__step30" VALUES (-1);
+  INSERT INTO "v__step32" VALUES (-1);
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (
     SELECT 1
     FROM "v__doubtful" AS d
-    CROSS JOIN "v__pair" AS p ON p.src = d.src AND p.dst = d.dst
+    CROSS JOIN "v__pair" AS p
+      ON p.live = 1 AND p.src = d.src AND p.dst = d.dst
     WHERE p.distance > 2305843009213693952
+      AND likelihood(d.src IS d.src, 0.0)
   );
 END;
 
@@ -1025,16 +1135,29 @@ CREATE VIEW "v__edit_changes" AS SELECT 0 AS go, NULL AS tenant WHERE 0;
 CREATE TRIGGER "v__edit_changes_run" INSTEAD OF INSERT ON "v__edit_changes"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__born" SELECT id FROM "v__node" WHERE id > (SELECT top FROM "v__run");
+  -- VACUUM moves the triggers in sqlite_master, and reads have to search for them until this finds them again.
+  UPDATE "v__guard" SET place = coalesce((SELECT rowid FROM sqlite_master WHERE name = 'v__arc_insert'), 0)
+  WHERE fresh AND NOT EXISTS (SELECT 1 FROM sqlite_master WHERE rowid = place AND name = 'v__arc_insert');
+
+  INSERT INTO "v__born"
+  SELECT c.key
+  FROM (
+    SELECT src AS key FROM "v__arc_change" WHERE state > 0
+    UNION ALL
+    SELECT dst AS key FROM "v__arc_change" WHERE state > 0
+  ) AS c
+  WHERE NOT EXISTS (SELECT 1 FROM "v__node" WHERE key = c.key)
+  ON CONFLICT DO NOTHING;
+  INSERT INTO "v__node" SELECT node FROM "v__born";
 
   INSERT INTO "v__step1" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state > 1));
   INSERT INTO "v__pair"
-  SELECT n.node, n.node, 0, 0 FROM "v__born" AS n;
+  SELECT 1, * FROM (SELECT n.node, n.node, 0, 0 FROM "v__born" AS n);
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
 
   -- Removals come first, so that a move never looks like a cycle. A raise is a
   -- removal of the old weight w; a lowering is an insertion of the new one.
-  INSERT INTO "v__step14"
+  INSERT INTO "v__step16"
   SELECT 1, * FROM (
     SELECT c.src, c.dst, c.state, c.weight,
       CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
@@ -1046,7 +1169,7 @@ BEGIN
   WHERE (SELECT size FROM "v__run") > 50000000;
 
   -- A node goes with the last row that names it.
-  INSERT INTO "v__step15" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 0));
+  INSERT INTO "v__step17" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 0));
 
   DELETE FROM "v__born";
   DELETE FROM "v__gone";
@@ -1069,50 +1192,34 @@ CREATE VIEW "v__edit" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
 CREATE TRIGGER "v__edit_run" INSTEAD OF INSERT ON "v__edit"
 WHEN EXISTS (SELECT 1 FROM "v__log") AND NOT EXISTS (SELECT 1 FROM "v__pause")
 BEGIN
-  UPDATE "v__run" SET how = NEW.how, top = (SELECT coalesce(max(id), 0) FROM "v__node");
+  UPDATE "v__run" SET how = NEW.how;
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
   WHERE changes() = 0;
 
-  INSERT INTO "v__node" (id, key)
-  SELECT NULL, n.src
-  FROM "v__log" AS n
-  WHERE n.feed = 1 AND CASE
-    WHEN n.src IS NULL OR EXISTS (SELECT id FROM "v__node" WHERE key = n.src) THEN 0
-    ELSE EXISTS (
-      SELECT 1 FROM "v__arc_source" AS e
-      WHERE n.src IS e.src AND n.dst IS e.dst)
-  END
-  ON CONFLICT DO NOTHING;
-  INSERT INTO "v__node" (id, key)
-  SELECT NULL, n.dst
-  FROM "v__log" AS n
-  WHERE n.feed = 1 AND CASE
-    WHEN n.dst IS NULL OR EXISTS (SELECT id FROM "v__node" WHERE key = n.dst) THEN 0
-    ELSE EXISTS (
-      SELECT 1 FROM "v__arc_source" AS e
-      WHERE n.src IS e.src AND n.dst IS e.dst)
-  END
-  ON CONFLICT DO NOTHING;
-
-  -- What "e" now says about each noted pair, kept if it differs. Id 0 stands for NULL.
+  -- What "e" now says about each noted pair, kept if it differs.
   INSERT INTO "v__arc_change"
-  SELECT n.src_id, n.dst_id,
-    (SELECT coalesce(max(state), 0) FROM (
+  SELECT n.src, n.dst,
+    (SELECT coalesce(max(state), EXISTS (
+      SELECT 1 FROM "v__arc_source" AS e
+      WHERE e.src = n.src AND e.src = n.dst AND e.dst IS NULL
+    ) OR EXISTS (
+      SELECT 1 FROM "v__arc_source" AS e
+      WHERE e.src IS NULL AND e.dst = n.dst AND e.dst = n.src
+    )) FROM (
       SELECT e.state AS state FROM "v__arc_source" AS e
-      WHERE n.src IS e.src AND n.dst IS e.dst)),
-    (SELECT m.weight FROM "v__arc" AS m WHERE m.src = n.src_id AND m.dst = n.dst_id),
+      WHERE e.src = n.src AND e.dst = n.dst)),
+    (SELECT m.weight FROM "v__arc" AS m WHERE m.src = n.src AND m.dst = n.dst),
     (SELECT min(weight) FROM (
       SELECT e.weight AS weight FROM "v__arc_source" AS e
-      WHERE n.src IS e.src AND n.dst IS e.dst))
+      WHERE e.src = n.src AND e.dst = n.dst))
   FROM (
-    SELECT n.*,
-      CASE WHEN n.src IS NULL THEN 0 ELSE (SELECT id FROM "v__node" WHERE key = n.src) END AS src_id,
-      CASE WHEN n.dst IS NULL THEN 0 ELSE (SELECT id FROM "v__node" WHERE key = n.dst) END AS dst_id
+    SELECT CASE WHEN n.src IS NULL THEN n.dst ELSE n.src END AS src,
+    CASE WHEN n.dst IS NULL THEN n.src ELSE n.dst END AS dst
     FROM "v__log" AS n
     WHERE n.feed = 1
     LIMIT -1 OFFSET 0
   ) AS n
-  WHERE n.src_id + n.dst_id > 0
+  WHERE n.src IS NOT NULL AND n.dst IS NOT NULL
   ON CONFLICT DO NOTHING;
   DELETE FROM "v__arc_change"
   WHERE state = EXISTS (
@@ -1130,25 +1237,36 @@ CREATE VIEW "v__batch_changes" AS SELECT 0 AS go, NULL AS tenant WHERE 0;
 CREATE TRIGGER "v__batch_changes_run" INSTEAD OF INSERT ON "v__batch_changes"
 WHEN NEW.go
 BEGIN
-  UPDATE "v__run" SET size = (SELECT count(*) FROM "v__pair" AS p)
+  UPDATE "v__run"
+  SET size = (SELECT count(*) FROM "v__pair" WHERE live = 1)
   WHERE how = 3;
-  INSERT INTO "v__born" SELECT id FROM "v__node" WHERE id > (SELECT top FROM "v__run");
+
+  INSERT INTO "v__born"
+  SELECT c.key
+  FROM (
+    SELECT src AS key FROM "v__arc_change" WHERE state > 0
+    UNION ALL
+    SELECT dst AS key FROM "v__arc_change" WHERE state > 0
+  ) AS c
+  WHERE NOT EXISTS (SELECT 1 FROM "v__node" WHERE key = c.key)
+  ON CONFLICT DO NOTHING;
+  INSERT INTO "v__node" SELECT node FROM "v__born";
 
   UPDATE "v__run" SET afresh = CASE WHEN (SELECT how FROM "v__run") IN (1, 2) THEN 1 ELSE 0 END;
   INSERT INTO "v__step1" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state > 1));
-  INSERT INTO "v__step17" VALUES ((SELECT how FROM "v__run") = 2);
+  INSERT INTO "v__step19" VALUES ((SELECT how FROM "v__run") = 2);
 
   -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
   UPDATE "v__run" SET changes = (SELECT count(*) FROM "v__arc_change");
-  INSERT INTO "v__step18" VALUES ((SELECT how FROM "v__run") = 0 AND (SELECT changes FROM "v__run") > 32);
+  INSERT INTO "v__step20" VALUES ((SELECT how FROM "v__run") = 0 AND (SELECT changes FROM "v__run") > 32);
   UPDATE "v__run" SET spoilt = 0;
-  INSERT INTO "v__step25" VALUES ((SELECT how FROM "v__run") = 0);
-  INSERT INTO "v__step31" VALUES ((SELECT how FROM "v__run") = 1 OR (SELECT spoilt FROM "v__run") = 1);
+  INSERT INTO "v__step27" VALUES ((SELECT how FROM "v__run") = 0);
+  INSERT INTO "v__step33" VALUES ((SELECT how FROM "v__run") = 1 OR (SELECT spoilt FROM "v__run") = 1);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") > 50000000;
 
   -- A node goes with the last row that names it.
-  INSERT INTO "v__step15" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 0));
+  INSERT INTO "v__step17" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 0));
 
   DELETE FROM "v__born";
   DELETE FROM "v__gone";
@@ -1172,50 +1290,34 @@ CREATE VIEW "v__batch" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
 -- how is 0 for that, 1 on empty tables, 2 before a client loads the rows itself and 3 after.
 CREATE TRIGGER "v__batch_run" INSTEAD OF INSERT ON "v__batch"
 BEGIN
-  UPDATE "v__run" SET how = NEW.how, top = (SELECT coalesce(max(id), 0) FROM "v__node");
+  UPDATE "v__run" SET how = NEW.how;
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
   WHERE changes() = 0;
 
-  INSERT INTO "v__node" (id, key)
-  SELECT NULL, n.src
-  FROM "v__log" AS n
-  WHERE n.feed = 1 AND CASE
-    WHEN n.src IS NULL OR EXISTS (SELECT id FROM "v__node" WHERE key = n.src) THEN 0
-    ELSE EXISTS (
-      SELECT 1 FROM "v__arc_source" AS e
-      WHERE n.src IS e.src AND n.dst IS e.dst)
-  END
-  ON CONFLICT DO NOTHING;
-  INSERT INTO "v__node" (id, key)
-  SELECT NULL, n.dst
-  FROM "v__log" AS n
-  WHERE n.feed = 1 AND CASE
-    WHEN n.dst IS NULL OR EXISTS (SELECT id FROM "v__node" WHERE key = n.dst) THEN 0
-    ELSE EXISTS (
-      SELECT 1 FROM "v__arc_source" AS e
-      WHERE n.src IS e.src AND n.dst IS e.dst)
-  END
-  ON CONFLICT DO NOTHING;
-
-  -- What "e" now says about each noted pair, kept if it differs. Id 0 stands for NULL.
+  -- What "e" now says about each noted pair, kept if it differs.
   INSERT INTO "v__arc_change"
-  SELECT n.src_id, n.dst_id,
-    (SELECT coalesce(max(state), 0) FROM (
+  SELECT n.src, n.dst,
+    (SELECT coalesce(max(state), EXISTS (
+      SELECT 1 FROM "v__arc_source" AS e
+      WHERE e.src = n.src AND e.src = n.dst AND e.dst IS NULL
+    ) OR EXISTS (
+      SELECT 1 FROM "v__arc_source" AS e
+      WHERE e.src IS NULL AND e.dst = n.dst AND e.dst = n.src
+    )) FROM (
       SELECT e.state AS state FROM "v__arc_source" AS e
-      WHERE n.src IS e.src AND n.dst IS e.dst)),
-    (SELECT m.weight FROM "v__arc" AS m WHERE m.src = n.src_id AND m.dst = n.dst_id),
+      WHERE e.src = n.src AND e.dst = n.dst)),
+    (SELECT m.weight FROM "v__arc" AS m WHERE m.src = n.src AND m.dst = n.dst),
     (SELECT min(weight) FROM (
       SELECT e.weight AS weight FROM "v__arc_source" AS e
-      WHERE n.src IS e.src AND n.dst IS e.dst))
+      WHERE e.src = n.src AND e.dst = n.dst))
   FROM (
-    SELECT n.*,
-      CASE WHEN n.src IS NULL THEN 0 ELSE (SELECT id FROM "v__node" WHERE key = n.src) END AS src_id,
-      CASE WHEN n.dst IS NULL THEN 0 ELSE (SELECT id FROM "v__node" WHERE key = n.dst) END AS dst_id
+    SELECT CASE WHEN n.src IS NULL THEN n.dst ELSE n.src END AS src,
+    CASE WHEN n.dst IS NULL THEN n.src ELSE n.dst END AS dst
     FROM "v__log" AS n
     WHERE n.feed = 1
     LIMIT -1 OFFSET 0
   ) AS n
-  WHERE n.src_id + n.dst_id > 0
+  WHERE n.src IS NOT NULL AND n.dst IS NOT NULL
   ON CONFLICT DO NOTHING;
   DELETE FROM "v__arc_change"
   WHERE state = EXISTS (
@@ -1232,13 +1334,12 @@ CREATE VIEW "v__defer" AS SELECT NULL AS unused WHERE 0;
 -- Postpones maintenance until a row is inserted into "v__refresh".
 CREATE TRIGGER "v__defer_run" INSTEAD OF INSERT ON "v__defer"
 BEGIN
-  INSERT INTO "v__pause" VALUES (1, -9223372036854775808) ON CONFLICT DO NOTHING;
-  -- SQLite skips a query that joins an empty table, and with it the view's guard. Id 0 is no key's.
-  INSERT INTO "v__node" (id)
-  SELECT 0 FROM "v__pause" WHERE NOT EXISTS (SELECT 1 FROM "v__node");
-  INSERT INTO "v__pair" (src, dst)
-  SELECT 0, 0 FROM "v__pause"
-  WHERE NOT EXISTS (SELECT 1 FROM "v__pair");
+  INSERT INTO "v__pause" VALUES (1, 0) ON CONFLICT DO NOTHING;
+  DELETE FROM "v__guard";
+  INSERT INTO "v__guard" VALUES (0, 0);
+  -- SQLite may skip a join with an empty table, and with it the guard. This row is not live, so nothing reads it.
+  INSERT INTO "v__pair" (live, src, dst) VALUES (0, 0, 0)
+  ON CONFLICT DO NOTHING;
 END;
 
 CREATE VIEW "v__refresh" AS SELECT NULL AS tenant WHERE 0;
@@ -1246,10 +1347,11 @@ CREATE VIEW "v__refresh" AS SELECT NULL AS tenant WHERE 0;
 -- Applies the pending changes.
 CREATE TRIGGER "v__refresh_run" INSTEAD OF INSERT ON "v__refresh"
 BEGIN
-  DELETE FROM "v__node" WHERE id = 0;
-  DELETE FROM "v__pair" WHERE src = 0 AND dst = 0;
   INSERT INTO "v__batch" VALUES (0, NULL);
   DELETE FROM "v__pause" WHERE NOT EXISTS (SELECT 1 FROM "v__log");
+  DELETE FROM "v__guard" WHERE NOT EXISTS (SELECT 1 FROM "v__pause");
+  INSERT INTO "v__guard"
+  SELECT rowid, 1 FROM sqlite_master WHERE name = 'v__arc_insert' AND NOT EXISTS (SELECT 1 FROM "v__pause");
 END;
 
 CREATE VIEW "v__build" AS SELECT 0 AS how WHERE 0;
@@ -1258,11 +1360,17 @@ CREATE VIEW "v__build" AS SELECT 0 AS how WHERE 0;
 CREATE TRIGGER "v__build_run" INSTEAD OF INSERT ON "v__build"
 WHEN NEW.how <> 3
 BEGIN
+  DELETE FROM "v__node";
   DELETE FROM "v__arc";
   DELETE FROM "v__pair";
-  DELETE FROM "v__node";
   DELETE FROM "v__log";
   DELETE FROM "v__pause";
+  DELETE FROM "v__guard" WHERE NOT EXISTS (SELECT 1 FROM "v__pause");
+  INSERT INTO "v__guard"
+  SELECT rowid, 1 FROM sqlite_master WHERE name = 'v__arc_insert' AND NOT EXISTS (SELECT 1 FROM "v__pause");
+  -- SQLite may skip a join with an empty table, and with it the guard. This row is not live, so nothing reads it.
+  INSERT INTO "v__pair" (live, src, dst) VALUES (0, 0, 0)
+  ON CONFLICT DO NOTHING;
   UPDATE "v__run" SET size = 0, filled = 1;
   INSERT INTO "v__log" (feed, src, dst)
   SELECT 1, e.src, e.dst
@@ -1294,10 +1402,8 @@ CREATE TRIGGER "v__arc_census_run" INSTEAD OF INSERT ON "v__arc_census"
 WHEN NEW.counted IS NOT (SELECT arc_rows FROM "v__run") OR NEW.counted * NEW.growth
 BEGIN
   INSERT INTO "v__log" (feed, src, dst)
-  SELECT 1, s.key, d.key
-  FROM (SELECT * FROM "v__arc") AS m
-  LEFT JOIN "v__node" AS s ON s.id = m.src
-  LEFT JOIN "v__node" AS d ON d.id = m.dst
+  SELECT 1, m.src, m.dst
+  FROM "v__arc" AS m
   LIMIT (SELECT -(NEW.counted IS NOT NULL AND arc_rows + NEW.growth IS NOT NEW.counted) FROM "v__run");
   UPDATE "v__run" SET arc_rows = NEW.counted;
 END;
@@ -1331,11 +1437,34 @@ END;
 
 -- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
 CREATE VIEW "v__sqlreach" AS
-SELECT 2 AS format, '{"format":2,"dialect":"sqlite","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","index arc_to","index arc_from","index arc_negative","table run","table numbers","table pause","table evicted","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_then","trigger step2_else","view step3","trigger step3_then","view step4","trigger step4_then","trigger step4_else","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_loop","trigger step6_rounds","trigger step6_round","view step7","trigger step7_then","view step8","trigger step8_then","view step9","trigger step9_then","view step10","trigger step10_then","view step11","trigger step11_then","view step12","trigger step12_then","trigger step12_else","view step13","trigger step13_then","view step14","trigger step14_each","view step15","trigger step15_then","view step16","trigger step16_then","trigger step16_else","view step17","trigger step17_then","view step18","trigger step18_then","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","trigger step22_else","view step23","trigger step23_then","view step24","trigger step24_each","view step25","trigger step25_then","view step26","trigger step26_then","view step27","trigger step27_then","view step28","trigger step28_each","view step29","trigger step29_then","view step30","trigger step30_loop","trigger step30_rounds","trigger step30_round","view step31","trigger step31_then","view edit_changes","trigger edit_changes_run","view edit","trigger edit_run","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view build","trigger build_run","trigger build_adopt","view rebuild","trigger rebuild_run","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
+SELECT 2 AS format, '{"format":2,"dialect":"sqlite","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","index arc_to","index arc_from","index arc_negative","table run","table numbers","table guard","table pause","table evicted","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_each","view step3","trigger step3_then","trigger step3_else","view step4","trigger step4_then","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_loop","trigger step7_rounds","trigger step7_round","view step8","trigger step8_then","view step9","trigger step9_then","view step10","trigger step10_each","view step11","trigger step11_then","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","trigger step14_else","view step15","trigger step15_then","view step16","trigger step16_each","view step17","trigger step17_then","view step18","trigger step18_then","trigger step18_else","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_then","view step24","trigger step24_then","trigger step24_else","view step25","trigger step25_then","view step26","trigger step26_each","view step27","trigger step27_then","view step28","trigger step28_then","view step29","trigger step29_then","view step30","trigger step30_each","view step31","trigger step31_then","view step32","trigger step32_loop","trigger step32_rounds","trigger step32_round","view step33","trigger step33_then","view edit_changes","trigger edit_changes_run","view edit","trigger edit_run","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view build","trigger build_run","trigger build_adopt","view rebuild","trigger rebuild_run","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
 
 INSERT INTO "v__rebuild" DEFAULT VALUES;
 
-CREATE INDEX "v__pair_to" ON "v__pair" (dst);
+CREATE INDEX "v__pair_to" ON "v__pair" (live, dst);
+
+ANALYZE "v__pair";
+
+-- SQLite never analyses by itself. So a small view is described as a large one, whose plans suit any size.
+DELETE FROM sqlite_stat1 WHERE tbl = 'v__pair' AND CAST(stat AS INTEGER) < 1000;
+
+-- Before 3.42, SQLite would read all of a view that it takes for smaller than a table without statistics, to join them.
+UPDATE sqlite_stat1 SET stat = '2000000 2000000 '
+  || ltrim(ltrim(ltrim(ltrim(stat, '0123456789')), '0123456789'))
+WHERE tbl = 'v__pair' AND CAST(stat AS INTEGER) < 2000000;
+
+INSERT INTO sqlite_stat1
+SELECT 'v__pair', *
+FROM (VALUES
+  ('v__pair', '2000000 2000000 10 1'),
+  ('v__pair_to', '2000000 2000000 10'))
+WHERE NOT EXISTS (SELECT 1 FROM sqlite_stat1 WHERE tbl = 'v__pair');
+
+-- A search that skips over live would skip the guard.
+UPDATE sqlite_stat1 SET stat = stat || ' noskipscan' WHERE tbl = 'v__pair';
+
+-- This reads the statistics again.
+ANALYZE sqlite_master;
 
 DROP TRIGGER IF EXISTS "v__arc_delete";
 DROP TRIGGER IF EXISTS "v__arc_update";
@@ -1352,46 +1481,48 @@ DROP TRIGGER IF EXISTS "v__batch_run";
 DROP TRIGGER IF EXISTS "v__batch_changes_run";
 DROP TRIGGER IF EXISTS "v__edit_run";
 DROP TRIGGER IF EXISTS "v__edit_changes_run";
+DROP TRIGGER IF EXISTS "v__step33_then";
+DROP TRIGGER IF EXISTS "v__step32_round";
+DROP TRIGGER IF EXISTS "v__step32_rounds";
+DROP TRIGGER IF EXISTS "v__step32_loop";
 DROP TRIGGER IF EXISTS "v__step31_then";
-DROP TRIGGER IF EXISTS "v__step30_round";
-DROP TRIGGER IF EXISTS "v__step30_rounds";
-DROP TRIGGER IF EXISTS "v__step30_loop";
+DROP TRIGGER IF EXISTS "v__step30_each";
 DROP TRIGGER IF EXISTS "v__step29_then";
-DROP TRIGGER IF EXISTS "v__step28_each";
+DROP TRIGGER IF EXISTS "v__step28_then";
 DROP TRIGGER IF EXISTS "v__step27_then";
-DROP TRIGGER IF EXISTS "v__step26_then";
+DROP TRIGGER IF EXISTS "v__step26_each";
 DROP TRIGGER IF EXISTS "v__step25_then";
-DROP TRIGGER IF EXISTS "v__step24_each";
+DROP TRIGGER IF EXISTS "v__step24_else";
+DROP TRIGGER IF EXISTS "v__step24_then";
 DROP TRIGGER IF EXISTS "v__step23_then";
-DROP TRIGGER IF EXISTS "v__step22_else";
 DROP TRIGGER IF EXISTS "v__step22_then";
 DROP TRIGGER IF EXISTS "v__step21_then";
 DROP TRIGGER IF EXISTS "v__step20_then";
 DROP TRIGGER IF EXISTS "v__step19_then";
+DROP TRIGGER IF EXISTS "v__step18_else";
 DROP TRIGGER IF EXISTS "v__step18_then";
 DROP TRIGGER IF EXISTS "v__step17_then";
-DROP TRIGGER IF EXISTS "v__step16_else";
-DROP TRIGGER IF EXISTS "v__step16_then";
+DROP TRIGGER IF EXISTS "v__step16_each";
 DROP TRIGGER IF EXISTS "v__step15_then";
-DROP TRIGGER IF EXISTS "v__step14_each";
+DROP TRIGGER IF EXISTS "v__step14_else";
+DROP TRIGGER IF EXISTS "v__step14_then";
 DROP TRIGGER IF EXISTS "v__step13_then";
-DROP TRIGGER IF EXISTS "v__step12_else";
 DROP TRIGGER IF EXISTS "v__step12_then";
 DROP TRIGGER IF EXISTS "v__step11_then";
-DROP TRIGGER IF EXISTS "v__step10_then";
+DROP TRIGGER IF EXISTS "v__step10_each";
 DROP TRIGGER IF EXISTS "v__step9_then";
 DROP TRIGGER IF EXISTS "v__step8_then";
-DROP TRIGGER IF EXISTS "v__step7_then";
-DROP TRIGGER IF EXISTS "v__step6_round";
-DROP TRIGGER IF EXISTS "v__step6_rounds";
-DROP TRIGGER IF EXISTS "v__step6_loop";
+DROP TRIGGER IF EXISTS "v__step7_round";
+DROP TRIGGER IF EXISTS "v__step7_rounds";
+DROP TRIGGER IF EXISTS "v__step7_loop";
+DROP TRIGGER IF EXISTS "v__step6_else";
+DROP TRIGGER IF EXISTS "v__step6_then";
 DROP TRIGGER IF EXISTS "v__step5_else";
 DROP TRIGGER IF EXISTS "v__step5_then";
-DROP TRIGGER IF EXISTS "v__step4_else";
 DROP TRIGGER IF EXISTS "v__step4_then";
+DROP TRIGGER IF EXISTS "v__step3_else";
 DROP TRIGGER IF EXISTS "v__step3_then";
-DROP TRIGGER IF EXISTS "v__step2_else";
-DROP TRIGGER IF EXISTS "v__step2_then";
+DROP TRIGGER IF EXISTS "v__step2_each";
 DROP TRIGGER IF EXISTS "v__step1_then";
 DROP VIEW IF EXISTS "v__sqlreach";
 DROP VIEW IF EXISTS "v__arc_census";
@@ -1403,6 +1534,8 @@ DROP VIEW IF EXISTS "v__batch";
 DROP VIEW IF EXISTS "v__batch_changes";
 DROP VIEW IF EXISTS "v__edit";
 DROP VIEW IF EXISTS "v__edit_changes";
+DROP VIEW IF EXISTS "v__step33";
+DROP VIEW IF EXISTS "v__step32";
 DROP VIEW IF EXISTS "v__step31";
 DROP VIEW IF EXISTS "v__step30";
 DROP VIEW IF EXISTS "v__step29";
@@ -1444,6 +1577,7 @@ DROP INDEX IF EXISTS "v__arc_from";
 DROP INDEX IF EXISTS "v__arc_to";
 DROP TABLE IF EXISTS "v__evicted";
 DROP TABLE IF EXISTS "v__pause";
+DROP TABLE IF EXISTS "v__guard";
 DROP TABLE IF EXISTS "v__numbers";
 DROP TABLE IF EXISTS "v__run";
 DROP TABLE IF EXISTS "v__stale";

@@ -86,8 +86,10 @@ func (c *SQLite) step(s step) string {
 		enter := c.enter(s, Block{Parameters: c.scope, Arms: []Arm{{"each", "NEW.go", c.block(s.body)}}})
 		c.scope = outer
 		return enter + "\nSELECT 1" + arguments + ", * FROM " + subquery(sql) + ";"
+	case remove:
+		return c.remove(s, sql)
 	default:
-		return c.write(s, sql) + c.tally(s)
+		return c.write(s, sql) + c.tally(s, "changes()")
 	}
 }
 
@@ -127,17 +129,34 @@ func (c *SQLite) arguments() string {
 	return text.String()
 }
 
-// write resolves conflicts by ON CONFLICT only: the OR clause of the user's
-// statement would override one written here.
-func (c *SQLite) write(s step, sql string) string {
+// remove deletes by a longer key one row at a time. Given IN and statistics, SQLite would search by the key's first
+// column alone wherever that has few rows on average, and so read all the pairs of a root to delete those of a leaf.
+func (c *SQLite) remove(s step, sql string) string {
 	r, table := s.relation, c.target.Object(s.relation.Name)
-	if s.verb == remove {
+	if len(r.Key) == 1 {
 		if s.sql.holds(func(n node) bool { return n.is("UNION") }) {
 			// SQLite scans the table for a compound query on the right of IN.
 			sql = "SELECT * FROM " + subquery(sql)
 		}
-		return "DELETE FROM " + table + " WHERE " + c.filter(r, "", "("+Names(r.Key)+") IN "+subquery(sql)) + ";"
+		return "DELETE FROM " + table + " WHERE " + c.filter(r, "", r.Key[0].Name+" IN "+subquery(sql)) + ";" + c.tally(s, "changes()")
 	}
+	block, tenant := Block{Arms: []Arm{{"each", "NEW.go", "DELETE FROM " + table + " WHERE " + c.filter(r, "", each(r.Key, "%[1]s = NEW.%[1]s", " AND ")) + ";"}}}, ""
+	if c.target.Tenant {
+		block.Parameters, tenant = []string{"tenant"}, ", NEW.tenant"
+	}
+	block.Parameters = append(block.Parameters, strings.Split(Names(r.Key), ", ")...)
+	deletion := c.enter(s, block) + "\nSELECT 1" + tenant + ", * FROM " + subquery(sql) + ";"
+	if r.Storage != Result {
+		return deletion
+	}
+	// The first tally is a change too.
+	return strings.TrimSpace(c.tally(s, "(-1 - total_changes())")) + "\n" + deletion + c.tally(s, "total_changes()")
+}
+
+// write resolves conflicts by ON CONFLICT only: the OR clause of the user's
+// statement would override one written here.
+func (c *SQLite) write(s step, sql string) string {
+	r, table := s.relation, c.target.Object(s.relation.Name)
 	text := "INSERT INTO " + table + "\n"
 	if s.verb == fill || s.verb == fillLeast {
 		text = "DELETE FROM " + table + ";\n" + text
@@ -162,14 +181,14 @@ func (c *SQLite) write(s step, sql string) string {
 		each(r.Values, "%[1]s = excluded.%[1]s", ", "), each(r.Values, "excluded.%s", ", "), relation, Names(r.Values))
 }
 
-func (c *SQLite) tally(s step) string {
+func (c *SQLite) tally(s step, rows string) string {
 	variable, sign := s.counter()
 	if variable == "" {
 		return ""
 	}
-	text := fmt.Sprintf("\nUPDATE %s SET %[2]s = %[2]s + changes()", c.target.Object("run"), variable)
+	text := fmt.Sprintf("\nUPDATE %s SET %[2]s = %[2]s + %s", c.target.Object("run"), variable, rows)
 	if sign != "" {
-		text += ", size = size " + sign + " changes()"
+		text += ", size = size " + sign + " " + rows
 	}
 	return text + ";"
 }

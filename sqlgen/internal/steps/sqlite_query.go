@@ -29,9 +29,9 @@ func (c *SQLite) filter(r *Relation, alias, condition string) string {
 	return strings.Join(parts, " AND ")
 }
 
-// through names an index that the primary key would otherwise rival.
+// through names an index that another would otherwise rival.
 func (c *SQLite) through(index *Index) string {
-	if index.rivalsKey() {
+	if index.rivalsKey() || (index != nil && index.Where != "") {
 		return " INDEXED BY " + c.target.Object(index.Name)
 	}
 	return ""

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql/driver"
 
+	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/oracle"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -52,15 +53,15 @@ func (g *Graph) newPairRows(ctx context.Context) (*pairRows, error) {
 	for i, id := range g.nodes.ids {
 		ids[i] = id.value()
 	}
+	if g.View.Guarded() {
+		p.addConstant("live", drivers.Constant(1))
+	}
 	if g.View.Sharded() {
 		var tenant cell
 		if err := g.Tx.Row(ctx, "SELECT "+g.asLoaded("tenant")+" FROM "+g.View.Object("graph")+" WHERE "+g.owned("tenant"), &tenant); err != nil {
 			return nil, err
 		}
 		p.addConstant("tenant", tenant.value())
-	}
-	if g.View.Guarded() {
-		p.addConstant("live", int64(1))
 	}
 	p.addNode("src", "src", ids, nil)
 	p.addNode("dst", "dst", ids, nil)

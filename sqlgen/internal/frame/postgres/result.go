@@ -19,11 +19,18 @@ type result struct {
 	frame.Result
 	// Stored lists the table's columns after the tenant.
 	Stored []storedColumn
-	// Indexes are those that only readers use. The public view and each of them have the condition Readers, if any.
-	Indexes []frame.Index
+	// Indexes are those that only readers use.
+	Indexes []readerIndex
+	// Readers is the public view's condition, if it needs one. It holds for every row.
 	Readers string
 	// Paths is set when format 1 had a condition in the same place.
 	Paths bool
+}
+
+// readerIndex is Closed if the program might choose it by mistake. It then has the readers' condition.
+type readerIndex struct {
+	frame.Index
+	Closed bool
 }
 
 // storedColumn has the type of a Space's keys, or else holds a number.
@@ -46,15 +53,17 @@ func (w writer) result(table *steps.Relation) result {
 	}
 	last := r.Keys[len(r.Keys)-1]
 	if last.Carried() {
-		r.Indexes = append(r.Indexes, frame.Index{Part: table.Name + "_keys", Columns: r.Keys, Unique: true})
-		if len(r.Keys) > 1 {
-			r.Indexes = append(r.Indexes, frame.Index{Part: table.Name + "_" + last.Stored, Columns: []frame.Shown{last}})
+		// The program could search these by its tenant alone.
+		keys := frame.Index{Part: table.Name + "_keys", Columns: r.Keys, Unique: true}
+		if r.Indexes = append(r.Indexes, readerIndex{keys, w.view.Tenant}); len(r.Keys) > 1 {
+			r.Indexes = append(r.Indexes, readerIndex{frame.Index{Part: table.Name + "_" + last.Stored, Columns: []frame.Shown{last}}, w.view.Tenant})
 		}
 	}
-	r.Indexes = append(r.Indexes, r.Asked...)
+	for _, index := range r.Asked {
+		r.Indexes = append(r.Indexes, readerIndex{index, true})
+	}
 	// The condition opens the program's indexes to readers, and closes theirs to the program.
-	shares, rivals := !last.Carried() && table.Indexes != nil, r.Asked != nil || (w.view.Tenant && r.Indexes != nil)
-	if shares || rivals {
+	if (!last.Carried() && table.Indexes != nil) || slices.ContainsFunc(r.Indexes, func(i readerIndex) bool { return i.Closed }) {
 		r.Readers = "(" + last.Stored + " IS NULL) IS FALSE"
 	}
 	return r

@@ -22,8 +22,8 @@ ALTER TABLE {{object .Table.Name}} ADD PRIMARY KEY ({{if tenant}}tenant, {{end}}
 {{range .Indexes}}
 {{statement "index"}}
 CREATE {{if .Unique}}UNIQUE {{end}}INDEX {{create "index" .Part}} ON {{object $.Table.Name}} (
-  {{- if tenant}}tenant, {{end}}{{template "index-columns" .}}){{with $.Readers}}
-WHERE {{.}}{{end}};
+  {{- if tenant}}tenant, {{end}}{{template "index-columns" .}}){{if .Closed}}
+WHERE {{$.Readers}}{{end}};
 {{end}}
 {{end}}
 

@@ -79,20 +79,14 @@ GRANT EXECUTE ON FUNCTION {{range aliases "defer"}}{{object .}}, {{end}}
 {{/* Takes the watches. */}}
 {{define "admit-function"}}
 {{statement "logic"}}
--- A trigger's function calls this first. It names its objects by schema, so it stops once it is not in that schema.
+-- A trigger's function calls this when in doubt. It names its objects by schema, so it stops once it has left that.
 -- And where others may execute it, they could fire it from a table of their own.
 CREATE OR REPLACE FUNCTION {{create "function" "admit"}}(_table oid, _trigger name, _function oid)
 RETURNS void LANGUAGE plpgsql AS {{dollar}}
 DECLARE
-  _fired oid;
-  _private boolean;
+  _fired oid := (SELECT tgfoid FROM pg_trigger WHERE tgrelid = _table AND tgname = _trigger);
 BEGIN
-  SELECT p.oid, cardinality(p.proacl) = 1 INTO _fired, _private
-  FROM pg_trigger AS t JOIN pg_proc AS p ON p.oid = t.tgfoid
-  WHERE t.tgrelid = _table AND t.tgname = _trigger;
-  IF _fired = _function AND _private THEN
-    RETURN;
-  ELSIF pg_function_is_visible(_fired) IS NULL THEN
+  IF pg_function_is_visible(_fired) IS NULL THEN
     -- The trigger is newer than this transaction's snapshot.
     IF has_function_privilege('public', _function, 'EXECUTE') THEN
       RAISE serialization_failure USING MESSAGE = {{message "snapshot"}};
@@ -112,9 +106,13 @@ BEGIN
 END {{dollar}};
 {{end}}
 
-{{/* Takes the part that holds the trigger's function. */}}
+{{/* Takes the part that holds the trigger's function. The usual case needs no call. */}}
 {{define "admit"}}
-PERFORM {{object "admit"}}(TG_RELID, TG_NAME, {{signature_text .}}::regprocedure::oid);
+PERFORM {{object "admit"}}(TG_RELID, TG_NAME, {{signature_text .}}::regprocedure::oid)
+WHERE NOT EXISTS (
+  SELECT FROM pg_trigger AS t JOIN pg_proc AS p ON p.oid = t.tgfoid
+  WHERE t.tgrelid = TG_RELID AND t.tgname = TG_NAME AND p.oid = {{signature_text .}}::regprocedure::oid
+    AND cardinality(p.proacl) = 1);
 {{end}}
 
 {{/*

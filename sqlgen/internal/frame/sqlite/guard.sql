@@ -12,7 +12,8 @@ CASE
   WHEN coalesce((
     SELECT fresh
     FROM {{object "guard"}} CROSS JOIN sqlite_master AS m
-    WHERE m.rowid >= place AND {{include "is-watching"}}
+    WHERE m.rowid >= place
+      AND {{include "is-watching"}}
     {{template "all-found"}}
   ), (
     SELECT 1
@@ -24,11 +25,8 @@ CASE
 END
 {{end}}
 
-{{define "is-watching"}}
-CASE name{{range watching}}
-  WHEN {{name_literal .}} THEN 1{{end}}
-END
-{{end}}
+{{/* One string compiles faster than a list, and needs no table at run time. */}}
+{{define "is-watching"}}instr({{literal watching_names}}, quote(name)){{end}}
 
 {{define "all-found"}}LIMIT 1 OFFSET {{len (slice watching 1)}}{{end}}
 

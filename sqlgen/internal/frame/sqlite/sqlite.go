@@ -68,6 +68,9 @@ func funcs(view frame.View) template.FuncMap {
 		"spelt_apart": func(space string) bool { return spellsApart(view.Sources.Space(space).Type, schema) },
 		"least_rows":  func() int { return leastRows },
 		"watching":    func() []string { return watching(view) },
+		"watching_names": func() string {
+			return joined(watching(view), ", ", func(part string) string { return naming.Literal(view.Name.Part(part).Name) })
+		},
 		"key_type":    func(declared string) string { return keyType(declared, schema) },
 		"tenant_type": func() string { return keyType(schema.Tenant, schema) },
 		"tenant_collation": func() string {

@@ -106,8 +106,9 @@ If it writes at all, it may set off any trigger of the user's that updates the t
 {{define "unknown-to-triggers"}}
 SELECT 1
 FROM sqlite_master
-WHERE tbl_name = (SELECT tbl_name FROM sqlite_master WHERE name = {{name_literal (.Watch.Role.Trigger "insert")}})
-    COLLATE NOCASE
+WHERE tbl_name = (
+    SELECT tbl_name FROM sqlite_master WHERE name = {{name_literal (.Watch.Role.Trigger "insert")}} ORDER BY rowid DESC
+  ) COLLATE NOCASE
   AND CASE
     WHEN sql IS NULL THEN substr(name, length(tbl_name) + 19) + 0 > {{.Watch.Placement.Constraints}}
     WHEN type = 'index' THEN sql GLOB 'CREATE UNIQUE*' AND sql NOT IN ({{verbatim .KnownIndexes}})
