@@ -68,6 +68,11 @@ func TestEveryKindIsReadThroughOneIndex(t *testing.T) {
 					from + "src = '1000' ORDER BY " + order[1] + " LIMIT 5",
 				}
 			}
+			if either := from + "(src = '1007' OR dst = '1007')"; !db.Postgres && len(order) == 2 {
+				if plans := planOf(db, either) + db.Shell("EXPLAIN QUERY PLAN "+either); strings.Contains(plans, "SCAN "+d.Name+"__pair") {
+					t.Errorf("%s\nhas the plans %s", either, plans)
+				}
+			}
 			queries = append(queries, "SELECT * FROM e LEFT JOIN "+d.Name+" AS v ON "+mine+key+" WHERE e.id = '1007'")
 			for _, query := range queries {
 				wantSearch(t, db, query)

@@ -176,7 +176,7 @@ WHERE live = CASE
     ORDER BY rowid DESC LIMIT 1 OFFSET 2
   )) THEN 1
   ELSE (SELECT 1 FROM json_each(0, 'sqlreach view "v": stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair'))
-END;
+END COLLATE BINARY;
 
 -- The view with each pair's last step. Following parent from (src, dst) gives a shortest path.
 CREATE VIEW "v__route" AS
@@ -205,7 +205,7 @@ WHERE live = CASE
     ORDER BY rowid DESC LIMIT 1 OFFSET 2
   )) THEN 1
   ELSE (SELECT 1 FROM json_each(0, 'sqlreach view "v": stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair'))
-END;
+END COLLATE BINARY;
 
 CREATE VIEW "v__step1" AS SELECT 0 AS go WHERE 0;
 

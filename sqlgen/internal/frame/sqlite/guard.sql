@@ -5,6 +5,9 @@ search, and fails unless the view is being maintained.
 
 Every part of it is compiled with each read that is not prepared. Outside a trigger only a bad JSON path can raise an
 error with a message of ours, and json_each is the one way to that which trusted_schema = off allows in SQLite 3.40.
+
+SQLite keeps a condition with a subquery out of the searches for the parts of an OR, which would then read the whole
+table and skip the guard. COLLATE hides the subqueries from that rule.
 */}}
 {{define "guard"}}
 CASE
@@ -22,7 +25,7 @@ CASE
     ORDER BY rowid DESC {{template "all-found"}}
   )) THEN 1
   ELSE (SELECT 1 FROM json_each(0, {{message "stale"}}))
-END
+END COLLATE BINARY
 {{end}}
 
 {{/* One string compiles faster than a list, and needs no table at run time. */}}
