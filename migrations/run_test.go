@@ -49,7 +49,7 @@ func (c city) value(t *testing.T, query string) (value string) {
 func (c city) schema(t *testing.T) string {
 	t.Helper()
 	return c.value(t, `SELECT group_concat(sql) FROM (SELECT sql FROM sqlite_schema
-		WHERE tbl_name NOT IN ('schema_migrations', 'goose_db_version', 'sqlite_sequence', 'sqlite_stat1') ORDER BY name)`)
+		WHERE tbl_name NOT IN ('schema_migrations', 'goose_db_version', 'sqlite_sequence', 'sqlite_stat1', 'sqlite_stat4') ORDER BY name)`)
 }
 
 func (c city) runner(t *testing.T, o migrations.RunOptions) *migrations.Runner {
