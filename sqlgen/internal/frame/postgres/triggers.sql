@@ -11,7 +11,6 @@ DECLARE
   _stamp text := extract(epoch FROM statement_timestamp())::text;
   _open text := current_setting({{setting "open"}}, true);
 BEGIN
-  {{include "admit" "open"}}
   IF TG_NARGS = 1 THEN
     _open := set_config(
       {{setting "open"}}, CASE WHEN starts_with(_open, _stamp) THEN _open ELSE _stamp END || '+', true);
@@ -20,6 +19,7 @@ BEGIN
   -- Waiting here, before any row is locked, keeps writers from deadlocking.
   -- An update waits only if it names a column that the view reads, for which it fires a second trigger.
   IF TG_OP <> 'UPDATE' OR TG_NARGS > 1 THEN
+    {{include "admit" "open"}}
     {{include "lock"}}
   END IF;
   {{- end}}
