@@ -1,6 +1,9 @@
 package drivers
 
-import "github.com/sqlreach/sqlreach/sqlgen"
+import (
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/sqlgen"
+)
 
 // These say how a view's private tables differ between the databases and the formats.
 
@@ -23,7 +26,7 @@ func (v View) Keyed(alias string) string {
 	case v.Format == 1:
 		return alias + "id <> -1"
 	default:
-		return alias + "id | 1 <> 0"
+		return catalog.Keyed(alias)
 	}
 }
 

@@ -1,6 +1,9 @@
 package catalog
 
-import "slices"
+import (
+	"slices"
+	"strconv"
+)
 
 // These name the objects that a view has for one of its sources. The names are part of the stored format.
 
@@ -29,3 +32,10 @@ var EntryPoints = []string{"defer", "refresh", "rebuild", "path", "route"}
 func (r Role) OnTable(part string) bool {
 	return part == r.Index() || slices.ContainsFunc(slices.Concat(Writes, BeforeWrites), func(event string) bool { return part == r.Trigger(event) })
 }
+
+// Always is the nth condition that holds for every integer, and that PostgreSQL's planner does not see through.
+// An index that has it serves only the queries that repeat it.
+func Always(column string, n int) string { return column + " | " + strconv.Itoa(n+1) + " <> 0" }
+
+// Keyed is the condition of the index on a table of keys in PostgreSQL. The alias is empty or ends in a dot.
+func Keyed(alias string) string { return Always(alias+"id", 0) }

@@ -1140,11 +1140,6 @@ DECLARE
   _stamp text := extract(epoch FROM statement_timestamp())::text;
   _open text := current_setting('sqlreach.v4c94485e_open', true);
 BEGIN
-  PERFORM "v__admit"(TG_RELID, TG_NAME, $sqlreach_name$"v__open"()$sqlreach_name$::regprocedure::oid)
-  WHERE NOT EXISTS (
-    SELECT FROM pg_trigger AS t JOIN pg_proc AS p ON p.oid = t.tgfoid
-    WHERE t.tgrelid = TG_RELID AND t.tgname = TG_NAME AND p.oid = $sqlreach_name$"v__open"()$sqlreach_name$::regprocedure::oid
-      AND cardinality(p.proacl) = 1);
   IF TG_NARGS = 1 THEN
     _open := set_config(
       'sqlreach.v4c94485e_open', CASE WHEN starts_with(_open, _stamp) THEN _open ELSE _stamp END || '+', true);
@@ -1152,6 +1147,11 @@ BEGIN
   -- Waiting here, before any row is locked, keeps writers from deadlocking.
   -- An update waits only if it names a column that the view reads, for which it fires a second trigger.
   IF TG_OP <> 'UPDATE' OR TG_NARGS > 1 THEN
+    PERFORM "v__admit"(TG_RELID, TG_NAME, $sqlreach_name$"v__open"()$sqlreach_name$::regprocedure::oid)
+    WHERE NOT EXISTS (
+      SELECT FROM pg_trigger AS t JOIN pg_proc AS p ON p.oid = t.tgfoid
+      WHERE t.tgrelid = TG_RELID AND t.tgname = TG_NAME AND p.oid = $sqlreach_name$"v__open"()$sqlreach_name$::regprocedure::oid
+        AND cardinality(p.proacl) = 1);
     -- Take this graph's turn, once per transaction.
     DECLARE
       _me text := pg_current_xact_id()::text || ' ' || extract(epoch FROM now())::text;

@@ -287,7 +287,7 @@ BEGIN
       AND e.weight <= s.distance + (SELECT detour FROM "v__run")
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.src = s.src AND Trust.dst = e.src
-    WHERE NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = s.src AND m.dst = e.src)
+    WHERE NOT CASE WHEN (s.src, e.src) IN (SELECT src, dst FROM "v__susp") THEN 1 ELSE 0 END
       AND min(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + (SELECT detour FROM "v__run")
       AND likelihood(s.dst IS s.dst, 0.0)
   ) WHERE true
@@ -308,7 +308,7 @@ BEGIN
       AND e.weight <= s.distance + (SELECT detour FROM "v__run")
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.dst = s.dst AND Trust.src = e.dst
-    WHERE NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = e.dst AND m.dst = s.dst)
+    WHERE NOT CASE WHEN (e.dst, s.dst) IN (SELECT src, dst FROM "v__susp") THEN 1 ELSE 0 END
       AND min(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + (SELECT detour FROM "v__run")
       AND likelihood(s.src IS s.src, 0.0)
   ) WHERE true
@@ -331,7 +331,7 @@ BEGIN
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.src = n.moving AND Trust.dst = s.dst
     WHERE n.distance <= s.distance + (SELECT detour FROM "v__run")
-      AND ((SELECT tangled FROM "v__run") = 0 OR NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = Trust.src AND m.dst = Trust.dst))
+      AND ((SELECT tangled FROM "v__run") = 0 OR NOT CASE WHEN (Trust.src, Trust.dst) IN (SELECT src, dst FROM "v__susp") THEN 1 ELSE 0 END)
       AND likelihood(s.src IS s.src, 0.0)
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
@@ -351,7 +351,7 @@ BEGIN
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.dst = n.moving AND Trust.src = s.src
     WHERE n.distance <= s.distance + (SELECT detour FROM "v__run")
-      AND ((SELECT tangled FROM "v__run") = 0 OR NOT EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = Trust.src AND m.dst = Trust.dst))
+      AND ((SELECT tangled FROM "v__run") = 0 OR NOT CASE WHEN (Trust.src, Trust.dst) IN (SELECT src, dst FROM "v__susp") THEN 1 ELSE 0 END)
       AND likelihood(s.dst IS s.dst, 0.0)
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
@@ -390,7 +390,7 @@ BEGIN
     SELECT head.src, tail.dst, min(head.distance + tail.distance, 2305843009213693952 + 1), head.hops + tail.hops
     FROM "v__temp" AS head
     CROSS JOIN "v__temp" AS tail ON tail.src = head.dst
-    WHERE EXISTS (SELECT 1 FROM "v__susp" AS m WHERE m.src = head.src AND m.dst = tail.dst)
+    WHERE CASE WHEN (head.src, tail.dst) IN (SELECT src, dst FROM "v__susp") THEN 1 ELSE 0 END
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
@@ -426,7 +426,7 @@ CREATE TRIGGER "v__step9_then" INSTEAD OF INSERT ON "v__step9"
 WHEN NEW.go
 BEGIN
   -- Where no node is both a source and a target, one join with Trust is exact.
-  UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = s.src)) THEN 1 ELSE 0 END);
+  UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE CASE WHEN (s.src) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END) THEN 1 ELSE 0 END);
   INSERT INTO "v__step6" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__step8" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
@@ -459,7 +459,7 @@ BEGIN
   SELECT 1, * FROM (
     SELECT s.src, s.dst
     FROM "v__susp" AS s
-    WHERE NOT EXISTS (SELECT 1 FROM "v__entry") OR NOT EXISTS (SELECT 1 FROM "v__temp" AS m WHERE m.src = s.src AND m.dst = s.dst)
+    WHERE NOT EXISTS (SELECT 1 FROM "v__entry") OR NOT CASE WHEN (s.src, s.dst) IN (SELECT src, dst FROM "v__temp") THEN 1 ELSE 0 END
   );
   UPDATE "v__run" SET deleted = deleted + total_changes(), size = size - total_changes();
 END;
@@ -478,7 +478,7 @@ BEGIN
     FROM "v__into_b" AS e
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.src = NEW.a AND Trust.dst = e.node
-    WHERE NOT EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = e.node) AND e.node <> NEW.b
+    WHERE NOT CASE WHEN (e.node) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END AND e.node <> NEW.b
       AND likelihood(e.node IS e.node, 0.0)
   );
 
@@ -743,7 +743,7 @@ CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22"
 WHEN NEW.go
 BEGIN
   -- Where no node is both a source and a target, one join with Trust is exact.
-  UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = s.src)) THEN 1 ELSE 0 END);
+  UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE CASE WHEN (s.src) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END) THEN 1 ELSE 0 END);
   INSERT INTO "v__step6" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__step8" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
@@ -771,7 +771,7 @@ BEGIN
     FROM "v__into_b" AS e
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.src = NEW.a AND Trust.dst = e.node
-    WHERE NOT EXISTS (SELECT 1 FROM "v__targets" AS m WHERE m.dst = e.node) AND e.node <> NEW.b
+    WHERE NOT CASE WHEN (e.node) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END AND e.node <> NEW.b
       AND likelihood(e.node IS e.node, 0.0)
   );
 
@@ -1448,7 +1448,7 @@ ANALYZE "v__pair";
 -- SQLite never analyses by itself. So a small view is described as a large one, whose plans suit any size.
 DELETE FROM sqlite_stat1 WHERE tbl = 'v__pair' AND CAST(stat AS INTEGER) < 1000;
 
--- Before 3.42, SQLite would read all of a view that it takes for smaller than a table without statistics, to join them.
+-- SQLite 3.40 would read all of a view that it takes for smaller than a table without statistics, to join them.
 UPDATE sqlite_stat1 SET stat = '2000000 2000000 '
   || ltrim(ltrim(ltrim(ltrim(stat, '0123456789')), '0123456789'))
 WHERE tbl = 'v__pair' AND CAST(stat AS INTEGER) < 2000000;

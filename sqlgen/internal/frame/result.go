@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
@@ -76,6 +77,16 @@ func (r Result) Columns() []Shown { return slices.Concat(r.Keys, r.Values, r.Lin
 
 // Named lists those that show keys.
 func (r Result) Named() []Shown { return slices.Concat(r.Keys, r.Links) }
+
+// Carried lists the keys that the table has beside its ids.
+func (r Result) Carried() (keys []catalog.Carried) {
+	for _, key := range r.Named() {
+		if key.Carried() {
+			keys = append(keys, catalog.Carried{Column: key.Stored, ID: key.From.Name, Space: key.From.Space})
+		}
+	}
+	return keys
+}
 
 // Indexes is a program's indexes: those to make before the first fill, and those that it is faster without.
 type Indexes struct{ Early, Late []*steps.Index }

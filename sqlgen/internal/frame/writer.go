@@ -119,6 +119,14 @@ type ends struct {
 	Src, Dst string
 }
 
+// Join ties the id in a column of a row to its key.
+type Join struct {
+	Space, Alias string
+	Row, Column  string
+	// Beside is the alias of an earlier key of the same row, if there is one.
+	Beside string
+}
+
 // create records an object and returns the name to create it under.
 func (w *Writer) create(kind, part string) string {
 	if object := (Object{kind, part}); !slices.Contains(w.objects, object) {
@@ -156,13 +164,7 @@ func (w *Writer) Install(data render.Data, result Result, own template.FuncMap, 
 		return Installation{}, err
 	}
 	statements, err := sectionsOf(templates, "install", data)
-	installation := Installation{Statements: statements, Objects: w.objects, Result: result.Table.Name, Literal: w.literal}
-	for _, key := range result.Named() {
-		if key.Carried() {
-			installation.Carried = append(installation.Carried, catalog.Carried{Column: key.Stored, ID: key.From.Name, Space: key.From.Space})
-		}
-	}
-	return installation, err
+	return Installation{Statements: statements, Objects: w.objects, Result: result.Table.Name, Carried: result.Carried(), Literal: w.literal}, err
 }
 
 // Drift runs the template "drift" for each feed that reads a table.

@@ -141,7 +141,7 @@ func (c *Postgres) write(s step, sql string) string {
 	if s.verb == update {
 		head = "UPDATE " + table + " AS t SET " + each(r.Values, "%[1]s = q.%[1]s", ", ")
 		for _, key := range c.carried(r, r.Values) {
-			head += ",\n  " + key.Name + " = " + c.keyOf(key)
+			head += ",\n  " + key.Column + " = " + c.keyOf(key)
 		}
 		head += "\nFROM "
 		match += " AND (" + each(r.Values, "t.%s", ", ") + ") IS DISTINCT FROM (" + each(r.Values, "q.%s", ", ") + ")"

@@ -1,15 +1,10 @@
 package steps
 
 import (
-	"fmt"
 	"slices"
-)
 
-// Carried is a column of the result that holds the key behind one of its ids.
-type Carried struct {
-	Name string
-	ID   Column
-}
+	"github.com/sqlreach/sqlreach/internal/catalog"
+)
 
 // Type returns the SQL type of a column's values.
 func (*Postgres) Type(c Column) string {
@@ -25,15 +20,12 @@ func (c *Postgres) Predicate(i *Index) string {
 	if i.Where != "" {
 		return i.Where
 	}
-	always := Always(i.Relation.Key[0].Name, slices.Index(i.Relation.Indexes, i))
+	always := catalog.Always(i.Relation.Key[0].Name, slices.Index(i.Relation.Indexes, i))
 	if i.Relation.Storage == Result && c.target.Readers != "" {
 		return "(" + always + " OR " + c.target.Readers + ")"
 	}
 	return always
 }
-
-// Always is the nth condition that holds for every integer, and that the planner does not see through.
-func Always(column string, n int) string { return fmt.Sprintf("%s | %d <> 0", column, n+1) }
 
 // Columns lists an index's columns. Where the primary key would be its
 // rival, it holds an expression instead, which only its own queries use.
@@ -53,18 +45,18 @@ func (c *Postgres) Insert(r *Relation, from string) string {
 		columns, values = "tenant, "+columns, "_tenant, "+values
 	}
 	for _, key := range c.carried(r, r.Columns()) {
-		columns, values, gap = columns+", "+key.Name, values+",\n  "+c.keyOf(key), "\n"
+		columns, values, gap = columns+", "+key.Column, values+",\n  "+c.keyOf(key), "\n"
 	}
 	return "INSERT INTO " + c.target.Object(r.Name) + " (" + columns + ")\nSELECT " + values + gap + "FROM " + from
 }
 
 // carried lists the keys that a relation carries for some of its columns.
-func (c *Postgres) carried(r *Relation, columns []Column) []Carried {
-	return slices.DeleteFunc(slices.Clone(c.target.Carried), func(key Carried) bool {
-		return r.Storage != Result || !slices.Contains(columns, key.ID)
+func (c *Postgres) carried(r *Relation, columns []Column) []catalog.Carried {
+	return slices.DeleteFunc(slices.Clone(c.target.Carried), func(key catalog.Carried) bool {
+		return r.Storage != Result || !slices.ContainsFunc(columns, func(column Column) bool { return column.Name == key.ID })
 	})
 }
 
-func (c *Postgres) keyOf(key Carried) string {
-	return "(SELECT key FROM " + c.target.Object(key.ID.Space) + " WHERE " + c.filter(nil, "id = q."+key.ID.Name) + ")"
+func (c *Postgres) keyOf(key catalog.Carried) string {
+	return "(SELECT key FROM " + c.target.Object(key.Space) + " WHERE " + c.filter(nil, "id = q."+key.ID) + ")"
 }

@@ -9,7 +9,11 @@
 // mistake and never looks at a line break, so the two compilers cannot fail.
 package steps
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+)
 
 // Program is a parsed algorithm with the relations and variables it declares.
 type Program struct {
@@ -36,9 +40,11 @@ type Target struct {
 	Tenant bool
 
 	// Carried lists the keys that PostgreSQL's result has beside its ids.
-	Carried []Carried
+	Carried []catalog.Carried
 	// Readers is the condition by which the public view uses the indexes of PostgreSQL's result. It may be empty.
 	Readers string
+	// Collated is set when SQLite's keys have a collation.
+	Collated bool
 }
 
 // Error is a mistake in a program, and the place where it stands.

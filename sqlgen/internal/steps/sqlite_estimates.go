@@ -8,7 +8,7 @@ import (
 )
 
 // withEstimates tells SQLite that the rows which drive a join to a table are few. It takes a relation without
-// statistics for a million rows, and before version 3.42 it then reads all of a smaller table that has them, to build
+// statistics for a million rows, and version 3.40 then reads all of a smaller table that has them, to build
 // a Bloom filter. Every statement would cost as much as the view is large.
 func withEstimates(sql fragment) fragment {
 	var told fragment

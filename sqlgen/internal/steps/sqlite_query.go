@@ -5,14 +5,33 @@ import (
 	"strings"
 )
 
-// leading returns the columns that a table has ahead of its own, and their values in the graph at hand.
-// The public view searches by the constant live, which is how its guard comes to run.
-func (c *SQLite) leading(r *Relation) (columns, values []string) {
+// The columns that may lead a table in SQLite. The public view searches by the constant Live, which is how its guard
+// comes to run.
+const (
+	Live   = "live"
+	Tenant = "tenant"
+)
+
+// Leading lists the columns that a table and each of its indexes have in SQLite ahead of their own.
+func (r *Relation) Leading(tenant bool) (columns []string) {
 	if r.Storage == Result {
-		columns, values = append(columns, "live"), append(values, "1")
+		columns = append(columns, Live)
 	}
-	if r.stored() && c.target.Tenant {
-		columns, values = append(columns, "tenant"), append(values, "NEW.tenant")
+	if r.stored() && tenant {
+		columns = append(columns, Tenant)
+	}
+	return columns
+}
+
+// leading returns them with their values in the graph at hand.
+func (c *SQLite) leading(r *Relation) (columns, values []string) {
+	columns = r.Leading(c.target.Tenant)
+	for _, column := range columns {
+		if column == Live {
+			values = append(values, "1")
+		} else {
+			values = append(values, "NEW."+column)
+		}
 	}
 	return columns, values
 }
@@ -53,7 +72,12 @@ func (c *SQLite) join(n node) string {
 
 func (c *SQLite) exists(n node) string { return enclosed(n, "EXISTS (", "", c) }
 
+// member prefers IN, which opens the table once, to EXISTS, which opens it for each row. But IN may compare by the
+// collation of the tuple. Outside CASE, a miss could read the whole table in search of a NULL.
 func (c *SQLite) member(r *Relation, tuple []string) string {
+	if !r.stored() && !c.target.Collated {
+		return "CASE WHEN (" + strings.Join(tuple, ", ") + ") IN (SELECT " + Names(r.Key[:len(tuple)]) + " FROM " + c.target.Object(r.Name) + ") THEN 1 ELSE 0 END"
+	}
 	return "EXISTS (SELECT 1 FROM " + c.target.Object(r.Name) + " AS " + memberAlias +
 		" WHERE " + c.filter(r, memberAlias+".", keyEquals(r, tuple)) + ")"
 }

@@ -113,7 +113,7 @@ var examples = []struct{ name, source, postgres, sqlite string }{
 	{"membership",
 		"REFUSE limit IF (abs(:size), 1 + 2) NOT IN @t AND (3) IN @s;",
 		"NOT EXISTS (SELECT 1 FROM T AS m WHERE m.a = (abs(_size)) AND m.b = (1 + 2) OFFSET 0) AND (((3) IN (SELECT * FROM unnest(s_k))) IS TRUE)",
-		"AND m.b = (1 + 2)) AND EXISTS (SELECT 1 FROM S AS m WHERE m.k = 3);"},
+		"AND m.b = (1 + 2)) AND CASE WHEN (3) IN (SELECT k FROM S) THEN 1 ELSE 0 END;"},
 	{"a search of one array",
 		"REFUSE limit IF EXISTS (SELECT 1 FROM @s AS s WHERE s.v > 1);",
 		"IF ((1 < ANY (s_v)) IS TRUE) THEN", "WHERE EXISTS (SELECT 1 FROM S AS s WHERE s.v > 1);"},
@@ -146,6 +146,18 @@ func TestCompile(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestACollatedKeyIsComparedAsItsRelationSays(t *testing.T) {
+	program, err := Parse("SCRATCH @s (k NODE) (); REFUSE limit IF (:size) IN @s;", rules)
+	if err != nil {
+		t.Fatal(err)
+	}
+	collated := target
+	collated.Collated = true
+	if got := NewSQLite(collated).Compile(program); !strings.Contains(got, "WHERE m.k = ") {
+		t.Errorf("the relation's column is not on the left in %s", got)
 	}
 }
 

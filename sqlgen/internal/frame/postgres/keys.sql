@@ -17,9 +17,6 @@ LEFT JOIN {{include "key-of" (key_of .Space "d" "m" "dst")}}
 {{- end}}
 {{end}}
 
-{{/* The condition of the index on the keys, which holds for all of them. */}}
-{{define "keyed"}}id | 1 <> 0{{end}}
-
 {{/* These two take a Join. */}}
 {{define "key-of"}}
 {{object .Space}} AS {{.Alias}} ON {{.Alias}}.id = {{.Row}}.{{.Column}}
@@ -29,7 +26,7 @@ LEFT JOIN {{include "key-of" (key_of .Space "d" "m" "dst")}}
 {{define "id-of"}}
 SELECT id FROM {{object .Space}}
 WHERE {{template "mine-and"}}key = /*{{.Space}}*/ {{with .Row}}{{.}}.{{end}}{{.Column}}
-{{- ""}} AND {{template "keyed"}} OFFSET 0
+{{- ""}} AND {{keyed ""}} OFFSET 0
 {{end}}
 
 {{/* Takes what was assumed. The log has the base types of the user's columns. */}}

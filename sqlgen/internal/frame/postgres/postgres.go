@@ -77,6 +77,7 @@ func (w writer) funcs() template.FuncMap {
 		"postpones":   func() bool { return postpones(v.Deferred, v.Schema.Distributed) },
 
 		"numbered": w.numbered,
+		"keyed":    catalog.Keyed,
 
 		"dollar":        func() string { return dollar },
 		"inner_dollar":  func() string { return strings.TrimSuffix(dollar, "$") + "_shard$" },

@@ -71,11 +71,7 @@ func (w writer) result(table *steps.Relation) result {
 
 // target adds what the compiler must know of the table.
 func (r result) target(t steps.Target) steps.Target {
-	for _, key := range r.Named() {
-		if key.Carried() {
-			t.Carried = append(t.Carried, steps.Carried{Name: key.Stored, ID: key.From})
-		}
-	}
+	t.Carried = r.Carried()
 	if !r.Keys[0].Carried() {
 		t.Readers = r.Readers
 	}

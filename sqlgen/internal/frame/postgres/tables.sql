@@ -35,7 +35,7 @@ WITH NO DATA;
 ALTER TABLE {{object .Name}} ADD PRIMARY KEY ({{if tenant}}tenant, {{end}}id);
 {{statement "storage"}}
 CREATE UNIQUE INDEX {{create "index" (print .Name "_key")}} ON {{object .Name}} ({{if tenant}}tenant, {{end}}key)
-WHERE {{template "keyed"}};
+WHERE {{keyed ""}};
 {{end}}
 
 {{statement "storage"}}

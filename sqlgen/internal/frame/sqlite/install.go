@@ -73,7 +73,7 @@ func (e entryPoints) As(part string) entryPoints {
 	return e
 }
 
-// selection is one column of a feed's reader, or none.
+// selection is one column of a feed's reader.
 type selection struct {
 	Feed   *source.Feed
 	Column string
@@ -100,7 +100,9 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	data := newInstallation(view, p, whole)
 
 	// A message must be a literal, so it cannot name the nodes of a cycle.
-	compiler := steps.NewSQLite(w.Target(func(r refusal.Refusal, _ string) string { return "SELECT RAISE(ABORT, " + w.Message(r) + ")" }))
+	target := w.Target(func(r refusal.Refusal, _ string) string { return "SELECT RAISE(ABORT, " + w.Message(r) + ")" })
+	target.Collated = collated(view)
+	compiler := steps.NewSQLite(target)
 	enter := func(name string, parsed program.Parsed, batch bool) {
 		data.Entries = append(data.Entries, entry{
 			name, compiler.Compile(parsed.Steps), view.Sources.Feeds, view.Sources.Spaces, parsed.Steps.With(steps.Scratch), batch, batch && data.Routes != nil,

@@ -18,7 +18,7 @@ WHERE {{range .Zeros}}{{.Name}} = 0 AND {{end}}live = {{include "guard"}}
 {{range .Asked}}
 {{statement "index"}}
 CREATE INDEX {{create "index" .Part}} ON {{object $.Table.Name}} (
-  {{- "live, "}}{{if tenant}}tenant, {{end}}{{range $.Zeros}}{{.Name}}, {{end}}{{template "index-columns" .}});
+  {{- range $.Table.Leading tenant}}{{.}}, {{end}}{{range $.Zeros}}{{.Name}}, {{end}}{{template "index-columns" .}});
 {{end}}
 {{end}}
 
@@ -31,7 +31,7 @@ ANALYZE {{object $table}};
 -- SQLite never analyses by itself. So a small view is described as a large one, whose plans suit any size.
 DELETE FROM sqlite_stat1 WHERE tbl = {{name_literal $table}} AND CAST(stat AS INTEGER) < 1000;
 {{statement "statistics"}}
--- Before 3.42, SQLite would read all of a view that it takes for smaller than a table without statistics, to join them.
+-- SQLite 3.40 would read all of a view that it takes for smaller than a table without statistics, to join them.
 UPDATE sqlite_stat1 SET stat = '{{least_rows}} {{least_rows}} '
   || ltrim(ltrim(ltrim(ltrim(stat, '0123456789')), '0123456789'))
 WHERE tbl = {{name_literal $table}} AND CAST(stat AS INTEGER) < {{least_rows}};

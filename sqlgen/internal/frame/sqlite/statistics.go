@@ -8,7 +8,7 @@ import (
 )
 
 // leastRows is the least that the statistics say of a result. It is more than the million that SQLite assumes of a
-// table without them. Otherwise versions before 3.42 would read the whole result, for a Bloom filter, in a join with one.
+// table without them. Otherwise version 3.40 would read the whole result, for a Bloom filter, in a join with one.
 const leastRows = 2_000_000
 
 // statistic is a row of sqlite_stat1: the rows of a table, and how many share each start of an index.

@@ -1,6 +1,8 @@
 package sqlite
 
 import (
+	"slices"
+
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
@@ -22,23 +24,22 @@ type column struct {
 }
 
 func newTable(view frame.View, r *steps.Relation) table {
-	t, collated := table{Name: r.Name}, false
+	t, hasCollation := table{Name: r.Name}, false
 	key := func(name, declared string, origin source.Origin) {
 		c := column{Name: name, Type: keyType(declared, view.Schema)}
 		if unsure(declared, view.Schema) {
 			c.From, t.Copied = &origin, true
 		}
 		_, collation := splitType(declared)
-		t.Columns, collated = append(t.Columns, c), collated || collation != ""
+		t.Columns, hasCollation = append(t.Columns, c), hasCollation || collation != ""
 	}
-	if r.Storage == steps.Result {
-		t.Columns = append(t.Columns, column{Name: "live", Type: "INTEGER"})
-	}
-	if watch := view.Sources.Watches[0]; view.Tenant && r.Storage != steps.Scratch {
-		key("tenant", view.Schema.Tenant, source.Origin{Table: watch.Table, Column: watch.Keys.Tenant})
-	}
-	for _, leading := range t.Columns {
-		t.Key = append(t.Key, steps.Column{Name: leading.Name})
+	for _, name := range r.Leading(view.Tenant) {
+		if watch := view.Sources.Watches[0]; name == steps.Tenant {
+			key(name, view.Schema.Tenant, source.Origin{Table: watch.Table, Column: watch.Keys.Tenant})
+		} else {
+			t.Columns = append(t.Columns, column{Name: name, Type: "INTEGER"})
+		}
+		t.Key = append(t.Key, steps.Column{Name: name})
 	}
 	t.Key = append(t.Key, r.Key...)
 	for _, c := range r.Columns() {
@@ -53,6 +54,14 @@ func newTable(view frame.View, r *steps.Relation) table {
 		}
 	}
 	// Copying would lose a collation. The column then has no affinity, and holds each key as it finds it.
-	t.Copied = t.Copied && !collated
+	t.Copied = t.Copied && !hasCollation
 	return t
+}
+
+// collated reports whether any of a view's keys have a collation.
+func collated(view frame.View) bool {
+	return slices.ContainsFunc(view.Sources.Spaces, func(space *source.Space) bool {
+		_, collation := splitType(space.Type)
+		return collation != ""
+	})
 }

@@ -83,6 +83,6 @@ CREATE UNIQUE INDEX {{create "index" (print $.Name "_key")}} ON {{object $.Name}
 
 {{define "index"}}
 CREATE INDEX {{create "index" .Name}} ON {{object .Relation.Name}} (
-  {{- if eq .Relation.Storage "RESULT"}}live, {{end}}{{if tenant}}tenant, {{end}}{{column_names .Columns}})
+  {{- range .Relation.Leading tenant}}{{.}}, {{end}}{{column_names .Columns}})
 {{- with .Where}} WHERE {{.}}{{end}};
 {{end}}
