@@ -10,28 +10,49 @@ import (
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
-// Constant is a number that every row of a load into SQLite has in its first column. Binding it would cost more.
-type Constant int64
-
-// insertAll loads rows by INSERT, many to a statement.
-func insertAll(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows, parameter func(int) string) (err error) {
-	// go-sqlite3 binds in time that grows faster than the number of parameters.
-	parameters, overriding := 128, ""
-	if tx.Dialect() == sqlgen.Postgres {
-		// Each statement is a round trip. Like COPY, it may fill an identity column.
-		parameters, overriding = 2048, " OVERRIDING SYSTEM VALUE"
+// LoadResult loads rows into a view's table of results. If it fails, some may be left in the transaction.
+func (tx *Tx) LoadResult(ctx context.Context, view View, columns []string, rows Rows) error {
+	table := view.Name.Part(view.Result)
+	if !view.Guarded() {
+		return tx.Load(ctx, tx, table, columns, rows)
 	}
-	constant, bound := "", len(columns)
-	statement := func(values int) string {
-		var tuples []string
-		for first := 0; first < values; first += bound {
-			tuple := make([]string, bound)
-			for i := range tuple {
-				tuple[i] = parameter(first + i + 1)
+	// To be able to undo one statement, SQLite would write each page that it touches to a file.
+	head := "INSERT OR FAIL INTO " + table.SQL() + " (live, " + identList(columns) + ")"
+	return insertion{head: head, constants: "1, ", columns: len(columns)}.run(ctx, tx, rows)
+}
+
+// insertion loads rows by INSERT, many to a statement.
+type insertion struct {
+	// head stands before VALUES, and constants before the parameters of each row.
+	head, constants string
+	columns         int
+}
+
+func insertInto(table naming.Name, columns []string, clause string) insertion {
+	return insertion{head: "INSERT INTO " + table.SQL() + " (" + identList(columns) + ")" + clause, columns: len(columns)}
+}
+
+func (in insertion) statement(dialect sqlgen.Dialect, values int) string {
+	var tuples []string
+	for first := 0; first < values; first += in.columns {
+		tuple := make([]string, in.columns)
+		for i := range tuple {
+			if tuple[i] = "?"; dialect == sqlgen.Postgres {
+				tuple[i] = "$" + strconv.Itoa(first+i+1)
 			}
-			tuples = append(tuples, "("+constant+strings.Join(tuple, ", ")+")")
 		}
-		return "INSERT INTO " + table.SQL() + " (" + identList(columns) + ")" + overriding + " VALUES " + strings.Join(tuples, ", ")
+		tuples = append(tuples, "("+in.constants+strings.Join(tuple, ", ")+")")
+	}
+	return in.head + " VALUES " + strings.Join(tuples, ", ")
+}
+
+func (in insertion) run(ctx context.Context, tx *Tx, rows Rows) (err error) {
+	// In PostgreSQL each statement is a round trip.
+	parameters, steady := 2048, ctx
+	if tx.Dialect() == sqlgen.SQLite {
+		// go-sqlite3 binds in time that grows faster than the number of parameters.
+		// With a context that can end, it starts a goroutine for every call.
+		parameters, steady = 128, context.WithoutCancel(ctx)
 	}
 	var batch []any
 	var full *prepared
@@ -40,31 +61,23 @@ func insertAll(ctx context.Context, tx *Tx, table naming.Name, columns []string,
 			err = errors.Join(err, full.Close())
 		}
 	}()
-	// With a context that can end, go-sqlite3 starts a goroutine for every call.
-	steady := ctx
-	if tx.Dialect() == sqlgen.SQLite {
-		steady = context.WithoutCancel(ctx)
-	}
 	for ctx.Err() == nil {
 		row, err := rows()
 		if err != nil || (row == nil && len(batch) == 0) {
 			return err
 		}
 		if row == nil {
-			_, err = tx.conn.ExecContext(ctx, statement(len(batch)), batch...)
+			_, err = tx.conn.ExecContext(ctx, in.statement(tx.Dialect(), len(batch)), batch...)
 			return err
 		}
-		if number, is := row[0].(Constant); is && constant == "" {
-			constant, bound = strconv.FormatInt(int64(number), 10)+", ", bound-1
-		}
-		for _, value := range row[len(row)-bound:] {
+		for _, value := range row {
 			batch = append(batch, value)
 		}
-		if len(batch)+bound <= parameters {
+		if len(batch)+len(row) <= parameters {
 			continue
 		}
 		if full == nil {
-			ready, err := tx.conn.PrepareContext(ctx, statement(len(batch)))
+			ready, err := tx.conn.PrepareContext(ctx, in.statement(tx.Dialect(), len(batch)))
 			if err != nil {
 				return err
 			}

@@ -57,7 +57,8 @@ func (Postgres) Load(ctx context.Context, tx *Tx, table naming.Name, columns []s
 	if err != nil || copied {
 		return err
 	}
-	return insertAll(ctx, tx, table, columns, rows, func(n int) string { return "$" + strconv.Itoa(n) })
+	// Like COPY, it may fill an identity column.
+	return insertInto(table, columns, " OVERRIDING SYSTEM VALUE").run(ctx, tx, rows)
 }
 
 func writeRows(w io.Writer, pending []byte, rows Rows, encode func([]byte, []driver.Value) []byte) error {

@@ -61,7 +61,7 @@ func (SQLite) Measure(ctx context.Context, tx *Tx, view View, write func() error
 
 // Load implements Runtime.
 func (SQLite) Load(ctx context.Context, tx *Tx, table naming.Name, columns []string, rows Rows) error {
-	return insertAll(ctx, tx, table, columns, rows, func(int) string { return "?" })
+	return insertInto(table, columns, "").run(ctx, tx, rows)
 }
 
 // KeyJSON implements Spelling. A blob is shown in hexadecimal.

@@ -51,7 +51,7 @@ func (g *Graph) fill(ctx context.Context) error {
 	if err := step(); err != nil {
 		return err
 	}
-	return g.Tx.Load(ctx, g.Tx, g.View.Name.Part("pair"), pairs.names, func() ([]driver.Value, error) {
+	return g.Tx.LoadResult(ctx, g.View, pairs.names, func() ([]driver.Value, error) {
 		if want.ended {
 			return nil, nil
 		}

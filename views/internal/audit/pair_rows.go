@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql/driver"
 
-	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/oracle"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -18,10 +17,6 @@ type pairRows struct {
 
 func (p *pairRows) add(name string, column func(oracle.Node, oracle.Reach) driver.Value) {
 	p.names, p.columns, p.values = append(p.names, name), append(p.columns, column), append(p.values, nil)
-}
-
-func (p *pairRows) addConstant(name string, value driver.Value) {
-	p.add(name, func(oracle.Node, oracle.Reach) driver.Value { return value })
 }
 
 // addNode adds a column that holds, for the node in the column "of", its entry in a list.
@@ -53,15 +48,13 @@ func (g *Graph) newPairRows(ctx context.Context) (*pairRows, error) {
 	for i, id := range g.nodes.ids {
 		ids[i] = id.value()
 	}
-	if g.View.Guarded() {
-		p.addConstant("live", drivers.Constant(1))
-	}
 	if g.View.Sharded() {
 		var tenant cell
 		if err := g.Tx.Row(ctx, "SELECT "+g.asLoaded("tenant")+" FROM "+g.View.Object("graph")+" WHERE "+g.owned("tenant"), &tenant); err != nil {
 			return nil, err
 		}
-		p.addConstant("tenant", tenant.value())
+		value := tenant.value()
+		p.add("tenant", func(oracle.Node, oracle.Reach) driver.Value { return value })
 	}
 	p.addNode("src", "src", ids, nil)
 	p.addNode("dst", "dst", ids, nil)
