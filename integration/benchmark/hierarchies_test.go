@@ -113,7 +113,9 @@ func (db bench) withPairs(h hierarchy, d views.Definition) hierarchy {
 	}
 	db.Exec(fmt.Sprintf("CREATE TABLE plain (src %s, dst %[1]s, %s, PRIMARY KEY (src, dst))%s", db.keyType(h), values, db.Either("", " WITHOUT ROWID")),
 		"INSERT INTO plain SELECT * FROM v ORDER BY src, dst", "CREATE INDEX plain_dst ON plain (dst)", "CREATE INDEX plain_near ON plain (src, "+h.cost+")",
-		db.Either("VACUUM ANALYZE", "ANALYZE plain; ANALYZE item"), db.Either("SET jit = off", "ANALYZE "+h.edges))
+		// By default it is chance whether PostgreSQL's sample shows the size of a subtree of 1,000, and so which join it plans.
+		db.Either("SET default_statistics_target = 300; SET random_page_cost = 1.1; SET jit = off", "ANALYZE "+h.edges),
+		db.Either("VACUUM ANALYZE", "ANALYZE plain; ANALYZE item"))
 	heading := func(size int) []string {
 		return db.Table(fmt.Sprintf("SELECT src, count(*) FROM plain GROUP BY src ORDER BY abs(count(*) - %d), src LIMIT 1", size))[0]
 	}
