@@ -16,7 +16,7 @@ import (
 // TestCommandLine runs each script on both databases, with a fresh one in $SQLREACH_DB.
 func TestCommandLine(t *testing.T) {
 	t.Parallel()
-	programs := filepath.Dir(buildCLI(t))
+	programs := filepath.Dir(testdb.Build(t))
 	scripts, err := filepath.Glob("testdata/cli/*.txtar")
 	if must(t, err); scripts == nil {
 		t.Fatal("there are no scripts")

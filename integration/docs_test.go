@@ -37,8 +37,8 @@ func allPages(t *testing.T) (pages []string) {
 
 func TestDocs(t *testing.T) {
 	t.Parallel()
-	programs := filepath.Dir(buildCLI(t))
-	run(t, "../examples/orm", nil, "go", "build", "-o", programs, ".")
+	programs := filepath.Dir(testdb.Build(t))
+	testdb.Run(t, "../examples/orm", nil, "go", "build", "-o", programs, ".")
 	for _, page := range allPages(t) {
 		blocks := blocksOf(t, page)
 		if !slices.ContainsFunc(blocks, func(b block) bool { return b.language == "sh" && b.mark != "untested" }) {

@@ -63,7 +63,7 @@ func TestAScriptIsRightOrRefusedInALatin1Database(t *testing.T) {
 
 func TestKeysThatAreNotUTF8StayDifferent(t *testing.T) {
 	t.Parallel()
-	program, keys := buildCLI(t), []string{"\xffA", "\xfeA", "\ufffdffA", "\ufffdA", `"\xffA"`}
+	program, keys := testdb.Build(t), []string{"\xffA", "\xfeA", "\ufffdffA", "\ufffdA", `"\xffA"`}
 	for _, db := range []*testdb.DB{testdb.SQLite(t), encodedDatabase(t, "SQL_ASCII")} {
 		db.Exec("CREATE TABLE e (src text, dst text)", db.Either("SET client_encoding = SQL_ASCII", "SELECT 1"))
 		for i := range keys[1:] {
@@ -72,7 +72,7 @@ func TestKeysThatAreNotUTF8StayDifferent(t *testing.T) {
 		db.Create(closure)
 		command := []string{program, "path", "v", keys[0], keys[4], "--db", db.Location}
 
-		text := run(t, ".", nil, append(command, "--json")...)
+		text := testdb.Run(t, ".", nil, append(command, "--json")...)
 		var plain []struct{ Node string }
 		var steps []views.Step
 		must(t, json.Unmarshal([]byte(text), &plain))
@@ -83,7 +83,7 @@ func TestKeysThatAreNotUTF8StayDifferent(t *testing.T) {
 			}
 		}
 
-		shown := strings.Fields(run(t, ".", nil, command...))
+		shown := strings.Fields(testdb.Run(t, ".", nil, command...))
 		if want := []string{`"\xffA"`, "0", `"\xfeA"`, "1", "\ufffdffA", "2", "\ufffdA", "3", `"\"\\xffA\""`, "4"}; !slices.Equal(shown, want) {
 			t.Errorf("got %q, want %q", shown, want)
 		}

@@ -35,7 +35,7 @@ func newOldViews(t *testing.T, db *testdb.DB, program, keys string, change func(
 }
 
 func (o oldViews) release(arguments ...string) {
-	run(o.t, o.dir, nil, slices.Concat([]string{o.program}, arguments, []string{"--db", o.Location})...)
+	testdb.Run(o.t, o.dir, nil, slices.Concat([]string{o.program}, arguments, []string{"--db", o.Location})...)
 }
 
 // write changes both tables, and leaves rows with a NULL end among them.

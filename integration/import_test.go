@@ -61,7 +61,7 @@ func TestImportLoadsNothingIntoAFileThatCannotGrow(t *testing.T) {
 	db.Exec("CREATE TABLE e (src integer, dst integer, padding blob DEFAULT (zeroblob(20000)))")
 	file := filepath.Join(t.TempDir(), "edges.csv")
 	must(t, os.WriteFile(file, []byte(separateEdges(5000)), 0o600))
-	output, err := exec.Command("sh", "-c", `ulimit -f 2000 && exec "$@"`, "sh", buildCLI(t), "import", file, "--table", "e", "--db", db.Location).CombinedOutput()
+	output, err := exec.Command("sh", "-c", `ulimit -f 2000 && exec "$@"`, "sh", testdb.Build(t), "import", file, "--table", "e", "--db", db.Location).CombinedOutput()
 	if err == nil {
 		t.Fatalf("%s", output)
 	}

@@ -58,7 +58,7 @@ func interrupt(t *testing.T, location string, start func(*testdb.DB) *exec.Cmd, 
 
 func TestKills(t *testing.T) {
 	t.Parallel()
-	program := buildCLI(t)
+	program := testdb.Build(t)
 	fresh := func(db *testdb.DB, definition *views.Definition) {
 		if err := db.Views.Drop(context.Background(), "v"); !errors.Is(err, views.ErrNotFound) {
 			must(db.T, err)
@@ -101,7 +101,7 @@ func TestWatchOutlivesALostConnectionAndStopsCleanly(t *testing.T) {
 	t.Parallel()
 	server := testdb.OwnServer(t)
 	chainOfThree(testdb.Connect(t, server.URL("postgres")), with(closure, deferred))
-	watch := exec.Command(buildCLI(t), "refresh", "--watch", "--interval", "20ms", "--db", server.URL("postgres"))
+	watch := exec.Command(testdb.Build(t), "refresh", "--watch", "--interval", "20ms", "--db", server.URL("postgres"))
 	must(t, watch.Start())
 	t.Cleanup(func() { _ = watch.Process.Kill() })
 	for _, step := range [][2]string{{"DELETE FROM e WHERE src = 1", "23"}, {"INSERT INTO e VALUES (3, 4)", "23 24 34"}} {

@@ -17,7 +17,7 @@ import (
 
 func TestMigrateThroughAPooler(t *testing.T) {
 	t.Parallel()
-	program, db := buildCLI(t), testdb.Postgres(t)
+	program, db := testdb.Build(t), testdb.Postgres(t)
 	pooled := db.Pooler()
 	stop := testdb.KeepBusy(t, pooled)
 	folder := migrationFolder(t, edgeTable+"; INSERT INTO e VALUES (1, 2), (2, 3)", "CREATE INDEX CONCURRENTLY ON e (dst)")
@@ -75,7 +75,7 @@ func TestAPoolOfOneIsRefused(t *testing.T) {
 
 func TestASignalStopsAPooledFile(t *testing.T) {
 	t.Parallel()
-	program, db := buildCLI(t), testdb.Postgres(t)
+	program, db := testdb.Build(t), testdb.Postgres(t)
 	pooled := db.Pooler()
 	interruptASlowFile(t, program, db, pooled, "CREATE TABLE b (i int);", syscall.SIGTERM).wantExit(2, "2_step.up.sql was interrupted and was rolled back")
 	db.Want(storedVersion, "1,clean")

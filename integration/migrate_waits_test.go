@@ -123,7 +123,7 @@ func TestAFileSaysWhomItWaitsFor(t *testing.T) {
 	t.Parallel()
 	db := testdb.Postgres(t)
 	db.Exec(closeGate)
-	run := startMigrate(t, buildCLI(t), db.Location, migrationFolder(t, atGate).Dir, "up")
+	run := startMigrate(t, testdb.Build(t), db.Location, migrationFolder(t, atGate).Dir, "up")
 	run.awaitText("behind process " + db.Text("SELECT pg_backend_pid()"))
 	db.Exec(openGate)
 	run.wantExit(0, "version 1, 0 pending")
@@ -181,7 +181,7 @@ var otherRuns = map[string]func(t *testing.T, db *testdb.DB, dir string) *migrat
 
 func TestMigrateWaitsForAnotherRun(t *testing.T) {
 	t.Parallel()
-	program := buildCLI(t)
+	program := testdb.Build(t)
 	for name, open := range otherRuns {
 		t.Run(name, func(t *testing.T) {
 			db, folder := testdb.Postgres(t), migrationFolder(t, "CREATE TABLE a (i int);"+atGate, "CREATE INDEX CONCURRENTLY ON a (i)")
@@ -268,7 +268,7 @@ func interruptASlowFile(t *testing.T, program string, db *testdb.DB, location, s
 
 func TestASignalStopsASlowFile(t *testing.T) {
 	t.Parallel()
-	program := buildCLI(t)
+	program := testdb.Build(t)
 	const create = "CREATE TABLE b (i int);"
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		interruptASlowFile(t, program, db, db.Location, create, syscall.SIGTERM).wantExit(2, "ran 1_step.up.sql", "version 1, 1 pending", "committed, so migrate up again")

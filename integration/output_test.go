@@ -11,7 +11,7 @@ import (
 
 func TestOutputForPeopleHasNoControlCharacters(t *testing.T) {
 	t.Parallel()
-	program := buildCLI(t)
+	program := testdb.Build(t)
 	const key, shown = "\x1b[2J\r\n\t\u009b\u202eb", `\x1b[2J\r\n\t\u009b\u202eb`
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (src text, dst text)", "INSERT INTO e VALUES ('a', '"+key+"')")

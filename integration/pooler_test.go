@@ -17,7 +17,7 @@ import (
 
 func TestCommandsWorkThroughAPooler(t *testing.T) {
 	t.Parallel()
-	program, db, dir := buildCLI(t), testdb.Postgres(t), t.TempDir()
+	program, db, dir := testdb.Build(t), testdb.Postgres(t), t.TempDir()
 	pooler := db.Pooler()
 	stop := testdb.KeepBusy(t, pooler)
 	must(t, os.WriteFile(filepath.Join(dir, "e.csv"), []byte("src,dst\na,b\nb,c\n"), 0o600))
@@ -42,7 +42,7 @@ func TestCommandsWorkThroughAPooler(t *testing.T) {
 		{"CREATE VIEW", "sql", "v"},
 		{"dropped", "drop", "v"},
 	} {
-		wantText(t, run(t, dir, nil, append([]string{program, "--db", location}, step[1:]...)...), step[0])
+		wantText(t, testdb.Run(t, dir, nil, append([]string{program, "--db", location}, step[1:]...)...), step[0])
 	}
 	stop()
 	testdb.WantCleanPool(t, pooler)

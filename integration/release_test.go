@@ -28,7 +28,7 @@ func searchable(t *testing.T, program string) (db *testdb.DB, fts5, math []strin
 
 func TestAPlainBuildNamesTheTagThatItLacks(t *testing.T) {
 	t.Parallel()
-	_, fts5, math := searchable(t, buildCLI(t, "GOFLAGS=-tags="))
+	_, fts5, math := searchable(t, testdb.Build(t, "GOFLAGS=-tags="))
 	for tag, command := range map[string][]string{"sqlite_fts5": fts5, "sqlite_math_functions": math} {
 		output, err := exec.Command(command[0], command[1:]...).CombinedOutput()
 		wantError(t, err, "exit status 2")
@@ -51,11 +51,11 @@ func TestTheReleaseHasFTS5AndTheMathFunctions(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	// With its paths left in, the build shares all packages but SQLite and its users with the tests.
-	printed := strings.Split(run(t, "..", []string{"GOFLAGS=-trimpath=false"}, "scripts/release", dir), "\n")
-	run(t, dir, nil, "tar", "-xzf", printed[len(printed)-1], "--strip-components=1")
+	printed := strings.Split(testdb.Run(t, "..", []string{"GOFLAGS=-trimpath=false"}, "scripts/release", dir), "\n")
+	testdb.Run(t, dir, nil, "tar", "-xzf", printed[len(printed)-1], "--strip-components=1")
 	db, fts5, math := searchable(t, filepath.Join(dir, "sqlreach"))
-	run(t, dir, nil, fts5...)
-	run(t, dir, nil, math...)
+	testdb.Run(t, dir, nil, fts5...)
+	testdb.Run(t, dir, nil, math...)
 	if got := db.Shell("SELECT name FROM search('harbour'); SELECT distance FROM v WHERE src <> dst"); got != "harbour\n3.0" {
 		t.Errorf("got %q", got)
 	}

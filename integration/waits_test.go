@@ -53,7 +53,7 @@ func (w waiting) end(t *testing.T, status int) string {
 
 func TestACommandSaysWhomItWaitsFor(t *testing.T) {
 	t.Parallel()
-	program := buildCLI(t)
+	program := testdb.Build(t)
 	for _, c := range []struct {
 		name, hold string
 		command    []string
@@ -101,7 +101,7 @@ func TestACommandSaysWhomItWaitsFor(t *testing.T) {
 
 func TestAFullPoolerHidesWhomACommandWaitsFor(t *testing.T) {
 	t.Parallel()
-	program, db := buildCLI(t), testdb.Postgres(t)
+	program, db := testdb.Build(t), testdb.Postgres(t)
 	db.Exec(edgeTable)
 	db.Create(closure)
 	pooler := db.Pooler("default_pool_size = 1")

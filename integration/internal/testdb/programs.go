@@ -1,6 +1,7 @@
 package testdb
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,25 +12,37 @@ import (
 // firstRelease is the commit whose views have format 1.
 const firstRelease = "8252b5f"
 
-func command(t testing.TB, dir string, words ...string) string {
+// Run runs a command in a folder, with more environment, and returns all that it printed.
+func Run(t testing.TB, dir string, environment []string, command ...string) string {
 	t.Helper()
-	cmd := exec.Command(words[0], words[1:]...)
-	cmd.Dir, cmd.Stderr = dir, os.Stderr
-	output, err := cmd.Output()
-	Must(t, err)
+	cmd := exec.Command(command[0], command[1:]...)
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), environment...)
+	output, err := cmd.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%q: %v: %s", command, err, output)
+	}
 	return strings.TrimSpace(string(output))
 }
 
-func moduleRoot(t testing.TB) string { return filepath.Dir(command(t, "", "go", "env", "GOMOD")) }
+func moduleRoot(t testing.TB) string {
+	file, err := exec.Command("go", "env", "GOMOD").Output()
+	Must(t, err)
+	return filepath.Dir(string(file))
+}
 
-func buildIn(t testing.TB, module string) string {
+func buildIn(t testing.TB, module string, environment []string) string {
 	program := filepath.Join(t.TempDir(), "sqlreach")
-	command(t, module, "go", "build", "-buildvcs=false", "-o", program, "./cmd/sqlreach")
+	Run(t, module, environment, "go", "build", "-buildvcs=false", "-o", program, "./cmd/sqlreach")
 	return program
 }
 
-// Build compiles the command, and returns its path.
-func Build(t testing.TB) string { return buildIn(t, moduleRoot(t)) }
+// Build compiles the command into a temporary folder, and returns its path.
+func Build(t testing.TB, environment ...string) string {
+	root := moduleRoot(t)
+	// Reading its folders tells the cache of go test that the result depends on them.
+	Must(t, filepath.WalkDir(filepath.Join(root, "cmd"), func(_ string, _ fs.DirEntry, err error) error { return err }))
+	return buildIn(t, root, environment)
+}
 
 // FirstRelease compiles the command as it was first released, from the history of this repository.
 func FirstRelease(t testing.TB) string {
@@ -39,6 +52,6 @@ func FirstRelease(t testing.TB) string {
 	if exec.Command("git", "-C", root, "archive", "-o", archive, firstRelease).Run() != nil {
 		t.Skip("the first release cannot be built, as git does not find commit " + firstRelease + " here")
 	}
-	command(t, source, "tar", "-xf", archive)
-	return buildIn(t, source)
+	Run(t, source, nil, "tar", "-xf", archive)
+	return buildIn(t, source, nil)
 }
