@@ -75,7 +75,7 @@ func TestEqualKeysKeepOneSpelling(t *testing.T) {
 	db := testdb.SQLite(t)
 	db.Exec("CREATE TABLE e (src text COLLATE NOCASE, dst text COLLATE NOCASE)")
 	db.Create(closure)
-	db.Exec("INSERT INTO e VALUES ('a', 'A'), ('A', 'b'), ('B', NULL), ('B', 'c')")
+	db.Exec("INSERT INTO e VALUES ('a', 'A'), ('A', 'b'), ('B', NULL), ('c', NULL), ('B', 'C')")
 	db.Want("SELECT src || dst FROM v ORDER BY src, dst", "aa ab ac bb bc cc")
 	db.Exec("INSERT INTO e VALUES (NULL, 'A')", "DELETE FROM e WHERE src IS NOT NULL")
 	db.Want("SELECT src || dst FROM v WHERE dst = 'A'", "aa")

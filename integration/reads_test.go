@@ -104,6 +104,7 @@ func TestMaintenanceScansNoTableThatHasStatistics(t *testing.T) {
 	})
 }
 
+// It takes a newer shell than 3.40 to choose the wrong plan.
 func TestDeletingALeafReadsNoPairsOfTheRoot(t *testing.T) {
 	t.Parallel()
 	steps := func(nodes string) (count int) {
