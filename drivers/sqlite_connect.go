@@ -54,7 +54,8 @@ func (sqliteFile) Driver() driver.Driver { return &sqlite3.SQLiteDriver{} }
 
 // Connect can meet a lock too, since the driver's own settings read the schema.
 func (f sqliteFile) Connect(ctx context.Context) (conn driver.Conn, err error) {
-	uri := fmt.Sprintf("file:%s?mode=rw&_busy_timeout=%d&_cache_size=-65536&_sync=FULL", uriEscapes.Replace(filepath.ToSlash(string(f))), busySlice.Milliseconds())
+	// database/sql lets one goroutine at a time use a connection, so SQLite need not lock it for every value.
+	uri := fmt.Sprintf("file:%s?mode=rw&_busy_timeout=%d&_cache_size=-65536&_sync=FULL&_mutex=no", uriEscapes.Replace(filepath.ToSlash(string(f))), busySlice.Milliseconds())
 	err = whileBusy(ctx, busyTimeout, func() string { return string(f) }, func() (err error) {
 		conn, err = f.Driver().Open(uri)
 		return err

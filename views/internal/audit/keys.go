@@ -71,6 +71,14 @@ func (s *keySpace) find(id cell) oracle.Node {
 	return oracle.None
 }
 
+// findLikely is find, but spares the look-up if a guess is right.
+func (s *keySpace) findLikely(id cell, guess oracle.Node) oracle.Node {
+	if int(guess) < len(s.ids) && s.ids[guess] == id {
+		return guess
+	}
+	return s.find(id)
+}
+
 // name marks a key of the user's, given its id or else its JSON. With neither it is NULL.
 func (s *keySpace) name(id cell, key sql.NullString) oracle.Node {
 	folded := s.fold(key.String)

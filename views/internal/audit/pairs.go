@@ -41,6 +41,14 @@ func (g *Graph) expect(ctx context.Context, graph *oracle.Graph, sources []oracl
 
 func (e *expected) reach() oracle.Reach { return e.paths.Reached[e.at] }
 
+// pair is the one that comes next, or zeros after the last.
+func (e *expected) pair() (src, dst oracle.Node) {
+	if e.ended {
+		return 0, 0
+	}
+	return e.paths.Source, e.reach().Node
+}
+
 func (e *expected) before(src, dst oracle.Node) bool {
 	return !e.ended && (e.paths.Source < src || (e.paths.Source == src && e.reach().Node < dst))
 }
@@ -83,7 +91,8 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 	}
 	err = g.Tx.Each(ctx, "SELECT "+columns+" FROM "+g.rowsOf("pair", "src")+" ORDER BY p.src, p.dst", func() error {
 		f.Rows++
-		src, dst := g.nodes.find(srcID), g.nodes.find(dstID)
+		src, dst := want.pair()
+		src, dst = g.nodes.findLikely(srcID, src), g.nodes.findLikely(dstID, dst)
 		if err := skipTo(src, dst); err != nil {
 			return err
 		}
