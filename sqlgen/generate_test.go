@@ -48,12 +48,12 @@ func TestFirstOrderFollowsThePaper(t *testing.T) {
 		{"Susp is sources x targets", `INTO susp_src[^;]*unnest\(sources_src[^;]*CROSS JOIN unnest\(targets_dst`,
 			`INSERT INTO "v__susp"[^;]*"v__sources"[^;]*CROSS JOIN "v__targets"`, true},
 		{"an entry is Trust and an arc", `INTO entry_fixed[^;]*"v__arc"[^;]*"v__pair" AS Trust[^;]*NOT [^;]*unnest\(susp_src`,
-			`INSERT INTO "v__entry"[^;]*"v__arc"[^;]*"v__pair" AS Trust[^;]*NOT EXISTS [^;]*"v__susp"`, false},
+			`INSERT INTO "v__entry"[^;]*"v__arc"[^;]*"v__pair" AS Trust[^;]*NOT CASE WHEN [^;]*"v__susp"`, false},
 		{"Temp is an entry and Trust", `INTO temp_src[^;]*unnest\(entry_fixed[^;]*"v__pair" AS Trust`,
 			`INSERT INTO "v__temp"[^;]*"v__entry"[^;]*"v__pair" AS Trust`, true},
 		{"the view takes Temp", `UPDATE "v__pair"[^;]*unnest\(temp_src`, `INSERT INTO "v__pair"[^;]*"v__temp"`, false},
 		{"and loses the rest of Susp", `DELETE FROM "v__pair"[^;]*unnest\(susp_src[^;]*NOT [^;]*unnest\(temp_src`,
-			`deleted = deleted[^;]*;\s*INSERT INTO "v__step[^;]*"v__susp"[^;]*NOT EXISTS [^;]*"v__temp"`, false},
+			`deleted = deleted[^;]*;\s*INSERT INTO "v__step[^;]*"v__susp"[^;]*NOT CASE WHEN [^;]*"v__temp"`, false},
 	} {
 		for dialect, pattern := range map[sqlgen.Dialect]string{sqlgen.Postgres: step.postgres, sqlgen.SQLite: step.sqlite} {
 			for algorithm, want := range map[sqlgen.Algorithm]bool{sqlgen.FirstOrder: true, sqlgen.Bounded: !step.onlyFirstOrder} {
