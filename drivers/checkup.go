@@ -83,6 +83,10 @@ func keysOf(ctx context.Context, tx *Tx, view View, sources []Source) (keys []ke
 			} else if use.own == "tenant" {
 				k.declared = view.Schema.Tenant
 			}
+			part, column := view.KeyColumn(part)
+			if use.own == "key" {
+				use.own = column
+			}
 			space, err := findTable(ctx, tx, view.Name.Part(part))
 			if err != nil {
 				return nil, err

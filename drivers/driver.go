@@ -45,6 +45,8 @@ type Catalog interface {
 	// target returns the column that a foreign key leads to, if there is one.
 	target(ctx context.Context, tx *Tx, from place) (place, error)
 	exposure(ctx context.Context, tx *Tx, view View, source Source) (warning string, err error)
+	// identifies reports whether no two rows of a table can share a column's value, or share it and a tenant.
+	identifies(ctx context.Context, tx *Tx, table Table, column, tenant string) (bool, error)
 	complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error
 }
 
@@ -76,3 +78,16 @@ type Rows func() ([]driver.Value, error)
 
 // Effort counts rows of a view: those a write made suspect, and those it changed.
 type Effort struct{ Suspects, Inserted, Updated, Deleted int64 }
+
+// measureTotals is Measure by a query for running totals of inserted and deleted rows.
+func measureTotals(ctx context.Context, tx *Tx, totals string, write func() error) (Effort, error) {
+	var before, after Effort
+	err := tx.Row(ctx, totals, &before.Inserted, &before.Deleted)
+	if err == nil {
+		err = write()
+	}
+	if err == nil {
+		err = tx.Row(ctx, totals, &after.Inserted, &after.Deleted)
+	}
+	return Effort{Inserted: after.Inserted - before.Inserted, Deleted: after.Deleted - before.Deleted}, err
+}

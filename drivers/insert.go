@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -17,7 +18,7 @@ func (tx *Tx) LoadResult(ctx context.Context, view View, columns []string, rows 
 		return tx.Load(ctx, tx, table, columns, rows)
 	}
 	// To be able to undo one statement, SQLite would write each page that it touches to a file.
-	head := "INSERT OR FAIL INTO " + table.SQL() + " (live, " + identList(columns) + ")"
+	head := "INSERT OR FAIL INTO " + table.SQL() + " (" + catalog.Live + ", " + identList(columns) + ")"
 	return insertion{head: head, constants: "1, ", columns: len(columns)}.run(ctx, tx, rows)
 }
 

@@ -32,8 +32,9 @@ type Column struct {
 	Text bool
 	// Two key columns fit together when family and collation are equal.
 	family, collation string
-	// composite is set for a row type, and virtual for a column that PostgreSQL computes on each read.
-	composite, virtual bool
+	// composite is set for a row type, virtual for a column that PostgreSQL computes on each read, and generated for any
+	// that SQLite computes.
+	composite, virtual, generated bool
 }
 
 // Column finds a column by name.
@@ -132,7 +133,7 @@ func Inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition) (catalog
 func inspectNew(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name string) (catalog.Schema, error) {
 	definition, outline := resolved.Definition(), resolved.Outline()
 	definition.Name = name
-	schema, err := inspect(ctx, tx, definition, outline.Sources)
+	schema, err := inspect(ctx, tx, definition, outline)
 	for _, declared := range []string{schema.Weight, schema.ReverseWeight, schema.Value} {
 		if err == nil && tx.Dialect() == sqlgen.SQLite && outline.Weighs && catalog.NamesNoNumber(declared) {
 			err = fmt.Errorf("a column of weights or values has type %s, which is not a number; name a numeric column", declared)
@@ -165,7 +166,8 @@ func generate(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name string
 	return newView(script.Manifest, resolved), script, err
 }
 
-func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source) (catalog.Schema, error) {
+func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, outline catalog.Outline) (catalog.Schema, error) {
+	sources := outline.Sources
 	var schema catalog.Schema
 	var nodes, rules, tenants keyFamily
 	var tables []Table
@@ -213,6 +215,25 @@ func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources 
 		return schema, fmt.Errorf("tenant: %s %s", tenants.place, failure.CompositeTenant)
 	}
 	schema.Key, schema.Rule, schema.Tenant = nodes.first.declaration(), rules.first.declaration(), tenants.first.declaration()
-	err := tx.complete(ctx, tx, definition, sources, tables, &schema)
+	var err error
+	if outline.Forests {
+		if schema.Child, err = uniqueEnd(ctx, tx, tables[0], sources[0]); err != nil {
+			return schema, err
+		}
+	}
+	// What has to be watched depends on the program, and the program on what complete finds of Citus.
+	schema.Child = outline.Child(schema, definition.Forest)
+	err = tx.complete(ctx, tx, definition, sources, tables, &schema)
+	schema.Child = outline.Child(schema, definition.Forest)
 	return schema, err
+}
+
+// uniqueEnd returns dst or src if the table shows that no two rows of a graph share it.
+func uniqueEnd(ctx context.Context, tx *Tx, table Table, source catalog.Source) (string, error) {
+	for _, end := range []string{"dst", "src"} {
+		if unique, err := tx.identifies(ctx, tx, table, source.End(end), source.Tenant); unique || err != nil {
+			return end, err
+		}
+	}
+	return "", nil
 }

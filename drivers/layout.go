@@ -1,6 +1,8 @@
 package drivers
 
 import (
+	"slices"
+
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -10,18 +12,52 @@ import (
 // Guarded reports whether the view is one of SQLite's whose program runs on the keys, and whose reads have the guard.
 func (v View) Guarded() bool { return v.Dialect == sqlgen.SQLite && v.Format > 1 }
 
-// IDColumn is the column of a table of keys that holds what the other tables store.
+// Forest reports whether the view runs the program for forests. Its result is all that it stores of the graph.
+func (v View) Forest() bool { return v.Schema.Child != "" }
+
+// OnKeys reports whether the view's ids are its keys, of whatever type.
+func (v View) OnKeys() bool { return v.Guarded() || v.Forest() }
+
+// Adopts reports whether the view's first rows are computed in Go.
+func (v View) Adopts() bool { return v.Outline.Paths && !v.Schema.Distributed && !v.Forest() }
+
+// KeyColumn is the part and the column in which the view holds the keys of a space.
+func (v View) KeyColumn(space string) (part, column string) {
+	if v.Forest() {
+		return v.Result, "dst"
+	}
+	return space, "key"
+}
+
+// Keys is a relation with each key of a space once, in its column key. It needs an alias.
+func (v View) Keys(space string) string {
+	if !v.Forest() {
+		return v.Object(space)
+	}
+	return "(SELECT *, dst AS key FROM " + v.Object(v.Result) + " WHERE hops = 0 AND " + catalog.Always("hops", 0) + " AND " + v.Live(v.Result) + ")"
+}
+
+// IDColumn is the column of Keys that holds what the other tables store.
 func (v View) IDColumn() string {
-	if v.Guarded() {
+	if v.OnKeys() {
 		return "key"
 	}
 	return "id"
 }
 
-// Keyed is the condition that lets a query use the index of a table of keys. The alias is empty or ends in a dot.
+// ScannedID is an id as SQL, in a form that the driver does not convert by its column's type.
+func (v View) ScannedID(column string) string {
+	integers := !v.Schema.Declared && slices.Contains([]string{"smallint", "integer", "bigint"}, v.Schema.Key)
+	if v.Dialect == sqlgen.Postgres && v.Forest() && !integers {
+		return "CASE WHEN NOT " + column + " IS NULL THEN format('%s', " + column + ") END"
+	}
+	return "+" + column
+}
+
+// Keyed is the condition that lets a query use the index of Keys. The alias is empty or ends in a dot.
 func (v View) Keyed(alias string) string {
 	switch {
-	case v.Dialect == sqlgen.SQLite:
+	case v.Dialect == sqlgen.SQLite || v.Forest():
 		return "true"
 	case v.Format == 1:
 		return alias + "id <> -1"
@@ -33,7 +69,7 @@ func (v View) Keyed(alias string) string {
 // Live is the condition that a row of one of the private tables counts.
 func (v View) Live(part string) string {
 	if v.Guarded() && part == v.Result {
-		return "live = 1"
+		return catalog.Live + " = 1"
 	}
 	return "true"
 }

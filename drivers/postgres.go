@@ -30,6 +30,11 @@ func (p Postgres) Path(view View, tenant, from, to string) string {
 
 // Measure implements Runtime. Each run of the maintenance appends its counts to a setting.
 func (Postgres) Measure(ctx context.Context, tx *Tx, view View, write func() error) (Effort, error) {
+	if view.Forest() {
+		// It keeps no counts, but the server does.
+		table := regclass(view.Name.Part(view.Result))
+		return measureTotals(ctx, tx, "SELECT pg_stat_get_xact_tuples_inserted("+table+"), pg_stat_get_xact_tuples_deleted("+table+")", write)
+	}
 	var effort Effort
 	setting := naming.PostgresLiteral(view.Name.SettingStem() + "_effort")
 	if view.Format == 1 {

@@ -78,6 +78,21 @@ func (Postgres) complete(ctx context.Context, tx *Tx, definition sqlgen.Definiti
 	return err
 }
 
+// identifies passes over a key that may be checked late, and one that does not reach the rows of an inheriting table.
+func (Postgres) identifies(ctx context.Context, tx *Tx, table Table, column, tenant string) (unique bool, err error) {
+	err = tx.Row(ctx, `
+		SELECT EXISTS (
+			SELECT FROM pg_index AS i JOIN pg_class AS t ON t.oid = i.indrelid
+			CROSS JOIN generate_series(0, i.indnkeyatts - 1) AS place
+			LEFT JOIN pg_attribute AS a ON a.attrelid = t.oid AND a.attnum = i.indkey[place] AND a.attcollation = i.indcollation[place]
+			WHERE t.oid = `+regclass(table.Name)+` AND i.indisunique AND i.indisvalid AND i.indimmediate AND i.indpred IS NULL
+				AND (t.relkind = 'p' OR NOT EXISTS (SELECT FROM pg_inherits WHERE inhparent = t.oid))
+			GROUP BY i.indexrelid
+			HAVING bool_or(a.attname = `+naming.PostgresLiteral(column)+`)
+				AND bool_and(a.attname IN (`+naming.PostgresLiteral(column)+`, `+naming.PostgresLiteral(tenant)+`) IS TRUE))`, &unique)
+	return unique, err
+}
+
 // distributed reports whether Citus spreads the tables, and refuses any layout but colocation by tenant.
 func distributed(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table) (bool, error) {
 	var citus bool
@@ -126,8 +141,8 @@ func (Postgres) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 		SELECT n.nspname, c.relname || CASE WHEN lost THEN '`+naming.ManifestSuffix+`' ELSE '' END,
 			pg_table_is_visible(c.oid) IS TRUE, c.relowner::regrole::text, lost
 		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace, LATERAL (
-			SELECT count(*) = 3 AND bool_and(relkind = 'r') FROM pg_class
-			WHERE relnamespace = n.oid AND relname IN (SELECT (c.relname || unnest('{__node,__arc,__log,`+naming.ManifestSuffix+`}'::text[]))::name)
+			SELECT count(*) = 2 AND bool_and(relkind = 'r') FROM pg_class
+			WHERE relnamespace = n.oid AND relname IN (SELECT (c.relname || unnest('{__graph,__log,`+naming.ManifestSuffix+`}'::text[]))::name)
 		) AS l (lost)
 		WHERE c.relkind = 'v' AND (c.relname ~ '`+naming.ManifestSuffix+`$' OR lost) ORDER BY 1, 2`,
 		func() error { all = append(all, m); return nil }, &m.name.Schema, &m.name.Name, &m.visible, &m.owner, &m.lost)

@@ -118,9 +118,9 @@ func examineBindings(ctx context.Context, tx *Tx, view View, c *Checkup) error {
 	function := func(part string) string {
 		return "FROM pg_proc WHERE oid = to_regproc(" + naming.PostgresLiteral(view.Object(part)) + ")"
 	}
-	build := naming.Ident(view.Name.Part("build").Name)
-	moved := "strpos(prosrc, ' ' || pronamespace::regnamespace || " + naming.PostgresLiteral("."+build) + ") + strpos(prosrc, " +
-		naming.PostgresLiteral(view.Object("build")) + ") = 0 " + function("rebuild")
+	admit := naming.Ident(view.Name.Part("admit").Name)
+	moved := "strpos(prosrc, ' ' || pronamespace::regnamespace || " + naming.PostgresLiteral("."+admit) + ") + strpos(prosrc, " +
+		naming.PostgresLiteral(view.Object("admit")) + ") = 0 " + function("rebuild")
 	lost := "strpos(prosrc, 'OPERATOR(' || o.oprnamespace::regnamespace || '.') = 0 " + function(program)
 	if view.Format == 1 {
 		moved = "strpos(array_to_string(proconfig, ' '), 'search_path=pg_catalog, ' || pronamespace::regnamespace || ',') = 0 " + function("rebuild")
@@ -134,7 +134,7 @@ func examineBindings(ctx context.Context, tx *Tx, view View, c *Checkup) error {
 			FROM pg_index AS i JOIN pg_opclass AS c ON c.oid = ANY (i.indclass)
 			JOIN pg_amop AS a ON a.amopfamily = c.opcfamily AND a.amopstrategy = 3
 			JOIN pg_operator AS o ON o.oid = a.amopopr AND o.oprnamespace <> 'pg_catalog'::regnamespace
-			WHERE i.indexrelid IN (`+regclass(view.Name.Part("node_key"))+`, `+regclass(view.Name.Part("rule_key"))+`) AND (SELECT `+lost+`)), '')`,
+			WHERE i.indexrelid IN (`+regclass(view.Name.Part("node_key"))+`, `+regclass(view.Name.Part("rule_key"))+`, `+regclass(view.Name.Part("pair_to"))+`) AND (SELECT `+lost+`)), '')`,
 		&isMoved, &operators)
 	if isMoved {
 		c.problem("the view's schema was renamed, and its functions use the old name")

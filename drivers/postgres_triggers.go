@@ -56,25 +56,28 @@ func (Postgres) Triggers(ctx context.Context, tx *Tx, view View, source Source) 
 type wantedTrigger struct{ event, firing string }
 
 func wantedTriggers(view View, lone, below bool) []wantedTrigger {
-	statements := []wantedTrigger{{"insert", "O"}, {"update", "O"}, {"delete", "O"}}
-	if view.Schema.Distributed {
-		return append(statements, wantedTrigger{"truncate", "OA"})
+	inserts, updates, deletes := wantedTrigger{"insert", "O"}, wantedTrigger{"update", "O"}, wantedTrigger{"delete", "O"}
+	if view.Schema.Distributed && view.Format == 1 {
+		return []wantedTrigger{inserts, updates, deletes, {"truncate", "OA"}}
+	} else if view.Schema.Distributed {
+		return []wantedTrigger{inserts, updates, deletes, {"truncate", "OA"}, {"changed", "O"}}
 	}
-	wanted := []wantedTrigger{{"truncate", "A"}}
+	wanted, immediate := []wantedTrigger{{"truncate", "A"}}, view.Definition.Mode == sqlgen.Immediate
 	opening, closing := "A", "A"
 	if lone {
-		wanted, opening, closing = append(wanted, statements...), "O", "R"
+		wanted, opening, closing = append(wanted, inserts, deletes), "O", "R"
+	}
+	if lone && (immediate || view.Format == 1) {
+		wanted = append(wanted, updates)
 	}
 	if below {
 		wanted = append(wanted, wantedTrigger{"row", closing})
 	}
-	if view.Definition.Mode == sqlgen.Immediate {
-		wanted = append(wanted, wantedTrigger{"open", opening}, wantedTrigger{"close", closing})
+	if below && view.Format > 1 {
+		wanted = append(wanted, wantedTrigger{"changed", "A"})
 	}
-	if view.Definition.Mode == sqlgen.Immediate && view.Format > 1 && below {
-		if wanted = append(wanted, wantedTrigger{"changed", "A"}); !view.Tenanted() {
-			wanted = append(wanted, wantedTrigger{"turn", opening})
-		}
+	if immediate {
+		wanted = append(wanted, wantedTrigger{"open", opening}, wantedTrigger{"close", closing})
 	}
 	return wanted
 }

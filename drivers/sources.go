@@ -185,7 +185,9 @@ func Reinspect(ctx context.Context, tx *Tx, view View, sources []Source) (catalo
 	}
 	definition := Current(view, sources)
 	definition.Name = view.Name.String()
-	schema, err := inspect(ctx, tx, definition, located)
+	outline := view.Outline
+	outline.Sources = located
+	schema, err := inspect(ctx, tx, definition, outline)
 	keepConditions(schema, located, sources)
 	return schema, err
 }

@@ -49,13 +49,16 @@ func (s SQLite) Path(view View, tenant, from, to string) string {
 // Measure implements Runtime. The triggers keep running totals.
 func (SQLite) Measure(ctx context.Context, tx *Tx, view View, write func() error) (Effort, error) {
 	var e Effort
+	if view.Forest() {
+		return measureTotals(ctx, tx, "SELECT coalesce(sum(size + deleted), 0), coalesce(sum(deleted), 0) FROM "+view.Object("graph"), write)
+	}
 	if err := tx.Exec(ctx, "UPDATE "+view.Object("run")+" SET suspects = 0, inserted = 0, updated = 0, deleted = 0"); err != nil {
 		return e, err
 	}
 	if err := write(); err != nil {
 		return e, err
 	}
-	err := tx.Row(ctx, "SELECT suspects, inserted, updated, deleted FROM "+view.Object("run"), &e.Suspects, &e.Inserted, &e.Updated, &e.Deleted)
+	err := tx.Row(ctx, "SELECT CAST(total(suspects) AS int), CAST(total(inserted) AS int), CAST(total(updated) AS int), CAST(total(deleted) AS int) FROM "+view.Object("run"), &e.Suspects, &e.Inserted, &e.Updated, &e.Deleted)
 	return e, err
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 // Table implements Catalog.
@@ -29,7 +30,7 @@ func (SQLite) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error
 		return table, notATable(name, kind == "view")
 	}
 	var c Column
-	err = tx.Each(ctx, "SELECT name, type FROM pragma_table_xinfo("+naming.Literal(name.Name)+")", func() error {
+	err = tx.Each(ctx, "SELECT name, type, hidden > 1 FROM pragma_table_xinfo("+naming.Literal(name.Name)+")", func() error {
 		if strict && strings.EqualFold(c.Type, "ANY") {
 			c.Type = ""
 		}
@@ -37,7 +38,7 @@ func (SQLite) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error
 		c.Text = c.family == "TEXT"
 		table.Columns = append(table.Columns, c)
 		return nil
-	}, &c.Name, &c.Type)
+	}, &c.Name, &c.Type, &c.generated)
 	if err != nil {
 		return table, err
 	}
@@ -69,7 +70,7 @@ func (SQLite) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 		SELECT name, false FROM sqlite_master WHERE type = 'view' AND name GLOB '*%s'
 		UNION ALL
 		SELECT name || '%[1]s', true FROM sqlite_master
-		WHERE type = 'view' AND name || '__node' IN known AND name || '__arc' IN known AND name || '__log' IN known AND name || '%[1]s' NOT IN known
+		WHERE type = 'view' AND name || '__run' IN known AND name || '__log' IN known AND name || '%[1]s' NOT IN known
 		ORDER BY 1`, naming.ManifestSuffix),
 		func() error { all = append(all, m); return nil }, &m.name.Name, &m.lost)
 	return all, err
@@ -98,6 +99,9 @@ func (SQLite) Triggers(ctx context.Context, tx *Tx, view View, source Source) ([
 	if len(view.placement(source.Role).Unique) > 0 {
 		events = slices.Concat(events, catalog.BeforeWrites)
 	}
+	if view.placement(source.Role).Named != nil && view.Definition.Mode != sqlgen.Deferred {
+		events = slices.Concat(events, catalog.OtherWrites)
+	}
 	var problems []string
 	for _, event := range events {
 		if name := view.Name.Part(source.Role.Trigger(event)).Name; !slices.Contains(present, name) {
@@ -113,11 +117,12 @@ func (SQLite) Bytes(ctx context.Context, tx *Tx, view View) (int64, bool, error)
 	// A key that is text or a blob is longer than a number. It stands in the columns that have the keys' type.
 	longer, err := tx.Count(ctx, fmt.Sprintf(`
 		SELECT CAST(max(coalesce(avg(length(key)), 0) - %d, 0) AS integer)
-		FROM (SELECT key FROM %s LIMIT 1000) WHERE typeof(key) IN ('text', 'blob')`, perColumn-1, view.Object("node")))
+		FROM (SELECT key FROM %s LIMIT 1000) WHERE typeof(key) IN ('text', 'blob')`, perColumn-1, view.Keys("node")))
 	if err != nil {
 		return 0, true, err
 	}
 	var total int64
+	keyPart, keyColumn := view.KeyColumn("node")
 	for _, object := range view.Objects {
 		if object.Type != "table" {
 			continue
@@ -126,9 +131,9 @@ func (SQLite) Bytes(ctx context.Context, tx *Tx, view View) (int64, bool, error)
 			SELECT page_size + (SELECT count(*) FROM %[1]s) * (
 				%[3]d + %[4]d * columns + keys + (%[3]d + 2 * %[4]d + keys) * (SELECT count(*) FROM pragma_index_list(%[2]s) WHERE origin <> 'pk'))
 			FROM pragma_page_size, (
-				SELECT count(*) AS columns, %[5]d * count(*) FILTER (WHERE type = (SELECT type FROM pragma_table_info(%[6]s) WHERE name = 'key')) AS keys
+				SELECT count(*) AS columns, %[5]d * count(*) FILTER (WHERE type = (SELECT type FROM pragma_table_info(%[6]s) WHERE name = '%[7]s')) AS keys
 				FROM pragma_table_info(%[2]s))`,
-			view.Object(object.Part), naming.Literal(view.Name.Part(object.Part).Name), perEntry, perColumn, longer, naming.Literal(view.Name.Part("node").Name)))
+			view.Object(object.Part), naming.Literal(view.Name.Part(object.Part).Name), perEntry, perColumn, longer, naming.Literal(view.Name.Part(keyPart).Name), keyColumn))
 		if err != nil {
 			return 0, true, err
 		}

@@ -99,6 +99,10 @@ func (s SQLite) examineWrites(ctx context.Context, tx *Tx, view View, source Sou
 	if err != nil {
 		return err
 	}
+	updates, err := definitionOf(ctx, tx, view.Name.Part(source.Role.Trigger("update")))
+	if err != nil {
+		return err
+	}
 	was := view.placement(source.Role)
 	counts := view.Schema.Declared || was.Opaque ||
 		slices.ContainsFunc(keys, func(k uniqueKey) bool { return k.sql != "" && !slices.Contains(was.Indexes, k.sql) })
@@ -106,12 +110,12 @@ func (s SQLite) examineWrites(ctx context.Context, tx *Tx, view View, source Sou
 		// The key of a lookup must be whole: a longer one finds fewer rows.
 		lookup := regexp.QuoteMeta(squeezed("WHERE "+catalog.InTheWay(k.columns))) + `(;|and e \. [^=]+ is not null ;)`
 		found, _ := regexp.MatchString(lookup, squeezed(trigger)) // A name that is not UTF-8 is not found.
-		return !k.holdsPair(table, source.Source) && (k.opaque || !found)
+		return !k.holds(table, noted(source.Source, view.Schema.Child, view.Definition.Mode)) && (k.opaque || !found)
 	}
 	if counts {
 		c.note("the triggers do not know every unique key of %s, so each write counts its rows; "+
 			"repair ends that unless a key is partial or on an expression", source.Table)
-	} else if source.Attached && slices.ContainsFunc(keys, unwatched) {
+	} else if source.Attached && (slices.ContainsFunc(keys, unwatched) || !listsAll(updates, named(table, source.Source, keys))) {
 		c.problem("table %s was rebuilt or altered, and has a unique key that the triggers do not know, so a REPLACE could escape them", source.Table)
 	}
 
@@ -125,6 +129,15 @@ func (s SQLite) examineWrites(ctx context.Context, tx *Tx, view View, source Sou
 		c.note("trigger %s fires before the view's, and FAIL or IGNORE in it keeps a row from them; after repair the view's fire first", strings.Join(earlier, ", "))
 	}
 	return err
+}
+
+// listsAll reports whether a trigger fires on an update of each of some columns, or with nil of any.
+func listsAll(trigger string, columns []string) bool {
+	head, _ := sqltext.Cut(trigger, "ON")
+	_, list := sqltext.Cut(head, "OF")
+	return list == "" || (columns != nil && !slices.ContainsFunc(columns, func(name string) bool {
+		return !slices.ContainsFunc(sqltext.Code(list), func(t sqltext.Token) bool { return strings.EqualFold(t.Value(), name) })
+	}))
 }
 
 // squeezed is SQL without its space, in one letter case and with no quotes around names.

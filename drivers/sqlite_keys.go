@@ -15,14 +15,14 @@ import (
 )
 
 // complete finds the unique keys through which REPLACE can remove a row unseen.
-func (SQLite) complete(ctx context.Context, tx *Tx, _ sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error {
+func (SQLite) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error {
 	for i, source := range sources {
 		keys, err := uniqueKeys(ctx, tx, tables[i])
 		if err != nil {
 			return err
 		}
 		place := &schema.Tables[i]
-		place.Tested = tested(tables[i], source.Where)
+		place.Tested = mentioned(tables[i], source.Where)
 		for _, key := range keys {
 			if key.sql != "" {
 				place.Indexes = append(place.Indexes, key.sql)
@@ -35,25 +35,71 @@ func (SQLite) complete(ctx context.Context, tx *Tx, _ sqlgen.Definition, sources
 				}
 			}
 			switch {
-			case key.holdsPair(tables[i], source):
-				// The row that it removes has the pair that is being written, which is noted anyway.
+			case key.holds(tables[i], noted(source, schema.Child, definition.Mode)):
+				// The row that it removes is reread anyway, as long as a change of the key leaves a note.
+				place.Tested = union(place.Tested, key.reads(tables[i]))
 			case key.opaque:
 				place.Opaque = true
 			default:
 				place.Unique = append(place.Unique, key.columns)
 			}
 		}
-		if place.Identity == nil {
-			place.Unique, place.Opaque = nil, true
+		if place.Named = named(tables[i], source, keys); place.Identity == nil {
+			place.Unique, place.Opaque, place.Named = nil, true, nil
 		}
 	}
 	return nil
 }
 
+// noted lists the columns by which the rows that a write may replace are reread. A forest knows each child's row.
+func noted(source catalog.Source, child string, mode sqlgen.Mode) []string {
+	if child != "" && mode != sqlgen.Deferred {
+		source.Src, source.Dst = source.End(child), ""
+	}
+	return source.Keys()
+}
+
+// named is for Placement.Named. A generated column changes with others.
+func named(table Table, source catalog.Source, keys []uniqueKey) []string {
+	var read []string
+	for _, column := range source.Columns() {
+		if found, err := table.Column(*column); err == nil && *column != "" {
+			read = append(read, found.Name)
+		}
+	}
+	columns := union(union(nil, read), mentioned(table, source.Where))
+	for _, key := range keys {
+		columns = union(columns, key.reads(table))
+	}
+	if slices.ContainsFunc(table.Columns, func(c Column) bool { return c.generated && slices.Contains(columns, c.Name) }) {
+		return nil
+	}
+	if slices.ContainsFunc(keys, func(k uniqueKey) bool { return k.name == "" }) {
+		return union(columns, rowidNames)
+	}
+	return columns
+}
+
+func union(some, more []string) []string {
+	for _, name := range more {
+		if !slices.Contains(some, name) {
+			some = append(some, name)
+		}
+	}
+	return some
+}
+
+func (SQLite) identifies(ctx context.Context, tx *Tx, table Table, column, tenant string) (bool, error) {
+	keys, err := uniqueKeys(ctx, tx, table)
+	return slices.ContainsFunc(keys, func(k uniqueKey) bool {
+		return !k.opaque && k.within(table, column, tenant)
+	}), err
+}
+
 var rowidNames = []string{"rowid", "_rowid_", "oid"}
 
-// tested lists every column that a condition may read, however its name is quoted.
-func tested(table Table, where string) (columns []string) {
+// mentioned lists every column that some SQL may read, however its name is quoted.
+func mentioned(table Table, where string) (columns []string) {
 	for _, column := range table.Columns {
 		mention := regexp.MustCompile(`(?i)(^|\W)` + regexp.QuoteMeta(strings.ToValidUTF8(column.Name, "\uFFFD")) + `(\W|$)`)
 		if where != "" && (mention.MatchString(where) || strings.ContainsAny(column.Name, "\"'`")) {
@@ -68,22 +114,56 @@ func tested(table Table, where string) (columns []string) {
 	return columns
 }
 
+// uniqueKey has no name if it is the rowid. Then alias is the column that stands for it, if one does.
 type uniqueKey struct {
-	name, sql        string
+	name, sql, alias string
 	columns          []catalog.KeyColumn
 	identity, opaque bool
 }
 
-func (k uniqueKey) holdsPair(table Table, source catalog.Source) bool {
-	for _, name := range source.Keys() {
+// has reports whether two rows that share the key are sure to be equal in a column.
+func (k uniqueKey) has(column Column) bool {
+	return (k.alias != "" && k.alias == column.Name) || slices.ContainsFunc(k.columns, func(c catalog.KeyColumn) bool {
+		return c.Name == column.Name && c.Default == "" && (c.Collation == "BINARY" || c.Collation == column.collation)
+	})
+}
+
+func (k uniqueKey) holds(table Table, names []string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool {
 		column, err := table.Column(name)
-		if err != nil || !slices.ContainsFunc(k.columns, func(c catalog.KeyColumn) bool {
-			return c.Name == column.Name && c.Default == "" && (c.Collation == "BINARY" || c.Collation == column.collation)
-		}) {
-			return false
+		return err != nil || !k.has(column)
+	})
+}
+
+// within reports whether the key is one column, with or without a tenant, and compares no more finely than they do.
+func (k uniqueKey) within(table Table, name, tenant string) bool {
+	column, _ := table.Column(name) // Inspect has found it.
+	parts := k.columns
+	if k.alias != "" {
+		parts = []catalog.KeyColumn{{Name: k.alias}}
+	}
+	return slices.ContainsFunc(parts, func(c catalog.KeyColumn) bool { return c.Name == column.Name }) &&
+		!slices.ContainsFunc(parts, func(c catalog.KeyColumn) bool {
+			own, _ := table.Column(c.Name) // The rowid has no name of its own.
+			return (own != column && !strings.EqualFold(c.Name, tenant)) || (own.collation != "" && c.Collation != "" && c.Collation != own.collation)
+		})
+}
+
+// reads lists the columns on which it depends whether two rows share the key.
+func (k uniqueKey) reads(table Table) (columns []string) {
+	if k.alias != "" {
+		return []string{k.alias}
+	}
+	for _, column := range k.columns {
+		if column.Name != "" {
+			columns = append(columns, column.Name)
 		}
 	}
-	return true
+	if k.opaque {
+		_, definition := sqltext.Cut(k.sql, "ON")
+		return union(columns, mentioned(table, definition))
+	}
+	return columns
 }
 
 var constant = regexp.MustCompile(`^(|[-+]?[\d.]+|[xX]?'([^']|'')*')$`)
@@ -114,10 +194,14 @@ func uniqueKeys(ctx context.Context, tx *Tx, table Table) ([]uniqueKey, error) {
 	if err != nil || slices.ContainsFunc(keys, func(k uniqueKey) bool { return k.identity }) {
 		return keys, err
 	}
-	for _, alias := range rowidNames {
-		if _, shadowed := table.Column(alias); shadowed != nil {
-			return append(keys, uniqueKey{columns: []catalog.KeyColumn{{Name: alias}}, identity: true}), nil
+	// A primary key that has no index is the rowid.
+	alias, err := tx.Strings(ctx, fmt.Sprintf(`
+		SELECT name FROM pragma_table_info(%[1]s) WHERE pk AND NOT EXISTS (SELECT 1 FROM pragma_index_list(%[1]s) WHERE origin = 'pk')`,
+		naming.Literal(table.Name.Name)))
+	for _, name := range rowidNames {
+		if _, shadowed := table.Column(name); shadowed != nil {
+			return append(keys, uniqueKey{alias: strings.Join(alias, ""), columns: []catalog.KeyColumn{{Name: name}}, identity: true}), err
 		}
 	}
-	return keys, nil
+	return keys, err
 }

@@ -12,7 +12,7 @@ func (c *churn) alter(change string) string { return "ALTER TABLE " + c.Edges + 
 
 // anyColumn points at the name of a column that the view may read, and gives its type.
 func (c *churn) anyColumn() (name *string, declared string) {
-	if name = pick(c.scenario, &c.Src, &c.Dst, &c.Weight, &c.live, &c.Tenant); *name == "" {
+	if name = pick(c.scenario, &c.Src, &c.Dst, c.weight, &c.live, &c.Tenant); *name == "" {
 		name = &c.live
 	}
 	if name == &c.Src || name == &c.Dst {

@@ -32,7 +32,7 @@ func TestRandomSchemaChanges(t *testing.T) {
 	}
 }
 
-// churn keeps its own account of which table and columns the user means. Arcs only run forwards, so the rows always admit a view.
+// churn keeps its own account of which table and columns the user means. Arcs only run forwards, and in a forest from one parent, so the rows always admit a view.
 type churn struct {
 	*scenario
 	t       *testing.T
@@ -41,6 +41,8 @@ type churn struct {
 	schema, live, keyType string
 	role                  string
 	names                 int
+	// weight is the name of that column, which a forest does not read.
+	weight *string
 	// renamed is set while the view has followed a rename that repair has not stored, and swapped while
 	// a table or column may have taken over a name.
 	renamed, swapped bool
@@ -56,7 +58,10 @@ func newChurn(t *testing.T, db *testdb.DB, seed uint64) *churn {
 	})
 	s.Definition = views.Definition{
 		Name: "v", Kind: pick(s, sqlgen.Closure, sqlgen.Distance, sqlgen.Tree, sqlgen.Schedule, sqlgen.Rollup), Edges: "e", Src: "src", Dst: "dst", Weight: "weight",
-		Tenant: pick(s, "", "", "tenant"), Where: pick(s, "", "live = 1"), Mode: pick(s, sqlgen.Immediate, sqlgen.Immediate, sqlgen.Deferred),
+		Tenant: pick(s, "", "", "tenant"), Where: pick(s, "", "live = 1"), Mode: pick(s, sqlgen.Immediate, sqlgen.Immediate, sqlgen.Commit, sqlgen.Deferred),
+	}
+	if c.weight = &s.Weight; s.oneIn(4) {
+		s.Kind, s.Forest, s.Weight, c.weight = sqlgen.Closure, true, "", new("weight")
 	}
 	if s.Kind == sqlgen.Tree {
 		s.Root = []string{c.key(1)}
@@ -111,21 +116,25 @@ func (c *churn) tenant() string {
 }
 
 func (c *churn) columns() string {
-	return strings.Join([]string{c.tenant(), c.Src, c.Dst, c.Weight, c.live, "tag"}, ", ")
+	return strings.Join([]string{c.tenant(), c.Src, c.Dst, *c.weight, c.live, "tag"}, ", ")
 }
 
 func (c *churn) table(name, constraint string) string {
 	return fmt.Sprintf("CREATE TABLE %s (%s integer, %s %s, %s %[4]s, %[6]s integer, %s integer, tag integer%s)",
-		name, c.tenant(), c.Src, c.keyType, c.Dst, c.Weight, c.live, constraint)
+		name, c.tenant(), c.Src, c.keyType, c.Dst, *c.weight, c.live, constraint)
 }
 
 func (c *churn) write() string {
 	src := 1 + c.IntN(6)
-	insert := fmt.Sprintf(" INTO %s (%s) VALUES (%d, '%s', '%s', %d, %d, %d)", c.Edges, c.columns(), c.IntN(2), c.key(src), c.key(src+1+c.IntN(3)), c.IntN(4), min(c.IntN(4), 1), c.IntN(25))
+	dst := src + 1 + c.IntN(3)
+	if c.Forest {
+		src = dst / 2
+	}
+	insert := fmt.Sprintf(" INTO %s (%s) VALUES (%d, '%s', '%s', %d, %d, %d)", c.Edges, c.columns(), c.IntN(2), c.key(src), c.key(dst), c.IntN(4), min(c.IntN(4), 1), c.IntN(25))
 	some := fmt.Sprintf(" WHERE tag %% 7 = %d", c.IntN(7))
 	update := c.db.Either("UPDATE ", "UPDATE OR REPLACE ") + c.Edges + " SET "
 	return pick(c.scenario, "INSERT"+insert, "INSERT"+insert, c.db.Either("INSERT", "REPLACE")+insert, c.db.Either("INSERT", "REPLACE")+insert, "DELETE FROM "+c.Edges+some,
-		update+c.Weight+" = "+fmt.Sprint(c.IntN(4))+some, update+c.live+" = 1 - "+c.live+some, update+"tag = "+fmt.Sprint(c.IntN(25))+some)
+		update+*c.weight+" = "+fmt.Sprint(c.IntN(4))+some, update+c.live+" = 1 - "+c.live+some, update+"tag = "+fmt.Sprint(c.IntN(25))+some)
 }
 
 // try runs statements as one. The database may refuse them, as it may any write to a damaged view.

@@ -22,6 +22,10 @@ func TestCitusRandomWrites(t *testing.T) {
 			s := newScenario(cluster.Schema(t), *firstSeed+i)
 			s.distributed, s.Tenant, s.tenants, s.nodes, s.ids = true, "tenant", citusTenants, 5, 8*citusTenants
 			s.partitioned, s.cascades, s.uniqueTags, s.hub, s.keys = false, false, false, false, pick(s, keyStyles[:4]...)
+			s.unique, s.Forest = "", s.child != ""
+			if s.Forest {
+				s.child, s.ids = "dst", s.nodes*citusTenants
+			}
 			if s.Root != nil {
 				s.Root = []string{s.keys.text(s, 2)}
 			}
@@ -60,6 +64,20 @@ func distributedLoad(t *testing.T, cluster testdb.Cluster) *testdb.DB {
 	db.Create(with(distance, tenanted))
 	db.Create(with(with(views.Definition{Name: "later", Edges: "e"}, tenanted), deferred))
 	return db
+}
+
+func TestCitusTakesNoTurnForAnotherColumn(t *testing.T) {
+	db := distributedLoad(t, testdb.Citus(t))
+	other := db.Session()
+	db.Exec("INSERT INTO e VALUES (1, 1, 1, 2, 1), (1, 2, 2, 3, 1)")
+	db.Refresh("later")
+	db.Exec("BEGIN", "UPDATE e SET weight = 5 WHERE tenant = 1 AND id = 1")
+	other.Exec("SET statement_timeout = '20s'", "UPDATE e SET id = 3 WHERE tenant = 1 AND id = 2")
+	db.Exec("COMMIT")
+	db.Want("SELECT count(*) FROM later__log", "0")
+	db.Want(from1To3, "6")
+	_, err := db.Views.Create(t.Context(), with(with(views.Definition{Name: "last", Edges: "e"}, tenanted), atCommit))
+	wantError(t, err, "mode", "Citus")
 }
 
 func TestCitusShardMove(t *testing.T) {

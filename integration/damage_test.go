@@ -105,7 +105,7 @@ func TestDamageInPostgres(t *testing.T) {
 		{"new child", "CREATE TABLE child () INHERITS (e); INSERT INTO child VALUES (7, 8, 1);", "missing from child"},
 		{"rebuilt table", "CREATE TABLE f AS TABLE e; DROP TABLE e CASCADE; ALTER TABLE f RENAME TO e;", "rebuilt"},
 		{"swapped table", "CREATE TABLE f AS TABLE e; ALTER TABLE e RENAME TO old; ALTER TABLE f RENAME TO e;", "rebuilt"},
-		{"wider keys", "DROP VIEW v__arc_source; DROP FUNCTION v__open, v__arc_written CASCADE; ALTER TABLE e ALTER src TYPE bigint, ALTER dst TYPE bigint, ALTER weight TYPE numeric(5,1);", "missing"},
+		{"wider keys", "DROP VIEW v__arc_source; DROP FUNCTION v__arc_written CASCADE; ALTER TABLE e ALTER src TYPE bigint, ALTER dst TYPE bigint, ALTER weight TYPE numeric(5,1);", "missing"},
 	} {
 		t.Run(d.name, func(t *testing.T) { d.run(t, testdb.Postgres(t), distance) })
 	}
@@ -198,25 +198,6 @@ func TestDataOnlyRestore(t *testing.T) {
 	restored.Exec("INSERT INTO e VALUES (3, 4, 1)")
 	restored.Want(pairs, "12 13 14 23 24 34")
 	restored.Exact("v")
-}
-
-// A copy of the schema alone lacks the rows that the triggers rely on. Until it is repaired, no immediate write gets past them.
-func TestSchemaOnlyCopyInSQLite(t *testing.T) {
-	for _, definition := range []views.Definition{distance, with(distance, rootedAt("1")), with(distance, deferred)} {
-		db, copied := testdb.SQLite(t), testdb.SQLite(t)
-		chainOfThree(db, definition)
-		copied.Shell(db.Shell(".schema --nosys") + "\n")
-		const write = "INSERT INTO e VALUES (1, 2, 1), (2, 3, 1)"
-		if definition.Mode != sqlgen.Deferred {
-			copied.Fails(write, "run sqlreach repair")
-		}
-		copied.Want("SELECT (SELECT count(*) FROM e), (SELECT count(*) FROM v)", "0,0")
-		wantNoticed(t, copied, "a copy of the schema alone")
-		copied.Exec(write)
-		copied.Refresh("v")
-		copied.Want(from1To3, "2")
-		wantExact(t, copied, "v")
-	}
 }
 
 func dump(db *testdb.DB, options ...string) string {

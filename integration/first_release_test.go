@@ -27,6 +27,8 @@ func newOldViews(t *testing.T, db *testdb.DB, program, keys string, change func(
 	for _, table := range []string{"e", "side"} {
 		db.Exec(fmt.Sprintf("CREATE TABLE %s (tenant integer, id integer, src %s, dst %[2]s, weight integer, PRIMARY KEY (tenant, id))", table, keys))
 	}
+	// This one becomes a forest where the tenant and the id are unique together.
+	o.all = append(o.all, with(views.Definition{Name: "forest", Edges: "e", Src: "weight", Dst: "id", Where: "weight < id", Acyclic: true}, change))
 	o.write(0)
 	text, err := json.Marshal(o.all)
 	must(t, err)

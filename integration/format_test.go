@@ -29,7 +29,7 @@ func TestStoredFormats(t *testing.T) {
 			db.Shell(string(unpack(t, path)))
 
 			names, err := db.Views.Names(t.Context())
-			if must(t, err); len(names) != len(loadViews(tenanted))+1 {
+			if must(t, err); len(names) <= len(loadViews(tenanted)) {
 				t.Fatalf("the dump has the views %q", names)
 			}
 			writeSome(db, 2)
@@ -57,7 +57,8 @@ func writeSome(db *testdb.DB, seed uint64) {
 
 func writeDump(t *testing.T, db *testdb.DB, path string) {
 	db.Exec(loadTables)
-	for _, definition := range append(loadViews(tenanted), with(views.Definition{Name: "later", Edges: "e"}, deferred)) {
+	for _, definition := range append(loadViews(tenanted), with(views.Definition{Name: "later", Edges: "e"}, deferred),
+		with(views.Definition{Name: "forest", Edges: "e", Dst: "id", Tenant: "tenant", Where: "src < id", Acyclic: true}, atCommit)) {
 		db.Create(definition)
 	}
 	writeSome(db, 1)

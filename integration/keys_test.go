@@ -19,6 +19,7 @@ func onChain(t *testing.T, db *testdb.DB, keyType string, keys ...string) {
 		db.Exec("INSERT INTO side VALUES (" + strings.Join([]string{keys[0], keys[i], key, key, "1"}, ", ") + ")")
 	}
 	all := loadViews(func(d *views.Definition) { d.Where, d.Tenant = "", "tenant" })
+	all = append(all, views.Definition{Name: "forest", Edges: "e", Tenant: "tenant", Forest: true})
 	for _, d := range all {
 		db.Create(d)
 	}

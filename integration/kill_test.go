@@ -56,9 +56,32 @@ func interrupt(t *testing.T, location string, start func(*testdb.DB) *exec.Cmd, 
 	}
 }
 
+// victim is a view whose work takes long enough to be cut short. Its write can be repeated.
+type victim struct {
+	definition views.Definition
+	options    []string
+	fill       func(*testdb.DB)
+	write      string
+}
+
+var victims = map[string]victim{
+	"ring": {distance, []string{"--weight", "weight"}, func(db *testdb.DB) { ringOf(db, "60") }, "UPDATE e SET weight = weight + 1 WHERE src % 30 = 1;"},
+	"forest": {
+		with(closure, asForest), []string{"--forest"},
+		func(db *testdb.DB) { db.Exec(edgeTable, "INSERT INTO e SELECT i, i + 1, 1 FROM "+series("1", "80")) },
+		"UPDATE e SET src = 2 * dst - 3 - src WHERE dst % 10 = 5;",
+	},
+}
+
 func TestKills(t *testing.T) {
 	t.Parallel()
 	program := testdb.Build(t)
+	for name, v := range victims {
+		t.Run(name, func(t *testing.T) { v.kill(t, program) })
+	}
+}
+
+func (v victim) kill(t *testing.T, program string) {
 	fresh := func(db *testdb.DB, definition *views.Definition) {
 		if err := db.Views.Drop(context.Background(), "v"); !errors.Is(err, views.ErrNotFound) {
 			must(db.T, err)
@@ -67,31 +90,34 @@ func TestKills(t *testing.T) {
 			db.Create(*definition)
 		}
 	}
-	const write = "UPDATE e SET weight = weight + 1 WHERE src % 30 = 1;"
 	for name, start := range map[string]func(*testdb.DB) *exec.Cmd{
 		"create": func(db *testdb.DB) *exec.Cmd {
 			fresh(db, nil)
-			return exec.Command(program, "create", "v", "--edges", "e", "--weight", "weight", "--db", db.Location)
+			return exec.Command(program, append([]string{"create", "v", "--edges", "e", "--db", db.Location}, v.options...)...)
 		},
 		"maintenance": func(db *testdb.DB) *exec.Cmd {
-			fresh(db, &distance)
-			return db.ShellCommand(write)
+			fresh(db, &v.definition)
+			return db.ShellCommand(v.write)
+		},
+		"commit": func(db *testdb.DB) *exec.Cmd {
+			fresh(db, new(with(v.definition, atCommit)))
+			return db.ShellCommand(v.write)
 		},
 		"refresh": func(db *testdb.DB) *exec.Cmd {
-			fresh(db, new(with(distance, deferred)))
-			db.Exec(write)
+			fresh(db, new(with(v.definition, deferred)))
+			db.Exec(v.write)
 			return exec.Command(program, "refresh", "--db", db.Location)
 		},
 	} {
 		t.Run(name+"/client", func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-				ringOf(db, "60")
+				v.fill(db)
 				interrupt(t, db.Location, start, func(cmd *exec.Cmd) { _ = cmd.Process.Kill() })
 			})
 		})
 		t.Run(name+"/server", func(t *testing.T) {
 			server := testdb.OwnServer(t)
-			ringOf(testdb.Connect(t, server.URL("postgres")), "60")
+			v.fill(testdb.Connect(t, server.URL("postgres")))
 			interrupt(t, server.URL("postgres"), start, func(*exec.Cmd) { server.Kill(); must(t, server.Start()) })
 		})
 	}

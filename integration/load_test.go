@@ -50,8 +50,26 @@ func randomLoad(random *rand.Rand, tenants int) string {
 	}
 }
 
+// randomMove writes to a table e in which id has one row and src is its parent. Half are new leaves.
+func randomMove(random *rand.Rand, tenants int) string {
+	tenant, id, parent := random.IntN(tenants), random.IntN(40), random.IntN(40)
+	switch random.IntN(4) {
+	case 0:
+		return fmt.Sprintf("DELETE FROM e WHERE tenant = %d AND %d IN (id, src)", tenant, id)
+	case 1:
+		return fmt.Sprintf("UPDATE e SET src = %d WHERE tenant = %d AND id = %d", parent, tenant, id)
+	default:
+		return fmt.Sprintf("INSERT INTO e (tenant, id, src) VALUES (%d, %d, %d) ON CONFLICT DO NOTHING", tenant, id, parent)
+	}
+}
+
 // underLoad commits transactions from eight writers at mixed isolation levels, and repeats each side task until they are done.
 func underLoad(t *testing.T, db *testdb.DB, commits, tenants int, tasks ...func(context.Context) error) {
+	underWrites(t, db, commits, func(random *rand.Rand) string { return randomLoad(random, tenants) }, tasks...)
+}
+
+// underWrites is underLoad for any writes. One that is refused for a cycle does not count.
+func underWrites(t *testing.T, db *testdb.DB, commits int, write func(*rand.Rand) string, tasks ...func(context.Context) error) {
 	var left atomic.Int64
 	left.Store(int64(commits))
 	group, ctx := errgroup.WithContext(t.Context())
@@ -59,8 +77,10 @@ func underLoad(t *testing.T, db *testdb.DB, commits, tenants int, tasks ...func(
 		writer, random := db.Session(), rand.New(rand.NewPCG(*firstSeed, uint64(i)))
 		group.Go(func() error {
 			for ctx.Err() == nil && left.Add(-1) >= 0 {
-				statements := []string{randomLoad(random, tenants), randomLoad(random, tenants)}[:1+random.IntN(2)]
-				if err := retrying(writer, isolationLevels[i%3], statements...); err != nil {
+				statements := []string{write(random), write(random)}[:1+random.IntN(2)]
+				if err := retrying(writer, isolationLevels[i%3], statements...); errors.Is(err, views.ErrCycle) {
+					left.Add(1)
+				} else if err != nil {
 					return err
 				}
 			}
@@ -100,7 +120,7 @@ func checkSnapshot(db *testdb.DB, definition views.Definition) func(context.Cont
 
 func TestConcurrentWriters(t *testing.T) {
 	for name, change := range map[string]func(*views.Definition){
-		"immediate": func(*views.Definition) {}, "tenants": tenanted, "deferred": deferred,
+		"immediate": func(*views.Definition) {}, "tenants": tenanted, "deferred": deferred, "commit": atCommit,
 		"deferred tenants": func(d *views.Definition) { deferred(d); tenanted(d) },
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -131,6 +151,36 @@ func TestConcurrentWriters(t *testing.T) {
 					db.Refresh(definition.Name)
 					wantExact(t, db, definition.Name)
 				}
+			})
+		})
+	}
+}
+
+func TestConcurrentWritersOfAForest(t *testing.T) {
+	forest := views.Definition{Name: "v", Edges: "e", Dst: "id", Forest: true}
+	for name, definition := range map[string]views.Definition{
+		"immediate": forest, "tenants": with(forest, tenanted), "commit": with(forest, atCommit), "commit tenants": with(with(forest, atCommit), tenanted),
+		"deferred": with(forest, func(d *views.Definition) { d.Mode, d.Where = sqlgen.Deferred, "src < id" }),
+	} {
+		t.Run(name, func(t *testing.T) {
+			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+				db.Exec(db.Either("SELECT", "PRAGMA journal_mode = wal"), loadTables)
+				db.Create(definition)
+				tenants, turn := 1, 0
+				if definition.Tenant != "" {
+					tenants = 3
+				}
+				maintain := func(ctx context.Context) (err error) {
+					if turn++; turn%50 == 0 {
+						_, err = db.Views.Rebuild(ctx, "v")
+					} else {
+						_, err = db.Views.Refresh(ctx, "v")
+					}
+					return err
+				}
+				underWrites(t, db, *transactions, func(random *rand.Rand) string { return randomMove(random, tenants) }, checkSnapshot(db, definition), maintain)
+				db.Refresh("v")
+				wantExact(t, db, "v")
 			})
 		})
 	}

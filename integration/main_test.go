@@ -17,6 +17,7 @@ import (
 var (
 	firstSeed    = flag.Uint64("seed", 1, "the seed of the first random scenario")
 	statements   = flag.Int("statements", 4400, "random statements per database")
+	forests      = flag.Int("forests", 2000, "random statements on forests per database")
 	steps        = flag.Int("steps", 320, "random writes and changes of schema per database")
 	transactions = flag.Int("transactions", 200, "commits by the concurrent writers")
 	kills        = flag.Int("kills", 2, "kills of each sort")
@@ -47,6 +48,8 @@ func with(definition views.Definition, change func(*views.Definition)) views.Def
 }
 
 func deferred(d *views.Definition) { d.Mode = sqlgen.Deferred }
+func atCommit(d *views.Definition) { d.Mode = sqlgen.Commit }
+func asForest(d *views.Definition) { d.Forest = true }
 func acyclic(d *views.Definition)  { d.Acyclic = true }
 func tenanted(d *views.Definition) { d.Tenant = "tenant" }
 

@@ -55,7 +55,7 @@ func TestARestoreWithoutPrivilegesOpensNothingHarmful(t *testing.T) {
 		}
 	}
 	// The function would read the rows of this table with the owner's rights.
-	for _, function := range []string{"v__arc_written", "v__open", "v__commit"} {
+	for _, function := range []string{"v__arc_written", "v__commit"} {
 		anyone.Exec("CREATE TEMP TABLE mine (id bigint, src integer, dst integer)", "CREATE TRIGGER mine AFTER INSERT ON mine FOR EACH ROW EXECUTE FUNCTION "+function+"()")
 		anyone.Fails("INSERT INTO mine VALUES (1, 1, 2)", "a table that the view does not read")
 		anyone.Exec("DROP TABLE mine")
@@ -101,7 +101,7 @@ func TestNothingThatAWriterDefinesRunsAsTheOwner(t *testing.T) {
 				"CREATE OPERATOR = (FUNCTION = trap, LEFTARG = code, RIGHTARG = citext)")
 			definition := views.Definition{Name: "v", Edges: "e", Weight: "weight", ReverseWeight: "back", Tenant: "tenant", Mode: mode, WeightType: "numeric(4,1)"}
 			must(t, runScript(db, definition))
-			for _, signature := range []string{"v__apply(varchar, text, integer)", "v__settle(text, integer)", "v__admit(oid, name, regprocedure)"} {
+			for _, signature := range []string{"v__apply(varchar, text, integer)", "v__settle(text, integer)", "v__admit(regtype, integer)"} {
 				writer.Exec("CREATE FUNCTION " + signature + " RETURNS bigint LANGUAGE plpgsql AS $$ BEGIN RAISE 'trapped'; END $$")
 			}
 			writer.Exec("INSERT INTO e VALUES ('t', 'x', 'y', 1, -1)", "TRUNCATE e", "INSERT INTO e VALUES ('t', 'a', 'B', 1, -1), ('t', 'b', 'c', 9, -1)",

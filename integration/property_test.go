@@ -21,12 +21,18 @@ import (
 const statementsPerScenario = 100
 
 // TestRandomWrites compares the whole view with the reference after every statement.
-func TestRandomWrites(t *testing.T) {
+func TestRandomWrites(t *testing.T) { playScenarios(t, *statements, newScenario) }
+
+func TestRandomForests(t *testing.T) {
+	playScenarios(t, *forests, func(db *testdb.DB, seed uint64) *scenario { return newScenarioOf(forestShape, db, seed) })
+}
+
+func playScenarios(t *testing.T, statements int, draw func(*testdb.DB, uint64) *scenario) {
 	for name, open := range map[string]func(testing.TB) *testdb.DB{"sqlite": testdb.SQLite, "postgres": testdb.Postgres} {
-		for i := range uint64(*statements / statementsPerScenario) {
+		for i := range uint64(statements / statementsPerScenario) {
 			t.Run(fmt.Sprintf("%s/seed=%d", name, *firstSeed+i), func(t *testing.T) {
 				t.Parallel()
-				newTrial(t, newScenario(open(t), *firstSeed+i)).play(statementsPerScenario)
+				newTrial(t, draw(open(t), *firstSeed+i)).play(statementsPerScenario)
 			})
 		}
 	}
@@ -159,7 +165,9 @@ func (tr *trial) playImmediate(w write) {
 		_ = tr.try(tr.anyWrite().sql) // Whatever it did is undone.
 		tr.db.Exec("ROLLBACK TO s")
 		_ = tr.try(w.sql)
-		tr.db.Exec("COMMIT")
+		if err := tr.db.Try("COMMIT"); tr.Mode != sqlgen.Commit || !failure.Refused(err) {
+			must(tr.t, err)
+		}
 		tr.compare(false)
 	case tr.oneIn(15) && !tr.distributed:
 		tr.db.Exec("BEGIN", tr.call("defer"))

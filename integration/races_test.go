@@ -55,8 +55,8 @@ func retrying(db *testdb.DB, level string, statements ...string) error {
 
 func TestTwoWritersCloseACycle(t *testing.T) {
 	t.Parallel()
-	for _, definition := range []views.Definition{closure, with(closure, acyclic), with(with(closure, acyclic), tenanted)} {
-		db := testdb.Postgres(t)
+	for _, definition := range []views.Definition{closure, with(closure, acyclic), with(with(closure, acyclic), tenanted), with(closure, asForest), with(with(closure, asForest), tenanted)} {
+		db, definition := testdb.Postgres(t), definition.WithDefaults()
 		a, b := db.Session(), db.Session()
 		db.Exec("CREATE TABLE e (src integer, dst integer, tenant integer DEFAULT 1)")
 		db.Create(definition)
@@ -77,7 +77,7 @@ func TestTwoWritersCloseACycle(t *testing.T) {
 }
 
 func TestAnOldSnapshotCannotLeaveAGap(t *testing.T) {
-	for _, definition := range []views.Definition{closure, with(closure, tenanted)} {
+	for _, definition := range []views.Definition{closure, with(closure, tenanted), with(closure, asForest), with(with(closure, asForest), tenanted)} {
 		for _, viewIsNewer := range []bool{false, true} {
 			db := testdb.Postgres(t)
 			late := db.Session()
@@ -95,15 +95,37 @@ func TestAnOldSnapshotCannotLeaveAGap(t *testing.T) {
 	}
 }
 
-func TestWritersTakeTurnsWithoutDeadlock(t *testing.T) {
+// A new leaf takes a shortcut, which leaves the graph's row alone.
+func TestAnOldSnapshotMissesNoLeaf(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
-	a, b := db.Session(), db.Session()
-	chainOfThree(db, distance)
-	a.Exec("BEGIN", "UPDATE e SET weight = 2 WHERE src = 1")
-	other := blocked(t, db, func() error { return b.Try("UPDATE e SET weight = weight * 10 WHERE src = 2") })
-	a.Exec("UPDATE e SET weight = 3 WHERE src = 2", "COMMIT")
-	must(t, <-other)
-	db.Want(from1To3, "32")
+	late := db.Session()
+	chainOfThree(db, with(closure, asForest))
+	for leaf, write := range []string{"DELETE FROM e WHERE dst = 2", "INSERT INTO e VALUES (11, 20)", "INSERT INTO e VALUES (1, 12)"} {
+		late.Exec("BEGIN ISOLATION LEVEL REPEATABLE READ", "SELECT FROM e")
+		db.Exec(fmt.Sprintf("INSERT INTO e VALUES (3, %d)", 10+leaf))
+		late.Refuses(views.ErrRetry, write)
+		late.Exec("ROLLBACK")
+	}
+	// Nor does it miss a move that is under way.
+	late.Exec("BEGIN", "UPDATE e SET src = 1 WHERE dst = 3")
+	leaf := blocked(t, db, func() error { return db.Session().Try("INSERT INTO e VALUES (3, 4)") })
+	late.Exec("COMMIT")
+	must(t, <-leaf)
+	db.Want("SELECT src, hops FROM v WHERE dst = 4 ORDER BY hops", "4,0 3,1 1,2")
+}
+
+func TestWritersTakeTurnsWithoutDeadlock(t *testing.T) {
+	for _, definition := range []views.Definition{distance, with(closure, asForest)} {
+		db := testdb.Postgres(t)
+		a, b := db.Session(), db.Session()
+		chainOfThree(db, definition)
+		a.Exec("BEGIN", "UPDATE e SET src = 0 WHERE dst = 2")
+		other := blocked(t, db, func() error { return b.Try("UPDATE e SET dst = dst + 1 WHERE src = 2") })
+		a.Exec("UPDATE e SET dst = 7 WHERE src = 2", "COMMIT")
+		must(t, <-other)
+		db.Want(pairs, "02 08 28")
+	}
 }
 
 func TestWhoNeverWaits(t *testing.T) {
@@ -122,11 +144,16 @@ func TestWhoNeverWaits(t *testing.T) {
 }
 
 func TestCreateRepairAndRebuildRaceWithAWriter(t *testing.T) {
+	raceWithAWriter(t, closure)
+	raceWithAWriter(t, with(closure, asForest))
+}
+
+func raceWithAWriter(t *testing.T, definition views.Definition) {
 	db := testdb.Postgres(t)
 	writer := db.Session()
 	db.Exec(edgeTable)
 	for i, work := range []func() (views.Built, error){
-		func() (views.Built, error) { return db.Views.Create(t.Context(), closure) },
+		func() (views.Built, error) { return db.Views.Create(t.Context(), definition) },
 		func() (views.Built, error) { return db.Views.Repair(t.Context(), "v") },
 		func() (views.Built, error) { return db.Views.Rebuild(t.Context(), "v") },
 	} {

@@ -91,12 +91,13 @@ func TestMaintenanceScansNoTableThatHasStatistics(t *testing.T) {
 		if db.Postgres {
 			return
 		}
-		for _, d := range all {
+		for _, d := range append(all, views.Definition{Name: "forest", Edges: "e", Dst: "id", Forest: true, Where: "src < id", Tenant: all[0].Tenant}) {
 			db.Create(d)
 		}
 		for _, statistics := range []string{"SELECT 1", "ANALYZE"} {
 			db.Exec(statistics)
-			plans := db.Shell(".eqp trigger\nUPDATE e SET weight = 2 WHERE id = '1600';")
+			// Every row is read only once their number, or a row of the table, was lost.
+			plans := strings.ReplaceAll(db.Shell(".eqp trigger\nUPDATE e SET weight = 2, src = src WHERE id = '1600';"), "SEARCH every_row", "")
 			if found := scan.FindAllString(plans, -1); found != nil || !strings.Contains(plans, "pair_to") {
 				t.Errorf("after %s, a write has the steps %q", statistics, found)
 			}

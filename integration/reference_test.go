@@ -160,6 +160,11 @@ func (s *scenario) answer(w world) (map[pair]cost, bool) {
 			return nil, false
 		}
 	}
+	if s.Forest && slices.ContainsFunc(w.arcs, func(a link) bool {
+		return slices.ContainsFunc(w.arcs, func(b link) bool { return a.tenant == b.tenant && a.dst == b.dst && a.src != b.src })
+	}) {
+		return nil, false
+	}
 	rows := map[pair]cost{}
 	switch s.Kind {
 	case sqlgen.Schedule:

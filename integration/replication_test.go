@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
+	"github.com/sqlreach/sqlreach/views"
 )
 
 func TestStreamingReplicaServesTheView(t *testing.T) {
@@ -23,6 +24,11 @@ func TestStreamingReplicaServesTheView(t *testing.T) {
 }
 
 func TestLogicalReplication(t *testing.T) {
+	t.Run("distance", func(t *testing.T) { replicate(t, distance) })
+	t.Run("forest", func(t *testing.T) { replicate(t, with(closure, asForest)) })
+}
+
+func replicate(t *testing.T, definition views.Definition) {
 	for name, published := range map[string]string{"the view is published": "ALL TABLES", "the subscriber keeps its own view": "TABLE e"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -30,7 +36,7 @@ func TestLogicalReplication(t *testing.T) {
 			publisher, subscriber := testdb.Connect(t, server.URL("postgres")), testdb.Postgres(t)
 			for _, db := range []*testdb.DB{publisher, subscriber} {
 				db.Exec("CREATE TABLE e (src integer, dst integer, weight integer, PRIMARY KEY (src, dst))")
-				db.Create(distance)
+				db.Create(definition)
 			}
 			if published == "ALL TABLES" {
 				// The first copy needs empty tables, as it does for any table.

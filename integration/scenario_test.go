@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mattn/go-sqlite3"
+
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
@@ -28,6 +30,8 @@ type scenario struct {
 	uniquePairs, uniqueTags bool
 	partitioned, cascades   bool
 	distributed             bool
+	// child is set where most rows make a forest. It is the end with one parent, and unique lists a key that ensures that.
+	child, unique string
 }
 
 type keyStyle struct {
@@ -72,8 +76,10 @@ var shapes = []views.Definition{
 	{Kind: sqlgen.Distance, Algorithm: sqlgen.Bounded}, {Kind: sqlgen.Closure, Algorithm: sqlgen.Bounded},
 	{Kind: sqlgen.Distance}, {Kind: sqlgen.Closure}, {Kind: sqlgen.Tree},
 	{Kind: sqlgen.Schedule, Solution: sqlgen.Earliest}, {Kind: sqlgen.Schedule, Solution: sqlgen.Stable},
-	{Kind: sqlgen.Rollup}, {Kind: sqlgen.Derivation},
+	{Kind: sqlgen.Rollup}, {Kind: sqlgen.Derivation}, forestShape,
 }
+
+var forestShape = views.Definition{Kind: sqlgen.Closure, Forest: true}
 
 // orders has, for each kind, the columns of an index that gives rows by their number.
 var orders = map[sqlgen.Kind][]string{
@@ -82,12 +88,18 @@ var orders = map[sqlgen.Kind][]string{
 }
 
 func newScenario(db *testdb.DB, seed uint64) *scenario {
-	s := &scenario{Rand: rand.New(rand.NewPCG(seed, 0)), db: db, Definition: shapes[seed%uint64(len(shapes))], tenants: 1}
+	return newScenarioOf(shapes[seed%uint64(len(shapes))], db, seed)
+}
+
+func newScenarioOf(shape views.Definition, db *testdb.DB, seed uint64) *scenario {
+	s := &scenario{Rand: rand.New(rand.NewPCG(seed, 0)), db: db, Definition: shape, tenants: 1}
 	s.Name, s.keys, s.weights = "v", pick(s, keyStyles...), pick(s, weightStyles...)
 	s.nodes = pick(s, 4, 6, 9, 9, 14, 36)
 	s.uniquePairs, s.uniqueTags, s.partitioned, s.cascades = s.oneIn(4), s.oneIn(3), db.Postgres && s.oneIn(5), s.oneIn(4)
 	if s.oneIn(3) {
 		s.Mode = sqlgen.Deferred
+	} else if s.oneIn(4) {
+		s.Mode = sqlgen.Commit
 	}
 	if s.oneIn(3) {
 		s.Tenant, s.tenants = "tenant", 2
@@ -96,7 +108,7 @@ func newScenario(db *testdb.DB, seed uint64) *scenario {
 		s.Where = "live = 1"
 	}
 	if s.Kind != sqlgen.Derivation {
-		s.Edges, s.Acyclic = "e", s.Kind != sqlgen.Rollup && s.oneIn(5)
+		s.Edges, s.Acyclic = "e", s.Forest || (s.Kind != sqlgen.Rollup && s.oneIn(5))
 		if !s.oneIn(6) && (s.Kind != sqlgen.Closure || s.oneIn(3)) {
 			s.Weight = "weight"
 		}
@@ -112,7 +124,28 @@ func newScenario(db *testdb.DB, seed uint64) *scenario {
 	if s.hub {
 		s.nodes, s.ids, s.uniqueTags = 500, 1400*s.tenants, false
 	}
+	if s.Forest {
+		s.chooseForest()
+	}
 	return s
+}
+
+// chooseForest gives each node a row of its own. The forest is asked for, or else a unique key shows it.
+func (s *scenario) chooseForest() {
+	s.ids, s.child = s.nodes*s.tenants, "dst"
+	if !s.oneIn(3) {
+		s.Weight = ""
+	}
+	if s.oneIn(2) {
+		return
+	}
+	s.Forest, s.partitioned, s.child = s.oneIn(4), false, pick(s, "dst", "src")
+	if s.Forest {
+		s.child = "dst"
+	}
+	if s.unique = s.child; s.Tenant != "" && !s.oneIn(4) {
+		s.unique = "tenant, " + s.child
+	}
 }
 
 func (s *scenario) chooseKindOptions() {
@@ -163,8 +196,10 @@ func (s *scenario) createTables() {
 	if !db.Postgres {
 		db.Exec("PRAGMA recursive_triggers = "+pick(s, "on", "off"), "PRAGMA foreign_keys = "+pick(s, "on", "on", "off"),
 			"PRAGMA reverse_unordered_selects = "+pick(s, "on", "off", "off"))
+		limitNesting(db, deepest)
 	}
 	if s.cascades {
+		limitNesting(db, deepest+1)
 		db.Exec("CREATE TABLE known (id "+s.keyType()+" PRIMARY KEY)", s.fillKnown())
 		reference = " REFERENCES known ON DELETE " + pick(s, "CASCADE", "SET NULL")
 	}
@@ -174,6 +209,9 @@ func (s *scenario) createTables() {
 			options = " PARTITION BY RANGE (id)"
 		} else if s.uniquePairs {
 			keys += ", UNIQUE (tenant, src, dst)"
+		}
+		if s.unique != "" {
+			keys += ", UNIQUE (" + s.unique + ")"
 		}
 		if s.uniqueTags && !s.partitioned {
 			keys += ", UNIQUE (tag)"
@@ -202,8 +240,22 @@ func (s *scenario) fillKnown() string {
 
 // addUserTrigger makes a trigger of the user's own rewrite rows as they are inserted.
 func (s *scenario) addUserTrigger() {
+	limitNesting(s.db, deepest+1)
 	s.db.Exec(s.db.Either(`
 		CREATE FUNCTION touch() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN UPDATE e SET live = 1 - live, weight = back WHERE id = NEW.id; RETURN NULL; END $$;
 		CREATE TRIGGER touch AFTER INSERT ON e FOR EACH ROW WHEN (NEW.id % 3 = 0) EXECUTE FUNCTION touch()`,
 		"CREATE TRIGGER touch AFTER INSERT ON e WHEN NEW.id % 3 = 0 BEGIN UPDATE e SET live = 1 - live, weight = back WHERE id = NEW.id; END"))
+}
+
+// deepest is how far a view's triggers nest in SQLite.
+const deepest = 8
+
+// limitNesting makes SQLite fail a statement whose triggers and cascades nest deeper.
+func limitNesting(db *testdb.DB, depth int) {
+	must(db.T, db.Client.Raw(func(raw any) error {
+		if conn, ok := raw.(*sqlite3.SQLiteConn); ok {
+			conn.SetLimit(sqlite3.SQLITE_LIMIT_TRIGGER_DEPTH, depth)
+		}
+		return nil
+	}))
 }

@@ -143,11 +143,16 @@ func TestDeepChain(t *testing.T) {
 }
 
 func TestMovingASubtreeWritesOnlyItsAncestorsPairs(t *testing.T) {
+	moveASubtree(t, closure)
+	moveASubtree(t, with(closure, asForest))
+}
+
+func moveASubtree(t *testing.T, definition views.Definition) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		// Node 3 heads a subtree of 1,000, below 1 and 0. It moves below 2 and 5.
 		db.Exec(edgeTable, "INSERT INTO e (src, dst) VALUES (0, 1), (5, 2), (1, 3), (3, 10)",
 			"INSERT INTO e (src, dst) SELECT 10 + (i - 11) / 4, i FROM "+series("11", "1008"))
-		db.Create(closure)
+		db.Create(definition)
 		e, err := db.Views.Explain(t.Context(), "v", "UPDATE e SET src = 2 WHERE dst = 3")
 		must(t, err)
 		if got := []int64{e.Deleted, e.Inserted, e.Updated, e.Susp}; !slices.Equal(got, []int64{2000, 2000, 0, 4000}) {

@@ -2,6 +2,7 @@ package integration
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -49,9 +50,24 @@ func (s *scenario) ends() (src, dst string) {
 	return s.nullOr(25, s.key(a)), s.nullOr(25, s.key(b))
 }
 
+// parentOf favours the nodes just before, which makes deep trees.
+func (s *scenario) parentOf(node int) string {
+	if node == 1 {
+		return "NULL"
+	}
+	return s.nullOr(8, s.key(node-1-s.IntN(min(node-1, 3))))
+}
+
 func (s *scenario) values(id string) []string {
 	src, dst := s.ends()
-	return []string{id, s.anyTenant(), src, dst, s.anyWeight(), s.anyWeight(), pick(s, "1", "1", "1", "1", "0", "NULL"),
+	tenant := s.anyTenant()
+	if number, _ := strconv.Atoi(id); s.child != "" && !s.oneIn(3*s.ids) {
+		tenant, src, dst = strconv.Itoa(number/s.nodes%s.tenants), s.parentOf(1+number%s.nodes), s.key(1+number%s.nodes)
+		if s.child == "src" {
+			src, dst = dst, src
+		}
+	}
+	return []string{id, tenant, src, dst, s.anyWeight(), s.anyWeight(), pick(s, "1", "1", "1", "1", "0", "NULL"),
 		s.nullOr(2, s.anyID()), pick(s, "'sum'", "'min'", "'max'", "NULL")}
 }
 
@@ -69,6 +85,9 @@ func (s *scenario) assignment() string {
 	choices := []string{
 		"weight = " + s.anyWeight(), "weight = " + s.anyWeight(), "weight = back, back = weight", "live = 1 - live", "live = 1",
 		"src = " + src + ", dst = " + dst, "dst = " + s.anyKey(), "src = dst, dst = src", "id = " + s.anyID(), "tag = " + s.anyID(), "aggregate = 'max'",
+	}
+	if parent := map[string]string{"dst": "src", "src": "dst"}[s.child]; parent != "" {
+		choices = append(choices[3:], slices.Repeat([]string{parent + " = " + s.anyKey()}, 6)...)
 	}
 	if !s.distributed {
 		choices = append(choices, "tenant = "+s.anyTenant())

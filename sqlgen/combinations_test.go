@@ -125,15 +125,25 @@ var (
 		product(onEdges(sqlgen.Tree), roots, only("index", func(d *definition) { d.Index = [][]string{{"parent"}} })),
 		product(onEdges(sqlgen.Schedule), only("index", func(d *definition) { d.Index = [][]string{{"value"}} })))
 
+	// forests are asked for, or else shown by a database.
+	forests = product(onEdges(sqlgen.Closure), slices.Concat(
+		product(only("forest", func(d *definition) { d.Forest = true }), slices.Concat(weights, where, others[:1])),
+		only("unique-dst", func(d *definition) { d.Acyclic, d.Dst = true, uniqueColumn }),
+		only("unique-src", func(d *definition) { d.Acyclic, d.Src = true, uniqueColumn })))
+
 	// combinations crosses the options that shape a program or a frame. Those
 	// that only change how a table is read are crossed with the readers.
 	combinations = slices.Concat(
 		product(programs, modes, tenants),
+		product(readers, only("commit", func(d *definition) { d.Mode = sqlgen.Commit }), tenants),
+		product(forests, values(func(d *definition, m sqlgen.Mode) { d.Mode = m }, sqlgen.Immediate, sqlgen.Commit, sqlgen.Deferred), tenants),
 		product(readers, where, modes, tenants),
 		product(readers, numberTypes, scales),
 		product(readers, slices.Concat(keyTypes, others), tenant),
 		product(indexes, values(func(d *definition, t string) { d.KeyType = t }, "integer", "text", "uuid"), tenants))
 )
+
+const uniqueColumn = "id"
 
 // place is a database, and how much the generator has seen of it.
 type place struct {
@@ -148,7 +158,7 @@ var places = []place{
 	{name: "postgres-inspected", dialect: sqlgen.Postgres, inspected: &catalog.Placement{}},
 	{name: "citus", dialect: sqlgen.Postgres, citus: true},
 	{name: "sqlite", dialect: sqlgen.SQLite},
-	{name: "sqlite-inspected", dialect: sqlgen.SQLite, inspected: &catalog.Placement{Identity: []string{"rowid"}}},
+	{name: "sqlite-inspected", dialect: sqlgen.SQLite, inspected: &catalog.Placement{Identity: []string{"rowid"}, Named: []string{"src", "dst", "rowid"}}},
 	{name: "sqlite-unique-keys", dialect: sqlgen.SQLite, inspected: &catalog.Placement{
 		Identity: []string{"a", "b"},
 		Unique:   [][]catalog.KeyColumn{{{Name: "a"}, {Name: "b"}}, {{Name: "tag", Collation: "NOCASE", Default: "'x'"}}},
@@ -168,9 +178,14 @@ func (p place) describe(d definition) (definition, *sqlgen.Schema) {
 	if p.dialect == sqlgen.Postgres {
 		schema.Namespace = "home"
 	}
+	if d.Dst == uniqueColumn {
+		schema.Child = "dst"
+	} else if d.Src == uniqueColumn {
+		schema.Child = "src"
+	}
 	for _, source := range d.Sources() {
 		found := *p.inspected
-		if source.Where != "" && found.Unique != nil {
+		if source.Where != "" {
 			found.Tested = []string{"note", "live"}
 		}
 		found.Table = naming.Name{Schema: schema.Namespace, Name: source.Table.Name}

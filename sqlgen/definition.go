@@ -23,6 +23,7 @@ type Mode string
 const (
 	Immediate Mode = "immediate"
 	Deferred  Mode = "deferred"
+	Commit    Mode = "commit"
 )
 
 // Algorithm is a way to maintain a closure or distance view.
@@ -68,9 +69,10 @@ type Definition struct {
 	Undirected    bool      `yaml:"undirected" json:"undirected,omitempty" help:"each row counts both ways"`
 	Where         string    `yaml:"where" json:"where,omitempty" help:"an SQL condition on the row's own columns; it is trusted SQL"`
 	Acyclic       bool      `yaml:"acyclic" json:"acyclic,omitempty" help:"refuse a write that closes a cycle"`
+	Forest        bool      `yaml:"forest" json:"forest,omitempty" help:"closure: as acyclic, and refuse a write that gives a dst a second parent"`
 	Tenant        string    `yaml:"tenant" json:"tenant,omitempty" help:"a column that separates independent graphs"`
 	Scale         *int      `yaml:"scale" json:"scale,omitempty" help:"decimal places that weights are rounded to (default: the column's own, else 9)"`
-	Mode          Mode      `yaml:"mode" json:"mode,omitempty" help:"immediate, or deferred: writes only log, and refresh applies them (default immediate)"`
+	Mode          Mode      `yaml:"mode" json:"mode,omitempty" help:"immediate; commit: writes only log, and the commit applies them; or deferred: refresh does (default immediate)"`
 	Algorithm     Algorithm `yaml:"algorithm" json:"algorithm,omitempty" help:"closure and distance: auto, fo or bounded (default auto)"`
 	MaxRows       int64     `yaml:"max-rows" json:"max-rows,omitempty" help:"refuse to grow past this many rows (default 50000000)"`
 

@@ -132,13 +132,15 @@ func (r Resolved) in(f frame.Frame, schema *Schema) (frame.View, error) {
 		}
 		schema = &declared
 	}
+	schema = new(*schema)
+	schema.Child = r.Outline().Child(*schema, d.Forest)
 	numbers, err := r.outline.Precision.Choose(d.Scale, feeds, *schema, f)
 	if err != nil {
 		return frame.View{}, err
 	}
 	name.Schema = cmp.Or(schema.Namespace, name.Schema)
 	return frame.View{
-		Name: f.Name(name), Format: Format, Tenant: d.Tenant != "", Deferred: d.Mode == Deferred, MaxRows: d.MaxRows, Indexes: d.indexes(),
+		Name: f.Name(name), Format: Format, Tenant: d.Tenant != "", Deferred: d.Mode == Deferred, AtCommit: d.Mode == Commit, MaxRows: d.MaxRows, Indexes: d.indexes(),
 		Schema: *schema, Outline: r.outline, Sources: source.NewSet(feeds, *schema, numbers, f), Program: r.kind.Program,
 		Given: fmt.Sprint(d, *schema),
 	}, nil

@@ -3,6 +3,7 @@ package sqlgen_test
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -116,6 +117,8 @@ func TestValidateNamesTheOption(t *testing.T) {
 		{"root", sqlgen.Definition{Edges: "e", Kind: sqlgen.Tree}},
 		{"roots", sqlgen.Definition{Edges: "e", Kind: sqlgen.Tree, Roots: "depot"}},
 		{"acyclic", sqlgen.Definition{Edges: "e", Acyclic: true, Undirected: true}},
+		{"forest", sqlgen.Definition{Edges: "e", Forest: true, Undirected: true}},
+		{"forest", sqlgen.Definition{Edges: "e", Forest: true, Weight: "w"}},
 		{"scale", sqlgen.Definition{Edges: "e", Scale: new(19)}},
 		{"src", sqlgen.Definition{Edges: "e", Src: "a\nb"}},
 		{"where", sqlgen.Definition{Edges: "e", Where: "expires > CURRENT_TIMESTAMP"}},
@@ -147,5 +150,42 @@ func TestEveryWriteInPostgresHasAWhere(t *testing.T) {
 				t.Errorf("%s: %s", c.name, statement)
 			}
 		}
+	}
+}
+
+// A trigger enters those of each view that it inserts into. A loop's own view is entered once more, for its rounds.
+func TestTriggersNestAtMostEightDeep(t *testing.T) {
+	trigger, call := regexp.MustCompile(`CREATE TRIGGER \S+ [A-Z ]+ ON (\S+)`), regexp.MustCompile(`INSERT INTO ("\w+")`)
+	deepest := 0
+	for _, c := range slices.Concat(programs, forests) {
+		calls := map[string][]string{}
+		for _, statement := range generate(t, c.definition(), sqlgen.SQLite).SQL() {
+			if on := trigger.FindStringSubmatch(statement); on != nil {
+				calls[on[1]] = append(calls[on[1]], "")
+				for _, target := range call.FindAllStringSubmatch(statement, -1) {
+					calls[on[1]] = append(calls[on[1]], target[1])
+				}
+			}
+		}
+		var depth func(view string) int
+		depth = func(view string) (most int) {
+			for _, target := range calls[view] {
+				if target != view {
+					most = max(most, 1+depth(target))
+				}
+			}
+			if slices.Contains(calls[view], view) {
+				most++
+			}
+			return most
+		}
+		for view := range calls {
+			if deepest = max(deepest, depth(view)); deepest > 8 {
+				t.Fatalf("%s: a write to %s nests %d deep", c.name, view, deepest)
+			}
+		}
+	}
+	if deepest < 8 {
+		t.Errorf("nothing nests deeper than %d, so the patterns miss some triggers", deepest)
 	}
 }

@@ -92,12 +92,50 @@ func (m Manifest) view() (frame.View, error) {
 	return view, public(err)
 }
 
-// Uninstall returns the statements that remove all that the installation made.
-// Each can run when its object is already gone.
-func (m Manifest) Uninstall() []string { return m.Dialect.frame().Uninstall(m.installed()) }
+// Uninstall returns the statements that remove all that the installation made, or that another of the same
+// definition would have. Each can run when its object is already gone.
+func (m Manifest) Uninstall() []string { return m.Dialect.frame().Uninstall(m.removable()) }
 
 // Detach returns the statements that undo the Source stage.
 func (m Manifest) Detach() []string { return m.Dialect.frame().Detach(m.installed()) }
+
+// removable allows for a database that has the view in an older format, or with its other program: repair changes
+// that when a unique key has come or gone.
+func (m Manifest) removable() frame.Installed {
+	view := m.installed()
+	view.Variants = [][]frame.Object{view.Objects}
+	if m.Format < Format {
+		return view
+	}
+	var others []frame.Object
+	if !m.Definition.Forest && m.Definition.Mode != Commit {
+		others = m.Dialect.frame().Former()
+	}
+	if objects := m.otherProgram(); objects != nil {
+		others, view.Variants = append(others, objects...), append(view.Variants, objects)
+	}
+	for _, object := range slices.Backward(others) {
+		if object.Type != "trigger" && object.Type != "index" && !slices.Contains(view.Objects, object) {
+			view.Objects = slices.Concat([]frame.Object{object}, view.Objects)
+		}
+	}
+	return view
+}
+
+// otherProgram lists the objects of the view as a forest if it is none, and the other way round. It is nil if the
+// definition leaves no choice.
+func (m Manifest) otherProgram() []frame.Object {
+	other := m
+	if other.Schema.Child = ""; m.Schema.Child == "" {
+		other.Schema.Child = "dst"
+	}
+	view, err := other.view()
+	if err != nil || view.Schema.Child == m.Schema.Child {
+		return nil
+	}
+	installation, _ := m.Dialect.frame().Install(view) // What cannot be generated has no objects.
+	return installation.Objects
+}
 
 func (m Manifest) installed() frame.Installed {
 	view := frame.Installed{

@@ -27,7 +27,7 @@ func (s Script) Mending(old Manifest, reattach bool) Script {
 
 func (s Script) around(old Manifest, removes bool, removal []string, installation []Statement) Script {
 	r := frame.Replacement{
-		Old: old.installed(), New: s.Manifest.installed(), Removes: removes,
+		Old: old.removable(), New: s.Manifest.installed(), Removes: removes,
 		Follows: old.Definition.Differences(s.Manifest.Definition) == nil,
 	}
 	for i, source := range s.Manifest.Definition.Sources() {

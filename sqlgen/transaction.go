@@ -20,14 +20,14 @@ func (t Transaction) SQL() (string, error) {
 	if err := t.Dialect.check(); err != nil {
 		return "", err
 	}
-	before, after := t.Dialect.frame().Transaction(allInstalled(t.Removes), allInstalled(t.Installs))
+	before, after := t.Dialect.frame().Transaction(each(t.Removes, Manifest.removable), each(t.Installs, Manifest.installed))
 	return strings.Join(slices.Concat(before, t.Statements, after), "\n\n") + "\n", nil
 }
 
-func allInstalled(manifests []Manifest) []frame.Installed {
+func each(manifests []Manifest, describe func(Manifest) frame.Installed) []frame.Installed {
 	views := make([]frame.Installed, len(manifests))
 	for i, m := range manifests {
-		views[i] = m.installed()
+		views[i] = describe(m)
 	}
 	return views
 }

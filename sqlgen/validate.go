@@ -42,7 +42,7 @@ func (r Resolved) check() error {
 	}
 	name, finest := naming.Parse(d.Name).Name, r.outline.Precision.FinestScale
 	return cmp.Or(
-		option.OneOf("mode", d.Mode, Immediate, Deferred),
+		option.OneOf("mode", d.Mode, Immediate, Commit, Deferred),
 		d.checkEachOption(),
 		option.BadIf(name == "", "name", "a view needs a name"),
 		option.BadIf(strings.HasSuffix(name, naming.ManifestSuffix), "name", "names that end in "+naming.ManifestSuffix+" are reserved; choose another"),

@@ -13,6 +13,10 @@ import (
 // emptied reports whether one of the view's tables lacks rows that the triggers rely on. It compares those tables
 // with each other and not with the user's, so pending changes hide nothing from it.
 func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
+	if v.Forest() {
+		// It has only its result, whose rows are counted.
+		return false, nil
+	}
 	count := func(part string) string { return "(SELECT count(*) FROM " + v.Object(part) + ")" }
 	nodes, err := v.tx.Count(ctx, "SELECT "+count("node"))
 	if err != nil {
@@ -34,7 +38,7 @@ func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 	if slices.Contains(v.Objects, sqlgen.Object{Type: "table", Part: "rank"}) {
 		lacks = append(lacks, fmt.Sprint(count("rank"), " < ", nodes))
 	}
-	if v.Dialect == sqlgen.SQLite {
+	if v.Dialect == sqlgen.SQLite && v.Format == 1 {
 		lacks = append(lacks, count("run")+" < 1", count("numbers")+" < 16")
 	}
 	if v.Tenanted() || v.Dialect == sqlgen.Postgres {

@@ -10,6 +10,8 @@ import (
 var (
 	// ErrCycle is a negative cycle, an impossible schedule, or any cycle where none may be.
 	ErrCycle = failure.ErrCycle
+	// ErrParent is a second parent for a node of a forest.
+	ErrParent = failure.ErrParent
 	// ErrLimit is a view that would pass max-rows.
 	ErrLimit = failure.ErrLimit
 	// ErrOverflow is a weight or result beyond 2^61 scaled units.

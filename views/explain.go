@@ -22,7 +22,7 @@ type Explanation struct {
 	Elapsed time.Duration `json:"nanoseconds"`
 }
 
-// Explain runs one write, measures it and rolls it back. A deferred view is refreshed before the write and
+// Explain runs one write, measures it and rolls it back. A view that is not immediate is refreshed before the write and
 // after it, and the second refresh is measured too. Foreign keys are enforced, and so are deferred constraints.
 func (db *DB) Explain(ctx context.Context, name, statement string) (Explanation, error) {
 	var e Explanation

@@ -105,7 +105,7 @@ func (db *DB) immediateViewsOn(ctx context.Context, tx *drivers.Tx, table naming
 			return nil, err
 		}
 		reads := slices.ContainsFunc(sources, func(s drivers.Source) bool { return s.Attached && s.Table == table })
-		if reads && view.Definition.Mode == sqlgen.Immediate && !view.Schema.Distributed {
+		if reads && view.Definition.Mode != sqlgen.Deferred && !view.Schema.Distributed {
 			watching = append(watching, installed{view, tx, db.progress})
 		}
 	}

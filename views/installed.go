@@ -83,7 +83,7 @@ func (v installed) namingCycles(ctx context.Context, only *audit.Tenant, write, 
 		return write()
 	}
 	refused := failure.Classify(v.tx.Attempt(ctx, write))
-	if !errors.Is(refused, ErrCycle) || (prepare != nil && prepare() != nil) {
+	if !isMisshapen(refused) || (prepare != nil && prepare() != nil) {
 		return refused
 	}
 	sources, err := drivers.Sources(ctx, v.tx, v.View)
@@ -98,8 +98,11 @@ func (v installed) namingCycles(ctx context.Context, only *audit.Tenant, write, 
 	if err == nil {
 		err = v.eachGraph(tenants, func(g *audit.Graph) error { return g.Verify(ctx, sources, &audit.Findings{}) })
 	}
-	if errors.Is(err, ErrCycle) {
+	if isMisshapen(err) {
 		return err
 	}
 	return refused
 }
+
+// isMisshapen reports whether the graph has a cycle or a second parent, whose nodes the oracle can name.
+func isMisshapen(err error) bool { return errors.Is(err, ErrCycle) || errors.Is(err, ErrParent) }

@@ -2,7 +2,6 @@ package views
 
 import (
 	"context"
-	"errors"
 	"strconv"
 	"strings"
 
@@ -24,13 +23,14 @@ func (db *DB) Rebuild(ctx context.Context, name string) (Built, error) {
 }
 
 // rebuild computes a view afresh, and calls filled once the rows are in.
-// Paths are found in Go on all cores, which is far faster than SQL. On Citus the workers find them.
+// Paths are found in Go on all cores, which is far faster than SQL. On Citus the workers find them, and a forest
+// needs no search.
 func (v installed) rebuild(ctx context.Context, filled func() error) (Built, error) {
 	manner := func(m catalog.Manner) func() error {
 		return func() error { return v.build(ctx, m) }
 	}
 	steps := []func() error{func() error { return v.namingCycles(ctx, nil, manner(catalog.Rebuild), nil) }, filled}
-	if v.Outline.Paths && !v.Schema.Distributed {
+	if v.Adopts() {
 		steps = []func() error{
 			func() error { return v.namingCycles(ctx, nil, manner(catalog.Stage), nil) },
 			func() error { return v.fill(ctx) }, filled, manner(catalog.Adopt),
@@ -85,7 +85,7 @@ func (v installed) sizes() string {
 	switch {
 	case v.Dialect == sqlgen.Postgres:
 		return "size"
-	case v.Tenanted():
+	case v.Tenanted() || v.Forest():
 		return "graph"
 	default:
 		return "run"
@@ -94,8 +94,8 @@ func (v installed) sizes() string {
 
 // withoutWrite rewords a refusal for rows that were there already.
 func withoutWrite(err error) error {
-	if !errors.Is(err, ErrCycle) {
+	if !isMisshapen(err) {
 		return err
 	}
-	return failure.Reword(err, strings.Replace(err.Error(), "this write would close a", "the rows hold a", 1))
+	return failure.Reword(err, strings.NewReplacer("this write would close a", "the rows hold a", "this write would give", "the rows give").Replace(err.Error()))
 }

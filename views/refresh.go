@@ -28,7 +28,7 @@ func (db *DB) Refresh(ctx context.Context, name string) (Refreshed, error) {
 	var tenants []audit.Tenant
 	err := db.with(ctx, drivers.Read, name, func(v installed) (err error) {
 		view, result.Name = v.View, v.Label
-		if v.Definition.Mode == sqlgen.Immediate {
+		if v.Definition.Mode != sqlgen.Deferred {
 			tenants = []audit.Tenant{{}}
 			return nil
 		}
@@ -72,10 +72,10 @@ func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Ref
 	return result, v.namingCycles(ctx, only, func() error { return v.call(ctx, "refresh", tenant.Literal) }, nil)
 }
 
-// rebuildIsCheaper applies to all pairs only: a rebuild would move the parents of a tree.
+// rebuildIsCheaper applies only to all pairs that are found in Go: a rebuild would move the parents of a tree.
 func (v installed) rebuildIsCheaper(ctx context.Context, notes int64) (bool, error) {
 	const fewNotes, arcsPerChange = 64, 32
-	if notes <= fewNotes || v.Tenanted() || !v.Outline.Paths || v.Outline.Rooted {
+	if notes <= fewNotes || v.Tenanted() || !v.Adopts() || v.Outline.Rooted {
 		return false, nil
 	}
 	changes, err := v.tx.Count(ctx, "SELECT count(*) FROM (SELECT DISTINCT src, dst FROM "+v.Object("log")+") AS noted")

@@ -60,7 +60,7 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 // storageSuits reports whether the view's tables and views can stay, so that readers need not wait.
 func (v installed) storageSuits(ctx context.Context, fresh sqlgen.Manifest) (bool, error) {
 	if v.Dialect != sqlgen.Postgres || v.Format != fresh.Format || v.Scale != fresh.Scale || v.Real != fresh.Real ||
-		v.Schema.Distributed != fresh.Schema.Distributed || !slices.Equal(v.Carried, fresh.Carried) {
+		v.Schema.Distributed != fresh.Schema.Distributed || v.Schema.Child != fresh.Schema.Child || !slices.Equal(v.Carried, fresh.Carried) {
 		return false, nil
 	}
 	missing, err := v.missingObjects(ctx)

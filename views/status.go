@@ -105,6 +105,9 @@ func (v installed) examine(ctx context.Context, sources []drivers.Source) (drive
 		checkup.Problems = append(checkup.Problems, "the tables were distributed or undistributed after the view was made")
 		checkup.Unreadable = true
 	}
+	if v.Forest() && schema.Child == "" && !schema.Distributed {
+		checkup.Notes = append(checkup.Notes, "the view is kept as a forest, but the unique key that showed it to be one is gone; until repair, a second parent is refused")
+	}
 	warnings, err := drivers.Warnings(ctx, v.tx, v.View, sources)
 	checkup.Notes = append(checkup.Notes, warnings...)
 	return checkup, err

@@ -40,6 +40,14 @@ func (s Source) Keys() []string {
 	return keys
 }
 
+// End returns the column of src or of dst.
+func (s Source) End(side string) string {
+	if side == "src" {
+		return s.Src
+	}
+	return s.Dst
+}
+
 // Columns points at every column, also those the source lacks. The order is part of the stored format.
 func (s *Source) Columns() []*string {
 	return []*string{&s.Tenant, &s.Src, &s.Dst, &s.Weight, &s.ReverseWeight, &s.Aggregate}
@@ -55,6 +63,20 @@ type Outline struct {
 	// Weighs is set when numbers are read from a column. Multiplies is set when weights are factors, so that
 	// each product is rounded to the scale.
 	Weighs, Multiplies bool
+	// Forests is set when the kind has a program for forests that suits the options.
+	Forests bool
+}
+
+// Child is the Child of a view's schema. That schema has the end which the table shows to be unique, if there is one.
+func (o Outline) Child(schema Schema, asked bool) string {
+	switch {
+	case !o.Forests || schema.Distributed:
+		return ""
+	case asked:
+		return "dst"
+	default:
+		return schema.Child
+	}
 }
 
 // Schema holds the facts that generated SQL depends on.
@@ -75,6 +97,8 @@ type Schema struct {
 	Distributed bool `json:"distributed,omitempty"`
 	// Numbered lists the spaces of keys that PostgreSQL numbers although they are integers, as the view already does.
 	Numbered []string `json:"numbered,omitempty"`
+	// Child is set for a view that runs the program for forests. It is the end, src or dst, that has one parent.
+	Child string `json:"child,omitempty"`
 	// Tables has one entry per source, unless Declared.
 	Tables []Placement `json:"tables,omitempty"`
 }
@@ -102,7 +126,9 @@ type Placement struct {
 	Indexes []string `json:"indexes,omitempty"`
 	// Constraints is the highest number that SQLite has given to the index of a PRIMARY KEY or UNIQUE clause.
 	Constraints int `json:"constraints,omitempty"`
-	// Tested lists the columns that the source's condition names.
+	// Named lists the columns by which an update can change what the view reads, or a unique key. It is nil if any can.
+	Named []string `json:"named,omitempty"`
+	// Tested lists the columns of the source's condition, and of the keys by which a row can replace its like.
 	Tested []string `json:"tested,omitempty"`
 	// Opaque is set when a unique key cannot be looked up, as one on an expression cannot.
 	Opaque bool `json:"opaque,omitempty"`

@@ -19,10 +19,12 @@ func (r Role) Function() string { return string(r) + "_written" }
 // Trigger is the trigger on the user's table for an event.
 func (r Role) Trigger(event string) string { return string(r) + "_" + event }
 
-// The events of the triggers that both databases have, and of those that only SQLite needs to notice a REPLACE.
+// The events of the triggers that both databases have, and of those that only SQLite needs to notice a REPLACE: by
+// the keys that they know, and by a later one.
 var (
 	Writes       = []string{"insert", "update", "delete"}
 	BeforeWrites = []string{"before_insert", "before_update"}
+	OtherWrites  = []string{"before_other", "other"}
 )
 
 // EntryPoints are the parts that people call or read besides the view. Not every view has each.
@@ -30,7 +32,7 @@ var EntryPoints = []string{"defer", "refresh", "rebuild", "path", "route"}
 
 // OnTable reports whether a part is the index on the source's table, or one of the triggers above.
 func (r Role) OnTable(part string) bool {
-	return part == r.Index() || slices.ContainsFunc(slices.Concat(Writes, BeforeWrites), func(event string) bool { return part == r.Trigger(event) })
+	return part == r.Index() || slices.ContainsFunc(slices.Concat(Writes, BeforeWrites, OtherWrites), func(event string) bool { return part == r.Trigger(event) })
 }
 
 // Always is the nth condition that holds for every integer, and that PostgreSQL's planner does not see through.
@@ -39,3 +41,7 @@ func Always(column string, n int) string { return column + " | " + strconv.Itoa(
 
 // Keyed is the condition of the index on a table of keys in PostgreSQL. The alias is empty or ends in a dot.
 func Keyed(alias string) string { return Always(alias+"id", 0) }
+
+// Live is the constant column that leads the result in SQLite. The public view searches by it, which is how its guard
+// comes to run.
+const Live = "live"

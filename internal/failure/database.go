@@ -30,7 +30,7 @@ func SQLState(err error) string {
 }
 
 var (
-	raised = regexp.MustCompile(`sqlreach view ".*?": (cycle|limit|overflow|weight|retry): `)
+	raised = regexp.MustCompile(`sqlreach view ".*?": (cycle|parent|limit|overflow|weight|retry): `)
 	// A serialization failure, a deadlock, and a lock that was not to be had in time.
 	retryStates = []string{"40001", "40P01", "55P03"}
 	// For errors that were passed on as text. Citus drops the code of a worker's failure at commit.
@@ -44,7 +44,7 @@ func Classify(err error) error {
 		return nil
 	}
 	if m := raised.FindStringSubmatch(err.Error()); m != nil {
-		for _, class := range []error{ErrCycle, ErrLimit, ErrOverflow, ErrWeight, ErrRetry} {
+		for _, class := range []error{ErrCycle, ErrParent, ErrLimit, ErrOverflow, ErrWeight, ErrRetry} {
 			if class.Error() == m[1] {
 				return As(class, err)
 			}

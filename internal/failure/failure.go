@@ -9,6 +9,7 @@ import (
 // The classes. Package views documents them.
 var (
 	ErrCycle    = errors.New("cycle")
+	ErrParent   = errors.New("parent")
 	ErrLimit    = errors.New("limit")
 	ErrOverflow = errors.New("overflow")
 	ErrWeight   = errors.New("weight")
@@ -37,6 +38,9 @@ func Refusal(view string, class error, cause string) error {
 	return fmt.Errorf(`sqlreach view "%s": %w: %s`, view, class, cause)
 }
 
+// SecondParent is the cause of a refusal for ErrParent, after who does it.
+const SecondParent = "give a node a second parent, and the graph must be a forest"
+
 // TooManyRows is the cause of a refusal for ErrLimit.
 func TooManyRows(maxRows int64) string {
 	return fmt.Sprintf("the view would pass max-rows (%d); raise max-rows, "+
@@ -45,7 +49,7 @@ func TooManyRows(maxRows int64) string {
 
 // Refused reports whether the user's data is what a view cannot hold.
 func Refused(err error) bool {
-	return errors.Is(err, ErrCycle) || errors.Is(err, ErrLimit) || errors.Is(err, ErrOverflow) || errors.Is(err, ErrWeight)
+	return errors.Is(err, ErrCycle) || errors.Is(err, ErrParent) || errors.Is(err, ErrLimit) || errors.Is(err, ErrOverflow) || errors.Is(err, ErrWeight)
 }
 
 type reworded struct {

@@ -25,6 +25,11 @@ type CycleError []Node
 
 func (CycleError) Error() string { return "a forbidden cycle" }
 
+// ParentError is a node of a forest that has two parents.
+type ParentError Node
+
+func (ParentError) Error() string { return "a second parent" }
+
 // Arc leads from Src to Dst.
 type Arc struct {
 	Src, Dst Node
@@ -107,3 +112,15 @@ func (g *Graph) BottomUp() ([]Node, error) {
 }
 
 func filled[T int32 | int64](length int, value T) []T { return slices.Repeat([]T{value}, length) }
+
+// CheckParents returns a ParentError if two arcs lead to one node.
+func (g *Graph) CheckParents() error {
+	entered := make([]bool, g.Len())
+	for _, arc := range g.arcs {
+		if entered[arc.Dst] {
+			return ParentError(arc.Dst)
+		}
+		entered[arc.Dst] = true
+	}
+	return nil
+}

@@ -79,10 +79,10 @@ CREATE INDEX "v__arc_from" ON "v__arc" (src, weight);
 
 CREATE INDEX "v__arc_negative" ON "v__arc" (src) WHERE weight < 0;
 
--- The variables of the triggers, in one row. They have no type, as one may hold a key.
+-- The variables of the triggers, in one row or none. They have no type, as one may hold a key.
 CREATE TABLE "v__run" (
-  id INTEGER PRIMARY KEY, filled INTEGER,
-  arc_rows INTEGER,
+  id INTEGER PRIMARY KEY, filled INTEGER DEFAULT 0,
+  arc_rows INTEGER, arc_before INTEGER,
   how DEFAULT 0,
   size DEFAULT 0,
   suspects DEFAULT 0,
@@ -98,19 +98,17 @@ CREATE TABLE "v__run" (
   detour DEFAULT 0,
   cap DEFAULT 0,
   backward DEFAULT 0,
-  tangled DEFAULT 0
+  tangled DEFAULT 0,
+  branch1 DEFAULT 0,
+  branch2 DEFAULT 0,
+  branch3 DEFAULT 0,
+  branch4 DEFAULT 0
 );
 
-INSERT INTO "v__run" (id, arc_rows)
-SELECT 1, (SELECT count(*) FROM "e") FROM "v__check" LIMIT 1;
+-- A check that failed leaves NULL, so that the view never counts as filled.
+INSERT INTO "v__run" (id, filled) SELECT 1, max(0) FROM "v__check";
 
 DROP TABLE "v__check";
-
--- Rows to drive loops with.
-CREATE TABLE "v__numbers" (n INTEGER PRIMARY KEY);
-
-INSERT INTO "v__numbers"
-VALUES (1), (2), (3), (4), (5), (6), (7), (8), (9), (10), (11), (12), (13), (14), (15), (16);
 
 -- For the guard on reads: the rowid of the first trigger in sqlite_master, and 0 for fresh while rows are stale.
 CREATE TABLE "v__guard" (place INTEGER PRIMARY KEY, fresh INTEGER);
@@ -125,7 +123,7 @@ CREATE TABLE "v__pause" (
 -- Pairs of rows that a REPLACE may be about to remove without firing a trigger.
 CREATE TABLE "v__evicted" (id INTEGER PRIMARY KEY, moment REAL, feed INTEGER, src integer, dst integer);
 
--- Maintenance rereads single pairs of "e" through this index.
+-- Maintenance rereads single pairs through this index.
 CREATE INDEX "v__arc_index" ON "e" ("src", "dst");
 
 -- The only reader of "e". State 1 is a usable row; a higher state names a fault.
@@ -238,7 +236,7 @@ BEGIN
 END;
 
 CREATE TRIGGER "v__step3_else" INSTEAD OF INSERT ON "v__step3"
-WHEN NEW.go IS NOT TRUE
+WHEN NOT NEW.go
 BEGIN
   INSERT INTO "v__arc"
   SELECT * FROM (SELECT NEW.a, NEW.b, NEW.weight) WHERE true
@@ -296,7 +294,7 @@ BEGIN
 END;
 
 CREATE TRIGGER "v__step5_else" INSTEAD OF INSERT ON "v__step5"
-WHEN NEW.go IS NOT TRUE
+WHEN NOT NEW.go
 BEGIN
   -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
   DELETE FROM "v__entry";
@@ -339,7 +337,7 @@ BEGIN
 END;
 
 CREATE TRIGGER "v__step6_else" INSTEAD OF INSERT ON "v__step6"
-WHEN NEW.go IS NOT TRUE
+WHEN NOT NEW.go
 BEGIN
   -- Temp: an entry, then a trusted path.
   DELETE FROM "v__temp";
@@ -360,27 +358,37 @@ END;
 
 CREATE VIEW "v__step7" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
--- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step7_loop" INSTEAD OF INSERT ON "v__step7"
-WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__frontier")
+CREATE TRIGGER "v__step7_then" INSTEAD OF INSERT ON "v__step7"
+WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step7" VALUES (0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step7" SELECT n, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM "v__numbers"
-  WHERE EXISTS (SELECT 1 FROM "v__frontier")
-  ORDER BY n;
-  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
-  WHERE EXISTS (SELECT 1 FROM "v__frontier");
+  -- Where no node is both a source and a target, one join with Trust is exact.
+  UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE CASE WHEN (s.src) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END) THEN 1 ELSE 0 END);
+  INSERT INTO "v__step6" VALUES (((SELECT backward FROM "v__run") = 0) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE TRIGGER "v__step7_rounds" INSTEAD OF INSERT ON "v__step7"
+CREATE VIEW "v__step8" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step8_then" INSTEAD OF INSERT ON "v__step8"
+WHEN NEW.go
+BEGIN
+  DELETE FROM "v__frontier";
+  INSERT INTO "v__frontier"
+  SELECT t.*, 0 FROM "v__temp" AS t;
+END;
+
+CREATE VIEW "v__step9" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+-- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
+CREATE TRIGGER "v__step9_rounds" INSTEAD OF INSERT ON "v__step9"
 WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
-  INSERT INTO "v__step7" SELECT 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w
-  FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
-  LIMIT 1 << 2 * NEW.go;
+  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
+  WHERE NEW.go = 14;
+  INSERT INTO "v__step9" SELECT 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w
+  FROM json_each('[0' || replace(hex(zeroblob(1 << 2 * NEW.go)), '00', ',0') || ']');
 END;
 
-CREATE TRIGGER "v__step7_round" INSTEAD OF INSERT ON "v__step7"
+CREATE TRIGGER "v__step9_round" INSTEAD OF INSERT ON "v__step9"
 WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__frontier")
 BEGIN
   -- Joining Temp with itself doubles the pieces that a path may have.
@@ -409,26 +417,11 @@ BEGIN
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE VIEW "v__step8" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step8_then" INSTEAD OF INSERT ON "v__step8"
+CREATE TRIGGER "v__step10_then" INSTEAD OF INSERT ON "v__step10"
 WHEN NEW.go
 BEGIN
-  DELETE FROM "v__frontier";
-  INSERT INTO "v__frontier"
-  SELECT t.*, 0 FROM "v__temp" AS t;
-  INSERT INTO "v__step7" VALUES (-1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-END;
-
-CREATE VIEW "v__step9" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step9_then" INSTEAD OF INSERT ON "v__step9"
-WHEN NEW.go
-BEGIN
-  -- Where no node is both a source and a target, one join with Trust is exact.
-  UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE CASE WHEN (s.src) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END) THEN 1 ELSE 0 END);
-  INSERT INTO "v__step6" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step8" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952);
   INSERT INTO "v__pair"
@@ -441,21 +434,21 @@ BEGIN
   UPDATE "v__run" SET updated = updated + changes();
 END;
 
-CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS src, 0 AS dst WHERE 0;
+CREATE VIEW "v__step11" AS SELECT 0 AS go, 0 AS src, 0 AS dst WHERE 0;
 
-CREATE TRIGGER "v__step10_each" INSTEAD OF INSERT ON "v__step10"
+CREATE TRIGGER "v__step11_each" INSTEAD OF INSERT ON "v__step11"
 WHEN NEW.go
 BEGIN
   DELETE FROM "v__pair" WHERE live = 1 AND src = NEW.src AND dst = NEW.dst;
 END;
 
-CREATE VIEW "v__step11" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step12" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step11_then" INSTEAD OF INSERT ON "v__step11"
+CREATE TRIGGER "v__step12_then" INSTEAD OF INSERT ON "v__step12"
 WHEN NEW.go
 BEGIN
   UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
-  INSERT INTO "v__step10"
+  INSERT INTO "v__step11"
   SELECT 1, * FROM (
     SELECT s.src, s.dst
     FROM "v__susp" AS s
@@ -464,9 +457,9 @@ BEGIN
   UPDATE "v__run" SET deleted = deleted + total_changes(), size = size - total_changes();
 END;
 
-CREATE VIEW "v__step12" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step13" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step12_then" INSTEAD OF INSERT ON "v__step12"
+CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13"
 WHEN NEW.go
 BEGIN
   -- No suspect pair grows by more than the best way round the arc does.
@@ -514,22 +507,18 @@ BEGIN
       ) AS e
     ) AS i
   );
-  INSERT INTO "v__step5" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step9" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step5" VALUES (((SELECT backward FROM "v__run") = 0) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET branch1 = (EXISTS (SELECT 1 FROM "v__entry")) IS TRUE;
+  INSERT INTO "v__step7" VALUES ((SELECT branch1 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET branch2 = CASE WHEN (SELECT branch1 FROM "v__run") IS 1 THEN ((SELECT tangled FROM "v__run") = 1) IS TRUE END;
+  INSERT INTO "v__step8" VALUES ((SELECT branch2 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" VALUES (CASE WHEN (SELECT branch2 FROM "v__run") IS 1 THEN 0 END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" SELECT value, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM json_each('[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]')
+  LIMIT -((CASE WHEN (SELECT branch2 FROM "v__run") IS 1 THEN EXISTS (SELECT 1 FROM "v__frontier") END) IS TRUE);
+  INSERT INTO "v__step10" VALUES ((SELECT branch1 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 
   -- A suspect pair that Temp lacks has no path left.
-  INSERT INTO "v__step11" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-END;
-
-CREATE VIEW "v__step13" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step13_then" INSTEAD OF INSERT ON "v__step13"
-WHEN NEW.go
-BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
-  WHERE (SELECT size FROM "v__run") + 1 * (
-    SELECT count(*) FROM "v__susp" AS f WHERE f.fresh = 1
-  ) > 50000000;
+  INSERT INTO "v__step12" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
 CREATE VIEW "v__step14" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
@@ -537,15 +526,18 @@ CREATE VIEW "v__step14" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weig
 CREATE TRIGGER "v__step14_then" INSTEAD OF INSERT ON "v__step14"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step12" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step13" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
 CREATE TRIGGER "v__step14_else" INSTEAD OF INSERT ON "v__step14"
-WHEN NEW.go IS NOT TRUE
+WHEN NOT NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952);
-  INSERT INTO "v__step13" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE CASE WHEN (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000 THEN (SELECT size FROM "v__run") + 1 * (
+    SELECT count(*) FROM "v__susp" AS f WHERE f.fresh = 1
+  ) > 50000000 END;
   INSERT INTO "v__pair"
   SELECT 1, * FROM (
     SELECT s.src, s.dst, s.distance, s.hops
@@ -628,7 +620,7 @@ BEGIN
   WHERE (p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + NEW.removing))
     AND likelihood(s.src IS s.src, 0.0) AND likelihood(t.dst IS t.dst, 0.0);
   UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp");
-  INSERT INTO "v__step14" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step14" VALUES ((NEW.removing = 1) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
 CREATE VIEW "v__step16" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
@@ -636,7 +628,7 @@ CREATE VIEW "v__step16" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weig
 CREATE TRIGGER "v__step16_each" INSTEAD OF INSERT ON "v__step16"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step3" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step3" VALUES ((NEW.state = 0) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
   WHERE NEW.weight IS NOT NULL AND EXISTS (
     SELECT 1
@@ -672,7 +664,7 @@ BEGIN
   ) WHERE true
   ON CONFLICT DO NOTHING;
   UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
-  INSERT INTO "v__step10"
+  INSERT INTO "v__step11"
   SELECT 1, * FROM (SELECT g.node, g.node FROM "v__gone" AS g);
   UPDATE "v__run" SET deleted = deleted + total_changes(), size = size - total_changes();
   DELETE FROM "v__node" WHERE key IN (SELECT g.node FROM "v__gone" AS g);
@@ -690,7 +682,7 @@ BEGIN
 END;
 
 CREATE TRIGGER "v__step18_else" INSTEAD OF INSERT ON "v__step18"
-WHEN NEW.go IS NOT TRUE
+WHEN NOT NEW.go
 BEGIN
   INSERT INTO "v__step2"
   SELECT 1, * FROM (
@@ -713,7 +705,7 @@ CREATE VIEW "v__step19" AS SELECT 0 AS go WHERE 0;
 CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step18" VALUES ((SELECT afresh FROM "v__run") = 1);
+  INSERT INTO "v__step18" VALUES (((SELECT afresh FROM "v__run") = 1) IS TRUE);
 END;
 
 CREATE VIEW "v__step20" AS SELECT 0 AS go WHERE 0;
@@ -730,36 +722,6 @@ END;
 CREATE VIEW "v__step21" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
 CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21"
-WHEN NEW.go
-BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
-  WHERE (SELECT count(*) FROM "v__arc_change") <= 1;
-  UPDATE "v__run" SET spoilt = 1;
-END;
-
-CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22"
-WHEN NEW.go
-BEGIN
-  -- Where no node is both a source and a target, one join with Trust is exact.
-  UPDATE "v__run" SET (tangled) = (SELECT CASE WHEN EXISTS (SELECT 1 FROM "v__sources" AS s WHERE CASE WHEN (s.src) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END) THEN 1 ELSE 0 END);
-  INSERT INTO "v__step6" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step8" VALUES ((SELECT tangled FROM "v__run") = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__pair"
-  SELECT 1, * FROM (
-    SELECT t.src, t.dst, t.distance, t.hops
-    FROM "v__temp" AS t
-  ) WHERE true
-  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
-  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
-  UPDATE "v__run" SET updated = updated + changes();
-END;
-
-CREATE VIEW "v__step23" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23"
 WHEN NEW.go
 BEGIN
   -- No suspect pair grows by more than the best way round the arc does.
@@ -807,11 +769,33 @@ BEGIN
       ) AS e
     ) AS i
   );
-  INSERT INTO "v__step5" VALUES ((SELECT backward FROM "v__run") = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step22" VALUES (EXISTS (SELECT 1 FROM "v__entry"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step5" VALUES (((SELECT backward FROM "v__run") = 0) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
 
-  -- A suspect pair that Temp lacks has no path left.
-  INSERT INTO "v__step11" VALUES (NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22"
+WHEN NEW.go
+BEGIN
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  WHERE (SELECT count(*) FROM "v__arc_change") <= 1;
+  UPDATE "v__run" SET spoilt = 1;
+END;
+
+CREATE VIEW "v__step23" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23"
+WHEN NEW.go
+BEGIN
+  INSERT INTO "v__step22" VALUES (EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__pair"
+  SELECT 1, * FROM (
+    SELECT t.src, t.dst, t.distance, t.hops
+    FROM "v__temp" AS t
+  ) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
+  UPDATE "v__run" SET updated = updated + changes();
 END;
 
 CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
@@ -819,14 +803,11 @@ CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weig
 CREATE TRIGGER "v__step24_then" INSTEAD OF INSERT ON "v__step24"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step23" VALUES (EXISTS (SELECT 1 FROM "v__susp"), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-END;
-
-CREATE TRIGGER "v__step24_else" INSTEAD OF INSERT ON "v__step24"
-WHEN NEW.go IS NOT TRUE
-BEGIN
-  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step13" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step22" VALUES (EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE CASE WHEN (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000 THEN (SELECT size FROM "v__run") + 1 * (
+    SELECT count(*) FROM "v__susp" AS f WHERE f.fresh = 1
+  ) > 50000000 END;
   INSERT INTO "v__pair"
   SELECT 1, * FROM (
     SELECT s.src, s.dst, s.distance, s.hops
@@ -909,7 +890,20 @@ BEGIN
   WHERE (p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + NEW.removing))
     AND likelihood(s.src IS s.src, 0.0) AND likelihood(t.dst IS t.dst, 0.0);
   UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp");
-  INSERT INTO "v__step24" VALUES (NEW.removing = 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET branch1 = (NEW.removing = 1) IS TRUE;
+  UPDATE "v__run" SET branch2 = CASE WHEN (SELECT branch1 FROM "v__run") IS 1 THEN (EXISTS (SELECT 1 FROM "v__susp")) IS TRUE END;
+  INSERT INTO "v__step21" VALUES ((SELECT branch2 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET branch3 = CASE WHEN (SELECT branch2 FROM "v__run") IS 1 THEN (EXISTS (SELECT 1 FROM "v__entry")) IS TRUE END;
+  INSERT INTO "v__step7" VALUES ((SELECT branch3 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET branch4 = CASE WHEN (SELECT branch3 FROM "v__run") IS 1 THEN ((SELECT tangled FROM "v__run") = 1) IS TRUE END;
+  INSERT INTO "v__step8" VALUES ((SELECT branch4 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" VALUES (CASE WHEN (SELECT branch4 FROM "v__run") IS 1 THEN 0 END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" SELECT value, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM json_each('[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]')
+  LIMIT -((CASE WHEN (SELECT branch4 FROM "v__run") IS 1 THEN EXISTS (SELECT 1 FROM "v__frontier") END) IS TRUE);
+  INSERT INTO "v__step23" VALUES ((SELECT branch3 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  -- A suspect pair that Temp lacks has no path left.
+  INSERT INTO "v__step12" VALUES (CASE WHEN (SELECT branch2 FROM "v__run") IS 1 THEN NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp") END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step24" VALUES ((SELECT branch1 FROM "v__run") IS 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
 CREATE VIEW "v__step26" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
@@ -917,7 +911,7 @@ CREATE VIEW "v__step26" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weig
 CREATE TRIGGER "v__step26_each" INSTEAD OF INSERT ON "v__step26"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step3" VALUES (NEW.state = 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step3" VALUES ((NEW.state = 0) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
   WHERE (SELECT spoilt FROM "v__run") = 0 AND NEW.weight IS NOT NULL AND EXISTS (
     SELECT 1
@@ -970,25 +964,6 @@ CREATE VIEW "v__step29" AS SELECT 0 AS go WHERE 0;
 CREATE TRIGGER "v__step29_then" INSTEAD OF INSERT ON "v__step29"
 WHEN NEW.go
 BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
-  WHERE (SELECT size FROM "v__run") + 1 * (
-    SELECT count(*) FROM "v__frontier" AS f WHERE f.fresh = 1
-  ) > 50000000;
-END;
-
-CREATE VIEW "v__step30" AS SELECT 0 AS go, 0 AS a WHERE 0;
-
-CREATE TRIGGER "v__step30_each" INSTEAD OF INSERT ON "v__step30"
-WHEN NEW.go
-BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle');
-END;
-
-CREATE VIEW "v__step31" AS SELECT 0 AS go WHERE 0;
-
-CREATE TRIGGER "v__step31_then" INSTEAD OF INSERT ON "v__step31"
-WHEN NEW.go
-BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE f.distance < -2305843009213693952);
   INSERT INTO "v__doubtful"
@@ -1000,29 +975,19 @@ BEGIN
   ON CONFLICT DO NOTHING;
 END;
 
-CREATE VIEW "v__step32" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step30" AS SELECT 0 AS go WHERE 0;
 
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step32_loop" INSTEAD OF INSERT ON "v__step32"
-WHEN NEW.go < 0 AND EXISTS (SELECT 1 FROM "v__offer")
-BEGIN
-  INSERT INTO "v__step32" VALUES (0);
-  INSERT INTO "v__step32" SELECT n FROM "v__numbers"
-  WHERE EXISTS (SELECT 1 FROM "v__offer")
-  ORDER BY n;
-  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
-  WHERE EXISTS (SELECT 1 FROM "v__offer");
-END;
-
-CREATE TRIGGER "v__step32_rounds" INSTEAD OF INSERT ON "v__step32"
+CREATE TRIGGER "v__step30_rounds" INSTEAD OF INSERT ON "v__step30"
 WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
-  INSERT INTO "v__step32" SELECT 0
-  FROM "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers", "v__numbers"
-  LIMIT 1 << 2 * NEW.go;
+  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
+  WHERE NEW.go = 14;
+  INSERT INTO "v__step30" SELECT 0
+  FROM json_each('[0' || replace(hex(zeroblob(1 << 2 * NEW.go)), '00', ',0') || ']');
 END;
 
-CREATE TRIGGER "v__step32_round" INSTEAD OF INSERT ON "v__step32"
+CREATE TRIGGER "v__step30_round" INSTEAD OF INSERT ON "v__step30"
 WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
   DELETE FROM "v__frontier";
@@ -1033,7 +998,10 @@ BEGIN
     ON p.live = 1 AND p.src = o.src AND p.dst = o.dst
   WHERE (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
     AND likelihood(o.src IS o.src, 0.0);
-  INSERT INTO "v__step29" VALUES ((SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000);
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE CASE WHEN (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000 THEN (SELECT size FROM "v__run") + 1 * (
+    SELECT count(*) FROM "v__frontier" AS f WHERE f.fresh = 1
+  ) > 50000000 END;
   INSERT INTO "v__pair"
   SELECT 1, * FROM (
     SELECT f.src, f.dst, f.distance, f.hops
@@ -1050,11 +1018,11 @@ BEGIN
     WHERE f.fresh = 1
   );
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
-  INSERT INTO "v__step30"
-  SELECT 1, * FROM (SELECT f.src FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1);
+  SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
+  WHERE EXISTS (SELECT f.src FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1);
 
   -- A distance that is too large may still fall; one that is too small cannot rise.
-  INSERT INTO "v__step31" VALUES (EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
+  INSERT INTO "v__step29" VALUES (EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
   DELETE FROM "v__offer";
   INSERT INTO "v__offer"
   SELECT * FROM (
@@ -1068,12 +1036,12 @@ BEGIN
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
 END;
 
-CREATE VIEW "v__step33" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step31" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step33_then" INSTEAD OF INSERT ON "v__step33"
+CREATE TRIGGER "v__step31_then" INSTEAD OF INSERT ON "v__step31"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step18" VALUES ((SELECT afresh FROM "v__run") = 1);
+  INSERT INTO "v__step18" VALUES (((SELECT afresh FROM "v__run") = 1) IS TRUE);
 
   -- A source starts afresh when one of its shortest paths loses an arc.
   DELETE FROM "v__stale";
@@ -1092,7 +1060,7 @@ BEGIN
   ON CONFLICT DO NOTHING;
   INSERT INTO "v__step28" VALUES ((SELECT spoilt FROM "v__run") = 1);
   UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
-  INSERT INTO "v__step10"
+  INSERT INTO "v__step11"
   SELECT 1, * FROM (
     SELECT p.src, p.dst
     FROM "v__stale" AS s
@@ -1117,7 +1085,9 @@ BEGIN
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
-  INSERT INTO "v__step32" VALUES (-1);
+  INSERT INTO "v__step30" VALUES (0);
+  INSERT INTO "v__step30" SELECT value FROM json_each('[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]')
+  LIMIT -((EXISTS (SELECT 1 FROM "v__offer")) IS TRUE);
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (
     SELECT 1
@@ -1129,15 +1099,54 @@ BEGIN
   );
 END;
 
-CREATE VIEW "v__edit_changes" AS SELECT 0 AS go, NULL AS tenant WHERE 0;
+CREATE VIEW "v__edit" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
 
--- Maintains the view for the pairs that differ, without the steps that only a batch needs.
-CREATE TRIGGER "v__edit_changes_run" INSTEAD OF INSERT ON "v__edit_changes"
-WHEN NEW.go
+-- Brings one graph up to date: rereads the noted pairs, compares them with the
+-- private copy, and maintains the view for those that differ.
+-- It lacks the steps that only a batch needs.
+CREATE TRIGGER "v__edit_run" INSTEAD OF INSERT ON "v__edit"
+WHEN EXISTS (SELECT 1 FROM "v__log") AND NOT EXISTS (SELECT 1 FROM "v__pause")
 BEGIN
+  INSERT INTO "v__run" (id, how, size)
+  VALUES (1, NEW.how, coalesce(
+    (SELECT size FROM "v__run"),
+    (SELECT count(*) FROM "v__pair" AS every_row WHERE live = 1 AND EXISTS (SELECT 1 FROM "v__arc" AS e))))
+  ON CONFLICT DO UPDATE SET how = excluded.how, size = excluded.size;
   -- VACUUM moves the triggers in sqlite_master, and reads have to search for them until this finds them again.
   UPDATE "v__guard" SET place = coalesce((SELECT rowid FROM sqlite_master WHERE name = 'v__arc_insert'), 0)
   WHERE fresh AND NOT EXISTS (SELECT 1 FROM sqlite_master WHERE rowid = place AND name = 'v__arc_insert');
+
+  -- What "e" now says about each noted pair, kept if it differs.
+  INSERT INTO "v__arc_change"
+  SELECT n.src, n.dst,
+    (SELECT coalesce(max(state), EXISTS (
+      SELECT 1 FROM "v__arc_source" AS e
+      WHERE e.src = n.src AND e.src = n.dst AND e.dst IS NULL
+    ) OR EXISTS (
+      SELECT 1 FROM "v__arc_source" AS e
+      WHERE e.src IS NULL AND e.dst = n.dst AND e.dst = n.src
+    )) FROM (
+      SELECT e.state AS state FROM "v__arc_source" AS e
+      WHERE e.src = n.src AND e.dst = n.dst)),
+    (SELECT m.weight FROM "v__arc" AS m WHERE m.src = n.src AND m.dst = n.dst),
+    (SELECT min(weight) FROM (
+      SELECT e.weight AS weight FROM "v__arc_source" AS e
+      WHERE e.src = n.src AND e.dst = n.dst))
+  FROM (
+    SELECT CASE WHEN n.src IS NULL THEN n.dst ELSE n.src END AS src,
+    CASE WHEN n.dst IS NULL THEN n.src ELSE n.dst END AS dst
+    FROM "v__log" AS n
+    WHERE n.feed = 1
+    LIMIT -1 OFFSET 0
+  ) AS n
+  WHERE n.src IS NOT NULL AND n.dst IS NOT NULL
+  ON CONFLICT DO NOTHING;
+  DELETE FROM "v__arc_change"
+  WHERE state = EXISTS (
+      SELECT 1 FROM "v__arc" AS m WHERE m.src = "v__arc_change".src AND m.dst = "v__arc_change".dst)
+    AND weight IS was;
+
+  DELETE FROM "v__log";
 
   INSERT INTO "v__born"
   SELECT c.key
@@ -1186,15 +1195,18 @@ BEGIN
   DELETE FROM "v__temp";
 END;
 
-CREATE VIEW "v__edit" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
+CREATE VIEW "v__batch" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
 
--- Brings one graph up to date: rereads the noted pairs and compares them with the private copy.
-CREATE TRIGGER "v__edit_run" INSTEAD OF INSERT ON "v__edit"
-WHEN EXISTS (SELECT 1 FROM "v__log") AND NOT EXISTS (SELECT 1 FROM "v__pause")
+-- Brings one graph up to date: rereads the noted pairs, compares them with the
+-- private copy, and maintains the view for those that differ.
+-- how is 0 for that, 1 on empty tables, 2 before a client loads the rows itself and 3 after.
+CREATE TRIGGER "v__batch_run" INSTEAD OF INSERT ON "v__batch"
 BEGIN
-  UPDATE "v__run" SET how = NEW.how;
-  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
-  WHERE changes() = 0;
+  INSERT INTO "v__run" (id, how, size)
+  VALUES (1, NEW.how, coalesce(
+    CASE WHEN NEW.how <> 3 THEN (SELECT size FROM "v__run") END,
+    (SELECT count(*) FROM "v__pair" AS every_row WHERE live = 1)))
+  ON CONFLICT DO UPDATE SET how = excluded.how, size = excluded.size;
 
   -- What "e" now says about each noted pair, kept if it differs.
   INSERT INTO "v__arc_change"
@@ -1227,19 +1239,6 @@ BEGIN
     AND weight IS was;
 
   DELETE FROM "v__log";
-  INSERT INTO "v__edit_changes"
-  VALUES (NEW.how OR EXISTS (SELECT 1 FROM "v__arc_change"), NEW.tenant);
-END;
-
-CREATE VIEW "v__batch_changes" AS SELECT 0 AS go, NULL AS tenant WHERE 0;
-
--- Maintains the view for the pairs that differ.
-CREATE TRIGGER "v__batch_changes_run" INSTEAD OF INSERT ON "v__batch_changes"
-WHEN NEW.go
-BEGIN
-  UPDATE "v__run"
-  SET size = (SELECT count(*) FROM "v__pair" WHERE live = 1)
-  WHERE how = 3;
 
   INSERT INTO "v__born"
   SELECT c.key
@@ -1261,7 +1260,7 @@ BEGIN
   INSERT INTO "v__step20" VALUES ((SELECT how FROM "v__run") = 0 AND (SELECT changes FROM "v__run") > 32);
   UPDATE "v__run" SET spoilt = 0;
   INSERT INTO "v__step27" VALUES ((SELECT how FROM "v__run") = 0);
-  INSERT INTO "v__step33" VALUES ((SELECT how FROM "v__run") = 1 OR (SELECT spoilt FROM "v__run") = 1);
+  INSERT INTO "v__step31" VALUES ((SELECT how FROM "v__run") = 1 OR (SELECT spoilt FROM "v__run") = 1);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") > 50000000;
 
@@ -1282,51 +1281,6 @@ BEGIN
   DELETE FROM "v__entry";
   DELETE FROM "v__temp";
   DELETE FROM "v__stale";
-END;
-
-CREATE VIEW "v__batch" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
-
--- Brings one graph up to date: rereads the noted pairs and compares them with the private copy.
--- how is 0 for that, 1 on empty tables, 2 before a client loads the rows itself and 3 after.
-CREATE TRIGGER "v__batch_run" INSTEAD OF INSERT ON "v__batch"
-BEGIN
-  UPDATE "v__run" SET how = NEW.how;
-  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
-  WHERE changes() = 0;
-
-  -- What "e" now says about each noted pair, kept if it differs.
-  INSERT INTO "v__arc_change"
-  SELECT n.src, n.dst,
-    (SELECT coalesce(max(state), EXISTS (
-      SELECT 1 FROM "v__arc_source" AS e
-      WHERE e.src = n.src AND e.src = n.dst AND e.dst IS NULL
-    ) OR EXISTS (
-      SELECT 1 FROM "v__arc_source" AS e
-      WHERE e.src IS NULL AND e.dst = n.dst AND e.dst = n.src
-    )) FROM (
-      SELECT e.state AS state FROM "v__arc_source" AS e
-      WHERE e.src = n.src AND e.dst = n.dst)),
-    (SELECT m.weight FROM "v__arc" AS m WHERE m.src = n.src AND m.dst = n.dst),
-    (SELECT min(weight) FROM (
-      SELECT e.weight AS weight FROM "v__arc_source" AS e
-      WHERE e.src = n.src AND e.dst = n.dst))
-  FROM (
-    SELECT CASE WHEN n.src IS NULL THEN n.dst ELSE n.src END AS src,
-    CASE WHEN n.dst IS NULL THEN n.src ELSE n.dst END AS dst
-    FROM "v__log" AS n
-    WHERE n.feed = 1
-    LIMIT -1 OFFSET 0
-  ) AS n
-  WHERE n.src IS NOT NULL AND n.dst IS NOT NULL
-  ON CONFLICT DO NOTHING;
-  DELETE FROM "v__arc_change"
-  WHERE state = EXISTS (
-      SELECT 1 FROM "v__arc" AS m WHERE m.src = "v__arc_change".src AND m.dst = "v__arc_change".dst)
-    AND weight IS was;
-
-  DELETE FROM "v__log";
-  INSERT INTO "v__batch_changes"
-  VALUES (NEW.how OR EXISTS (SELECT 1 FROM "v__arc_change"), NEW.tenant);
 END;
 
 CREATE VIEW "v__defer" AS SELECT NULL AS unused WHERE 0;
@@ -1371,7 +1325,8 @@ BEGIN
   -- SQLite may skip a join with an empty table, and with it the guard. This row is not live, so nothing reads it.
   INSERT INTO "v__pair" (live, src, dst) VALUES (0, 0, 0)
   ON CONFLICT DO NOTHING;
-  UPDATE "v__run" SET size = 0, filled = 1;
+  INSERT INTO "v__run" (id) VALUES (1) ON CONFLICT DO NOTHING;
+  UPDATE "v__run" SET filled = filled + 1, size = 0, arc_rows = (SELECT counted FROM "v__arc_census");
   INSERT INTO "v__log" (feed, src, dst)
   SELECT 1, e.src, e.dst
   FROM "v__arc_source" AS e;
@@ -1399,13 +1354,14 @@ SELECT 0 AS growth, (SELECT count(*) FROM "e") AS counted;
 
 -- A row that went missing was replaced, and every pair is reread.
 CREATE TRIGGER "v__arc_census_run" INSTEAD OF INSERT ON "v__arc_census"
-WHEN NEW.counted IS NOT (SELECT arc_rows FROM "v__run") OR NEW.counted * NEW.growth
+WHEN NEW.counted IS NOT (SELECT coalesce(arc_rows, arc_before) FROM "v__run") OR NEW.counted * NEW.growth
 BEGIN
   INSERT INTO "v__log" (feed, src, dst)
   SELECT 1, m.src, m.dst
   FROM "v__arc" AS m
-  LIMIT (SELECT -(NEW.counted IS NOT NULL AND arc_rows + NEW.growth IS NOT NEW.counted) FROM "v__run");
-  UPDATE "v__run" SET arc_rows = NEW.counted;
+  LIMIT -(NEW.counted IS NOT NULL AND (SELECT arc_rows FROM "v__run") + NEW.growth IS NOT NEW.counted);
+  INSERT INTO "v__run" (id, arc_rows) VALUES (1, NEW.counted)
+  ON CONFLICT DO UPDATE SET arc_rows = NEW.counted, arc_before = 0 * arc_before + NEW.counted;
 END;
 
 CREATE TRIGGER "v__arc_insert" AFTER INSERT ON "e"
@@ -1435,9 +1391,9 @@ BEGIN
   INSERT INTO "v__edit" VALUES (0, NULL);
 END;
 
--- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
+-- What the sqlreach commands read. As a view it survives a schema-only dump.
 CREATE VIEW "v__sqlreach" AS
-SELECT 2 AS format, '{"format":2,"dialect":"sqlite","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","index arc_to","index arc_from","index arc_negative","table run","table numbers","table guard","table pause","table evicted","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_each","view step3","trigger step3_then","trigger step3_else","view step4","trigger step4_then","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_loop","trigger step7_rounds","trigger step7_round","view step8","trigger step8_then","view step9","trigger step9_then","view step10","trigger step10_each","view step11","trigger step11_then","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","trigger step14_else","view step15","trigger step15_then","view step16","trigger step16_each","view step17","trigger step17_then","view step18","trigger step18_then","trigger step18_else","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_then","view step24","trigger step24_then","trigger step24_else","view step25","trigger step25_then","view step26","trigger step26_each","view step27","trigger step27_then","view step28","trigger step28_then","view step29","trigger step29_then","view step30","trigger step30_each","view step31","trigger step31_then","view step32","trigger step32_loop","trigger step32_rounds","trigger step32_round","view step33","trigger step33_then","view edit_changes","trigger edit_changes_run","view edit","trigger edit_run","view batch_changes","trigger batch_changes_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view build","trigger build_run","trigger build_adopt","view rebuild","trigger rebuild_run","view arc_census","trigger arc_census_run","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
+SELECT 2 AS format, '{"format":2,"dialect":"sqlite","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","index arc_to","index arc_from","index arc_negative","table run","table guard","table pause","table evicted","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_each","view step3","trigger step3_then","trigger step3_else","view step4","trigger step4_then","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_then","view step8","trigger step8_then","view step9","trigger step9_rounds","trigger step9_round","view step10","trigger step10_then","view step11","trigger step11_each","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","trigger step14_else","view step15","trigger step15_then","view step16","trigger step16_each","view step17","trigger step17_then","view step18","trigger step18_then","trigger step18_else","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_then","view step24","trigger step24_then","view step25","trigger step25_then","view step26","trigger step26_each","view step27","trigger step27_then","view step28","trigger step28_then","view step29","trigger step29_then","view step30","trigger step30_rounds","trigger step30_round","view step31","trigger step31_then","view edit","trigger edit_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view build","trigger build_run","trigger build_adopt","view rebuild","trigger rebuild_run","view arc_census","trigger arc_census_run","trigger arc_before_other","trigger arc_other","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
 
 INSERT INTO "v__rebuild" DEFAULT VALUES;
 
@@ -1471,6 +1427,8 @@ DROP TRIGGER IF EXISTS "v__arc_update";
 DROP TRIGGER IF EXISTS "v__arc_before_update";
 DROP TRIGGER IF EXISTS "v__arc_insert";
 DROP TRIGGER IF EXISTS "v__arc_before_insert";
+DROP TRIGGER IF EXISTS "v__arc_other";
+DROP TRIGGER IF EXISTS "v__arc_before_other";
 DROP TRIGGER IF EXISTS "v__arc_census_run";
 DROP TRIGGER IF EXISTS "v__rebuild_run";
 DROP TRIGGER IF EXISTS "v__build_adopt";
@@ -1478,21 +1436,15 @@ DROP TRIGGER IF EXISTS "v__build_run";
 DROP TRIGGER IF EXISTS "v__refresh_run";
 DROP TRIGGER IF EXISTS "v__defer_run";
 DROP TRIGGER IF EXISTS "v__batch_run";
-DROP TRIGGER IF EXISTS "v__batch_changes_run";
 DROP TRIGGER IF EXISTS "v__edit_run";
-DROP TRIGGER IF EXISTS "v__edit_changes_run";
-DROP TRIGGER IF EXISTS "v__step33_then";
-DROP TRIGGER IF EXISTS "v__step32_round";
-DROP TRIGGER IF EXISTS "v__step32_rounds";
-DROP TRIGGER IF EXISTS "v__step32_loop";
 DROP TRIGGER IF EXISTS "v__step31_then";
-DROP TRIGGER IF EXISTS "v__step30_each";
+DROP TRIGGER IF EXISTS "v__step30_round";
+DROP TRIGGER IF EXISTS "v__step30_rounds";
 DROP TRIGGER IF EXISTS "v__step29_then";
 DROP TRIGGER IF EXISTS "v__step28_then";
 DROP TRIGGER IF EXISTS "v__step27_then";
 DROP TRIGGER IF EXISTS "v__step26_each";
 DROP TRIGGER IF EXISTS "v__step25_then";
-DROP TRIGGER IF EXISTS "v__step24_else";
 DROP TRIGGER IF EXISTS "v__step24_then";
 DROP TRIGGER IF EXISTS "v__step23_then";
 DROP TRIGGER IF EXISTS "v__step22_then";
@@ -1508,13 +1460,12 @@ DROP TRIGGER IF EXISTS "v__step14_else";
 DROP TRIGGER IF EXISTS "v__step14_then";
 DROP TRIGGER IF EXISTS "v__step13_then";
 DROP TRIGGER IF EXISTS "v__step12_then";
-DROP TRIGGER IF EXISTS "v__step11_then";
-DROP TRIGGER IF EXISTS "v__step10_each";
-DROP TRIGGER IF EXISTS "v__step9_then";
+DROP TRIGGER IF EXISTS "v__step11_each";
+DROP TRIGGER IF EXISTS "v__step10_then";
+DROP TRIGGER IF EXISTS "v__step9_round";
+DROP TRIGGER IF EXISTS "v__step9_rounds";
 DROP TRIGGER IF EXISTS "v__step8_then";
-DROP TRIGGER IF EXISTS "v__step7_round";
-DROP TRIGGER IF EXISTS "v__step7_rounds";
-DROP TRIGGER IF EXISTS "v__step7_loop";
+DROP TRIGGER IF EXISTS "v__step7_then";
 DROP TRIGGER IF EXISTS "v__step6_else";
 DROP TRIGGER IF EXISTS "v__step6_then";
 DROP TRIGGER IF EXISTS "v__step5_else";
@@ -1531,11 +1482,7 @@ DROP VIEW IF EXISTS "v__build";
 DROP VIEW IF EXISTS "v__refresh";
 DROP VIEW IF EXISTS "v__defer";
 DROP VIEW IF EXISTS "v__batch";
-DROP VIEW IF EXISTS "v__batch_changes";
 DROP VIEW IF EXISTS "v__edit";
-DROP VIEW IF EXISTS "v__edit_changes";
-DROP VIEW IF EXISTS "v__step33";
-DROP VIEW IF EXISTS "v__step32";
 DROP VIEW IF EXISTS "v__step31";
 DROP VIEW IF EXISTS "v__step30";
 DROP VIEW IF EXISTS "v__step29";
@@ -1570,6 +1517,13 @@ DROP VIEW IF EXISTS "v__step1";
 DROP VIEW IF EXISTS "v__route";
 DROP VIEW IF EXISTS "v";
 DROP VIEW IF EXISTS "v__arc_source";
+DROP VIEW IF EXISTS "v__step36";
+DROP VIEW IF EXISTS "v__step35";
+DROP VIEW IF EXISTS "v__step34";
+DROP VIEW IF EXISTS "v__step33";
+DROP VIEW IF EXISTS "v__step32";
+DROP VIEW IF EXISTS "v__batch_changes";
+DROP VIEW IF EXISTS "v__edit_changes";
 DROP INDEX IF EXISTS "v__pair_to";
 DROP INDEX IF EXISTS "v__arc_index";
 DROP INDEX IF EXISTS "v__arc_negative";
@@ -1578,7 +1532,6 @@ DROP INDEX IF EXISTS "v__arc_to";
 DROP TABLE IF EXISTS "v__evicted";
 DROP TABLE IF EXISTS "v__pause";
 DROP TABLE IF EXISTS "v__guard";
-DROP TABLE IF EXISTS "v__numbers";
 DROP TABLE IF EXISTS "v__run";
 DROP TABLE IF EXISTS "v__stale";
 DROP TABLE IF EXISTS "v__temp";
@@ -1598,3 +1551,4 @@ DROP TABLE IF EXISTS "v__pair";
 DROP TABLE IF EXISTS "v__arc";
 DROP TABLE IF EXISTS "v__node";
 DROP TABLE IF EXISTS "v__log";
+DROP TABLE IF EXISTS "v__numbers";

@@ -3,6 +3,9 @@ The private copies, and the user's rows that they must agree with.
 
 Each frame defines "in-graph", which follows a tenant column and picks the graphs that a rebuild reads, and
 "copied-pairs", a query for a Feed's copy that has the columns tenant, src and dst as keys, and the measures.
+It also defines "live-and", which starts a condition on the result.
+
+A direct program has no copy. It defines "direct-pairs" and "direct-drift" in the place of those here.
 */}}
 
 {{/* Every pair that the user's rows name, as rows of the log. Takes the feeds that read a table. */}}

@@ -33,6 +33,8 @@ type Frame interface {
 	// Query returns what the public view selects.
 	Query(View) (string, error)
 
+	// Former lists the objects that a view may have had in an older format, and has no longer.
+	Former() []Object
 	// Uninstall removes all that Install made, and Detach what it made for the user's tables.
 	Uninstall(Installed) []string
 	Detach(Installed) []string
@@ -48,7 +50,9 @@ type View struct {
 	Name             naming.Name
 	Format           int
 	Tenant, Deferred bool
-	MaxRows          int64
+	// AtCommit is set when maintenance waits for the commit, where the database has a way to.
+	AtCommit bool
+	MaxRows  int64
 	// Indexes lists the public view's columns in each index that the user asked for.
 	Indexes [][]string
 	Schema  catalog.Schema
@@ -58,6 +62,12 @@ type View struct {
 	// Given holds every text that came from the user or the database.
 	Given string
 }
+
+// Direct reports whether the view's program reads the user's rows itself, and keeps no private copy.
+func (v View) Direct() bool { return v.Schema.Child != "" }
+
+// Adopts reports whether a client may compute the first rows and load them.
+func (v View) Adopts() bool { return v.Outline.Paths != nil && !v.Direct() }
 
 // Installation is the statements that install a view. One of them has a hole for the manifest.
 type Installation struct {
@@ -84,6 +94,8 @@ type Installed struct {
 	Deferred, Distributed bool
 	Roles                 []catalog.Role
 	Objects               []Object
+	// Variants has the objects of each installation that the definition may have in this format. Objects has them all.
+	Variants [][]Object
 }
 
 // Replacement is an installation in the place of another.
@@ -96,18 +108,27 @@ type Replacement struct {
 	Follows bool
 }
 
-// Essential leaves out the indexes. They go with their tables, so a removal need not know them all.
-func (i Installed) Essential() []Object {
-	return slices.DeleteFunc(slices.Clone(i.Objects), func(o Object) bool { return o.Type == "index" })
+// essential leaves out the indexes and triggers. They go with their tables, views and functions.
+func essential(objects []Object) []Object {
+	return slices.DeleteFunc(slices.Clone(objects), func(o Object) bool { return o.Type == "index" || o.Type == "trigger" })
 }
 
 // Listed is the essential objects as the manifest lists them.
 func (i Installed) Listed() string {
 	var listed []string
-	for _, object := range i.Essential() {
+	for _, object := range essential(i.Objects) {
 		listed = append(listed, strconv.Quote(object.Type+" "+object.Part))
 	}
 	return "[" + strings.Join(listed, ", ") + "]"
+}
+
+// Counts lists the number of essential objects in each variant.
+func (i Installed) Counts() string {
+	counts := make([]string, len(i.Variants))
+	for n, objects := range i.Variants {
+		counts[n] = strconv.Itoa(len(essential(objects)))
+	}
+	return strings.Join(counts, ", ")
 }
 
 // Newest lists the objects of some types, type by type, and the last to be made first.

@@ -26,6 +26,8 @@ type Writer struct {
 	view    View
 	literal func(string) string
 	objects []Object
+	// direct is nil until a program is known to be one.
+	direct *program.Direct
 }
 
 // NewWriter takes the function that quotes a string for the database.
@@ -66,6 +68,9 @@ func (w *Writer) Target(refuse func(r refusal.Refusal, arguments string) string)
 func (w *Writer) templates(own template.FuncMap, folders ...render.Folder) (*render.Set, error) {
 	funcs := w.funcs()
 	maps.Copy(funcs, own)
+	if w.direct != nil {
+		folders = append(folders, w.direct.Folders...)
+	}
 	return render.NewSet(funcs, append(folders, shared, source.Templates)...)
 }
 
@@ -90,6 +95,13 @@ func (w *Writer) funcs() template.FuncMap {
 
 		"tenant":   func() bool { return v.Tenant },
 		"deferred": func() bool { return v.Deferred },
+		"adopts":   v.Adopts,
+		"direct": func() render.Data {
+			if w.direct == nil {
+				return nil
+			}
+			return w.direct.Data
+		},
 		"numbers":  func() source.Arithmetic { return v.Sources.Numbers },
 		"notes":    func() source.Log { return v.Sources.Log },
 		"max_rows": func() int64 { return v.MaxRows },
@@ -158,7 +170,8 @@ func (w *Writer) qualifiedNames(kind string) string {
 }
 
 // Install runs the template "install", with a frame's own functions and folders.
-func (w *Writer) Install(data render.Data, result Result, own template.FuncMap, folders ...render.Folder) (Installation, error) {
+func (w *Writer) Install(p program.Program, data render.Data, result Result, own template.FuncMap, folders ...render.Folder) (Installation, error) {
+	w.direct = p.Direct
 	templates, err := w.templates(own, folders...)
 	if err != nil {
 		return Installation{}, err
@@ -167,15 +180,19 @@ func (w *Writer) Install(data render.Data, result Result, own template.FuncMap, 
 	return Installation{Statements: statements, Objects: w.objects, Result: result.Table.Name, Carried: result.Carried(), Literal: w.literal}, err
 }
 
-// Drift runs the template "drift" for each feed that reads a table.
-func (w *Writer) Drift(own template.FuncMap, folder render.Folder) ([]string, error) {
+// Drift runs the template "drift", or a direct program's like of it, for each feed that reads a table.
+func (w *Writer) Drift(p program.Program, own template.FuncMap, folder render.Folder) ([]string, error) {
+	name := "drift"
+	if w.direct = p.Direct; p.Direct != nil {
+		name = "direct-drift"
+	}
 	templates, err := w.templates(own, folder)
 	if err != nil {
 		return nil, err
 	}
 	var queries []string
 	for _, feed := range w.view.Sources.Read() {
-		text, err := templates.Render("drift", feed)
+		text, err := templates.Render(name, feed)
 		if err != nil {
 			return nil, err
 		}

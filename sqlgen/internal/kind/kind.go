@@ -33,6 +33,8 @@ type Outline struct {
 	// Cycle names the cycles that a write is refused for, to follow "a". It is empty if there are none.
 	// To list a cycle's nodes, the program must be Ranked or have a Previous query.
 	Cycle string
+	// Forests is set when the kind has a program for forests that suits the options. It gives it for a Host with a Child.
+	Forests bool
 }
 
 // Sums is the precision of a kind that only adds and compares.

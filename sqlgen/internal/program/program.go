@@ -44,6 +44,15 @@ type Program struct {
 	LateIndexes bool
 	// Routines, if there are any, are functions for the frame to create. They need Host.Routines.
 	Routines *Routines
+	// Direct is nil unless the program takes the place of the private copy and of the comparison with it.
+	Direct *Direct
+}
+
+// Direct is a program that reads the user's rows itself, and whose result is its own record of them. Its Maintain only
+// declares that result. The rest is written as part of each frame, which says what templates it includes.
+type Direct struct {
+	Folders []render.Folder
+	Data    render.Data
 }
 
 // Routines is a template that is written as part of the frame, with the frame's functions.
@@ -52,8 +61,20 @@ type Routines struct {
 	Call   render.Call
 }
 
+// Database tells the frames apart, for a Direct program.
+type Database int
+
+// The databases.
+const (
+	Postgres Database = iota
+	SQLite
+)
+
 // Host is what a database offers a program.
 type Host struct {
+	Database Database
+	// Child is the end that has one parent, if the view is to be kept as a forest.
+	Child string
 	// ID is the column by which a table of keys holds the ids.
 	ID string
 	// Least is the function that gives the smaller of two numbers.
@@ -102,9 +123,11 @@ func (p Program) Parse(s Setting, batch bool) (Parsed, error) {
 	if err != nil {
 		return Parsed{}, err
 	}
-	text, err := set.Render("program", skeleton{
-		s.Spaces, render.Call{Name: p.Maintain, Data: p.Data}, render.Call{Name: p.Forget, Data: p.Data}, p.ByWeight, p.Ranked,
-	})
+	whole := render.Call{Name: p.Maintain, Data: p.Data}
+	if p.Direct == nil {
+		whole = render.Call{Name: "program", Data: skeleton{s.Spaces, whole, render.Call{Name: p.Forget, Data: p.Data}, p.ByWeight, p.Ranked}}
+	}
+	text, err := set.Render(whole.Name, whole.Data)
 	if err != nil {
 		return Parsed{}, err
 	}

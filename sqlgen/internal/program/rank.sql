@@ -1,7 +1,4 @@
-{{/*
-Keeps the graph acyclic by keeping a rank for each node that falls along every arc. It follows "write-changes".
-Given true, its loop is UNSHARED.
-*/}}
+{{/* Keeps the graph acyclic by a rank for each node that falls along every arc. It follows "write-changes". */}}
 {{define "rank"}}
 TABLE @rank (node NODE) (rank);
 SCRATCH @unranked (node NODE) ();
@@ -38,7 +35,7 @@ SELECT * FROM above;
 IF ANY @unranked THEN
   UPDATE @rank SELECT n.node, CAST(NULL AS bigint) FROM @unranked AS n;
   FILL @ready SELECT n.node FROM @unranked AS n;
-  {{if .}}UNSHARED {{end}}WHILE ANY @ready LOOP
+  WHILE ANY @ready LOOP
     FILL @ranked
     SELECT n.node
     FROM @ready AS n

@@ -44,6 +44,8 @@ var table = []Refusal{
 	{6, Aggregate, "SR004", 0, "weight: the aggregate of a node must be sum, min, max or NULL"},
 	{0, "cycle", "SR001", 2, "cycle: this write would close a {cycle}"},
 	{0, Edge, "SR001", 2, "cycle: this write would close a {cycle}"},
+	{0, "parent", "SR005", 0, "parent: this write would " + failure.SecondParent},
+	{0, "unique", "SR005", 0, "parent: since its unique key was dropped, the view needs sqlreach repair to give a node a second parent"},
 	{0, "limit", "SR002", 0, "limit: {limit}"},
 	{0, "overflow", "SR003", 0, "overflow: a result would be out of range, {range}"},
 	{0, "snapshot", "", 0, "retry: the view is newer than this transaction's snapshot"},
@@ -55,6 +57,7 @@ var table = []Refusal{
 	{0, "composite", "", 0, "tenant: " + failure.CompositeTenant},
 	{0, "key-type", "", 0, "key-type: this script is for integer keys, and the table has others; correct key-type or rule-type, and generate it again"},
 	{0, "stale", "", 0, "stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair"},
+	{0, "replace", "", 0, "replace: this update would remove a row through a unique index that is newer than the view; run sqlreach repair"},
 	{0, "damaged", "", 0, "damaged: its own tables have lost rows; run sqlreach repair"},
 }
 

@@ -57,7 +57,7 @@ func (e *End) join(spaces []*Space, feed *Feed) {
 	space := spaces[slices.IndexFunc(spaces, func(s *Space) bool { return s.Name == e.Space })]
 	space.Uses = append(space.Uses, Use{feed.Name, e.Side})
 	if r := feed.Reader; r.Fixed == nil {
-		space.Origins = append(space.Origins, Origin{r.Table, r.Keys.of(e.Side)})
+		space.Origins = append(space.Origins, Origin{r.Table, r.Keys.Of(e.Side)})
 	}
 }
 
@@ -72,7 +72,8 @@ func keysOf(spec Spec) Keys {
 	return keys
 }
 
-func (k Keys) of(side string) string {
+// Of returns the column of one end.
+func (k Keys) Of(side string) string {
 	if side == "src" {
 		return k.Src
 	}

@@ -9,7 +9,7 @@ and "fixed-rows" for a list of keys.
 {{/* Takes a Watch. */}}
 {{define "source-index"}}
 {{statement "source"}}
--- Maintenance rereads single pairs of {{.Table}} through this index.
+-- Maintenance rereads single pairs through this index.
 CREATE INDEX {{create "index" .Role.Index}} ON {{.Table}} ({{.Indexed}})
 {{- template "source-filter" .Feed.Reader.Where}};
 {{end}}
@@ -17,8 +17,8 @@ CREATE INDEX {{create "index" .Role.Index}} ON {{.Table}} ({{.Indexed}})
 {{/* Takes a Reader. */}}
 {{define "source-view"}}
 {{if .Fixed}}{{statement "storage"}}{{else}}{{statement "source"}}{{end}}
--- {{if .Fixed}}The fixed roots{{else}}The only reader of {{.Table}}{{end -}}
-. State 1 is a usable row; a higher state names a fault.
+-- {{if .Fixed}}The fixed roots{{else}}The only reader of {{.Table}}{{end}}.
+{{- if not direct}} State 1 is a usable row; a higher state names a fault.{{end}}
 CREATE VIEW {{create "view" .View}} AS
 {{include "source-columns" .}}
 {{- with .Table}}
@@ -39,10 +39,10 @@ FROM (
 ) AS root
 {{- else}}
 SELECT {{with .Keys.Tenant}}{{.}} AS tenant, {{end}}{{.Keys.Src}} AS src{{with .Keys.Dst}}, {{.}} AS dst{{end}},
-  {{- range .Weights}}
+  {{- range .Weights}}{{if not direct}}
   {{if .Column}}{{include "row-state" .}}{{else}}1{{end}} AS {{.Prefix}}state,
   {{include "row-weight" .}} AS {{.Prefix}}weight,
-  {{- end}}
+  {{- end}}{{end}}
   {{- with .Aggregate}}
   {{include "row-aggregate" .}} AS aggregate,
   {{- end}}

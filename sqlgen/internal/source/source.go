@@ -74,7 +74,7 @@ func NewSet(specs []Spec, schema catalog.Schema, numbers Arithmetic, dialect Dia
 		feed.Reader = newReader(spec, schema, numbers, dialect)
 		s.Feeds = append(s.Feeds, feed)
 		if spec.Fixed == nil {
-			s.Watches = append(s.Watches, newWatch(feed, spec, placement))
+			s.Watches = append(s.Watches, newWatch(feed, spec, placement, schema.Child == "dst"))
 		}
 		for _, end := range feed.Ends() {
 			end.join(s.Spaces, feed)

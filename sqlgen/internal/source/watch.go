@@ -1,6 +1,7 @@
 package source
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
@@ -18,14 +19,19 @@ type Watch struct {
 	// Source has the names as the user gave them, and Placement what was seen of the table.
 	Source    catalog.Source
 	Placement catalog.Placement
+	// ByDst is set when the rows are looked up by dst alone as well.
+	ByDst bool
 }
 
-func newWatch(feed *Feed, spec Spec, placement catalog.Placement) *Watch {
-	return &Watch{feed, spec.Source.Role, spec.Source.Table.SQL(), keysOf(spec), spec.Source, placement}
+func newWatch(feed *Feed, spec Spec, placement catalog.Placement, byDst bool) *Watch {
+	return &Watch{feed, spec.Source.Role, spec.Source.Table.SQL(), keysOf(spec), spec.Source, placement, byDst}
 }
 
 // NoteOf is the note for a row of the table.
 func (w *Watch) NoteOf(row string) string { return w.values(w.Feed.log, row) }
+
+// KeysOf is NoteOf without the feed's number.
+func (w *Watch) KeysOf(row string) string { return w.values(w.Feed.log[1:], row) }
 
 // LoggedOf is NoteOf for only the columns that the feed fills.
 func (w *Watch) LoggedOf(row string) string { return w.values(w.Feed.Logged(), row) }
@@ -37,6 +43,9 @@ func (w *Watch) values(columns Log, row string) string {
 // Indexed lists the columns of the index on the table.
 func (w *Watch) Indexed() string {
 	columns := w.Source.Keys()
+	if w.ByDst {
+		slices.Reverse(columns[len(columns)-2:])
+	}
 	for i := range columns {
 		columns[i] = naming.Ident(columns[i])
 	}

@@ -100,7 +100,7 @@ func (p *parser) until(closer string) (fragment, error) {
 	return sql, p.expect(closer)
 }
 
-var stepWords = strings.Fields("TABLE RESULT EXTERNAL SCRATCH INDEX FILL MERGE ADD INSERT UPDATE PUT DELETE LET REFUSE IF WHILE FOR UNSHARED")
+var stepWords = strings.Fields("TABLE RESULT EXTERNAL SCRATCH INDEX FILL MERGE ADD INSERT UPDATE PUT DELETE LET REFUSE IF WHILE FOR")
 
 // startsStep looks for capitals, so that a column may be called result.
 func startsStep(n node) bool { return n.isA(sqltext.Word) && slices.Contains(stepWords, n.Text) }
@@ -127,12 +127,6 @@ func (p *parser) block() (body []step, err error) {
 }
 
 func (p *parser) step(head node, s *step) error {
-	if s.unshared = s.verb == "UNSHARED"; s.unshared {
-		head = p.next()
-		if s.verb = verb(head.Text); s.verb != branch && s.verb != while && s.verb != forEach {
-			return mistake(head, "expected IF, WHILE or FOR after UNSHARED")
-		}
-	}
 	if (s.verb == fill || s.verb == "MERGE") && p.accept("LEAST") {
 		s.verb += " LEAST"
 	}

@@ -20,7 +20,11 @@ func (c *Postgres) Predicate(i *Index) string {
 	if i.Where != "" {
 		return i.Where
 	}
-	always := catalog.Always(i.Relation.Key[0].Name, slices.Index(i.Relation.Indexes, i))
+	integer := i.Relation.Key[0]
+	if c.target.OnKeys {
+		integer = i.Relation.Values[0]
+	}
+	always := catalog.Always(integer.Name, slices.Index(i.Relation.Indexes, i))
 	if i.Relation.Storage == Result && c.target.Readers != "" {
 		return "(" + always + " OR " + c.target.Readers + ")"
 	}

@@ -43,6 +43,8 @@ type Target struct {
 	Carried []catalog.Carried
 	// Readers is the condition by which the public view uses the indexes of PostgreSQL's result. It may be empty.
 	Readers string
+	// OnKeys is set when PostgreSQL's ids may be keys of any type.
+	OnKeys bool
 	// Collated is set when SQLite's keys have a collation.
 	Collated bool
 }
@@ -86,8 +88,6 @@ type step struct {
 	sql       fragment
 	body      []step
 	otherwise []step
-	// unshared keeps the step's block in SQLite apart from equal ones.
-	unshared bool
 }
 
 // counters are the variables that explain reports.

@@ -13,10 +13,13 @@ import (
 //
 // A trigger has no branch, loop or variable. So each nested block becomes an
 // INSTEAD OF trigger on a view of its own, entered by inserting a row, and
-// variables become the columns of the one-row table "run".
+// variables become the columns of the one-row table "run". sqlite_blocks.go
+// keeps the triggers from nesting too deep.
 type SQLite struct {
 	// Blocks holds the nested blocks of every program compiled so far. Programs share equal blocks.
 	Blocks []Block
+	// Variables lists those that the compiler has added to the programs' own.
+	Variables []string
 
 	target Target
 	// shared names the blocks that can be entered again, by their content.
@@ -52,12 +55,19 @@ func NewSQLite(target Target) *SQLite {
 	return c
 }
 
-// Compile returns the program's top-level statements and adds to Blocks.
-func (c *SQLite) Compile(program *Program) string { return c.block(program.body) }
+// Compile returns the program's top-level statements and adds to Blocks. They nest at most room triggers below those.
+func (c *SQLite) Compile(program *Program, room int) (string, error) {
+	if needed := height(program.body); needed > room {
+		return "", fmt.Errorf("the program's loops nest %d triggers deep, and SQLite has room for %d", needed, room)
+	}
+	return c.block(program.body, place{room: room}), nil
+}
 
-func (c *SQLite) block(body []step) string { return layout(body, c.step) }
+func (c *SQLite) block(body []step, at place) string {
+	return layout(body, func(s step) string { return c.step(s, at) })
+}
 
-func (c *SQLite) step(s step) string {
+func (c *SQLite) step(s step, at place) string {
 	s.sql = withEstimates(s.sql)
 	sql := printed(s.sql, c)
 	switch s.verb {
@@ -67,25 +77,9 @@ func (c *SQLite) step(s step) string {
 		}
 		return "UPDATE " + c.target.Object("run") + " SET " + s.names[0] + " = " + sql + ";"
 	case refuse:
-		if sql == "" {
-			return c.target.Refuse(s.reason, "") + ";"
-		}
-		return c.target.Refuse(s.reason, "") + "\nWHERE " + sql + ";"
-	case branch:
-		arms := []Arm{{"then", "NEW.go", c.block(s.body)}}
-		if s.otherwise != nil {
-			arms = append(arms, Arm{"else", "NEW.go IS NOT TRUE", c.block(s.otherwise)})
-		}
-		return c.enter(s, Block{Parameters: c.scope, Arms: arms}) + " VALUES (" + sql + c.arguments() + ");"
-	case while:
-		enter := c.enter(s, Block{Parameters: c.scope, Loop: true, Arms: []Arm{{"round", conjunct(s.sql, c), c.block(s.body)}}})
-		return enter + " VALUES (-1" + c.arguments() + ");"
-	case forEach:
-		outer, arguments := c.scope, c.arguments()
-		c.scope = slices.Concat(outer, s.names)
-		enter := c.enter(s, Block{Parameters: c.scope, Arms: []Arm{{"each", "NEW.go", c.block(s.body)}}})
-		c.scope = outer
-		return enter + "\nSELECT 1" + arguments + ", * FROM " + subquery(sql) + ";"
+		return c.refuse(s, nil)
+	case branch, while, forEach:
+		return c.nested(s, sql, at)
 	case remove:
 		return c.remove(s, sql)
 	default:
@@ -93,17 +87,14 @@ func (c *SQLite) step(s step) string {
 	}
 }
 
-// enter registers a step's block and returns the start of the statement that runs it.
-func (c *SQLite) enter(s step, block Block) string {
+// enter registers a block and returns the start of the statement that runs it.
+func (c *SQLite) enter(block Block) string {
 	content := block.content()
 	name, known := c.shared[content]
-	if !known || s.unshared {
+	if !known {
 		name = "step" + strconv.Itoa(len(c.Blocks)+1)
 		block.Name = name
-		c.Blocks = append(c.Blocks, block)
-	}
-	if !s.unshared {
-		c.shared[content] = name
+		c.Blocks, c.shared[content] = append(c.Blocks, block), name
 	}
 	return "INSERT INTO " + c.target.Object(name)
 }
@@ -145,7 +136,7 @@ func (c *SQLite) remove(s step, sql string) string {
 		block.Parameters, tenant = []string{"tenant"}, ", NEW.tenant"
 	}
 	block.Parameters = append(block.Parameters, strings.Split(Names(r.Key), ", ")...)
-	deletion := c.enter(s, block) + "\nSELECT 1" + tenant + ", * FROM " + subquery(sql) + ";"
+	deletion := c.enter(block) + "\nSELECT 1" + tenant + ", * FROM " + subquery(sql) + ";"
 	if r.Storage != Result {
 		return deletion
 	}

@@ -3,19 +3,17 @@ package steps
 import (
 	"slices"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
 )
 
-// The columns that may lead a table in SQLite. The public view searches by the constant Live, which is how its guard
-// comes to run.
-const (
-	Live   = "live"
-	Tenant = "tenant"
-)
+// Tenant is the column that tells the graphs of a table apart.
+const Tenant = "tenant"
 
 // Leading lists the columns that a table and each of its indexes have in SQLite ahead of their own.
 func (r *Relation) Leading(tenant bool) (columns []string) {
 	if r.Storage == Result {
-		columns = append(columns, Live)
+		columns = append(columns, catalog.Live)
 	}
 	if r.stored() && tenant {
 		columns = append(columns, Tenant)
@@ -27,7 +25,7 @@ func (r *Relation) Leading(tenant bool) (columns []string) {
 func (c *SQLite) leading(r *Relation) (columns, values []string) {
 	columns = r.Leading(c.target.Tenant)
 	for _, column := range columns {
-		if column == Live {
+		if column == catalog.Live {
 			values = append(values, "1")
 		} else {
 			values = append(values, "NEW."+column)

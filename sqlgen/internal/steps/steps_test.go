@@ -3,6 +3,7 @@ package steps
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -37,7 +38,7 @@ func tokens(text string) string {
 func compiled(program *Program) (postgres, sqlite string) {
 	_, postgres = NewPostgres(program, target).Compile()
 	compiler := NewSQLite(target)
-	sqlite = compiler.Compile(program)
+	sqlite, _ = compiler.Compile(program, math.MaxInt) // There is room for any.
 	for _, block := range compiler.Blocks {
 		for _, arm := range block.Arms {
 			sqlite += fmt.Sprintf("\n%s%v WHEN %s {\n%s\n}", block.Name, block.Parameters, arm.When, arm.Body)
@@ -101,14 +102,14 @@ var examples = []struct{ name, source, postgres, sqlite string }{
 	{"THEN of a CASE ends no condition",
 		"IF CASE WHEN ANY @s THEN true ELSE false END THEN LET n = CASE WHEN true THEN 1 END; ELSE LET n = 2; END IF;",
 		"IF (CASE WHEN (s_k IS NOT NULL) THEN true ELSE false END) THEN _n := CASE WHEN true THEN 1 END; ELSE _n := 2; END IF;",
-		"step1[] WHEN NEW.go { UPDATE RUN SET n = CASE WHEN true THEN 1 END; } step1[] WHEN NEW.go IS NOT TRUE { UPDATE RUN SET n = 2; }"},
+		"step1[] WHEN NEW.go { UPDATE RUN SET n = CASE WHEN true THEN 1 END; } step1[] WHEN NOT NEW.go { UPDATE RUN SET n = 2; }"},
 	{"OR stays within a loop's condition",
 		"WHILE :size = 1 OR COUNT @s > 0 LOOP LET size = 0; END LOOP;",
 		"WHILE _size = 1 OR coalesce(cardinality(s_k), 0)::bigint > 0 LOOP",
 		"WHEN ((SELECT size FROM RUN) = 1 OR (SELECT count(*) FROM S) > 0) {"},
 	{"loop variables reach nested blocks",
-		"FOR a, b IN SELECT 1, 2 LOOP IF :a = 1 THEN REFUSE cycle (-:a, :b); END IF; END LOOP;",
-		"FOR _a, _b IN SELECT 1, 2 LOOP IF (_a = 1) THEN FAIL cycle(-_a, _b) END IF; END LOOP;",
+		"FOR a, b IN SELECT 1, 2 LOOP IF :a = 1 THEN REFUSE cycle (-:a, :b); LET n = 1; END IF; END LOOP;",
+		"FOR _a, _b IN SELECT 1, 2 LOOP IF (_a = 1) THEN FAIL cycle(-_a, _b) _n := 1; END IF; END LOOP;",
 		"step2[a b] WHEN NEW.go { INSERT INTO STEP1 VALUES (NEW.a = 1, NEW.a, NEW.b); }"},
 	{"membership",
 		"REFUSE limit IF (abs(:size), 1 + 2) NOT IN @t AND (3) IN @s;",
@@ -132,8 +133,11 @@ var examples = []struct{ name, source, postgres, sqlite string }{
 	{"LIMIT belongs to the merged query",
 		"MERGE LEAST @s SELECT 1, 2 LIMIT 1;", "UNION ALL (SELECT 1, 2 LIMIT 1)", "WHERE (excluded.v) < (v);"},
 	{"equal blocks are shared",
-		"IF true THEN LET n = 1; END IF; IF false THEN LET n =\n1; END IF; UNSHARED IF true THEN LET n = 1; END IF;",
-		"END IF; IF (true) THEN", "INSERT INTO STEP1 VALUES (true); INSERT INTO STEP1 VALUES (false); INSERT INTO STEP2 VALUES (true);"},
+		"IF true THEN LET n = 1; END IF; IF false THEN LET n =\n1; END IF;",
+		"END IF; IF (false) THEN", "INSERT INTO STEP1 VALUES (true); INSERT INTO STEP1 VALUES (false);"},
+	{"a step that only refuses needs no block",
+		"IF ANY @s THEN FOR a IN SELECT 1 LOOP REFUSE cycle (:a, :a); END LOOP; END IF;",
+		"LOOP FAIL cycle(_a, _a) END LOOP;", "FAIL cycle() WHERE CASE WHEN EXISTS (SELECT 1 FROM S) THEN EXISTS (SELECT 1) END;"},
 }
 
 func TestCompile(t *testing.T) {
@@ -156,8 +160,21 @@ func TestACollatedKeyIsComparedAsItsRelationSays(t *testing.T) {
 	}
 	collated := target
 	collated.Collated = true
-	if got := NewSQLite(collated).Compile(program); !strings.Contains(got, "WHERE m.k = ") {
+	if got, _ := NewSQLite(collated).Compile(program, 0); !strings.Contains(got, "WHERE m.k = ") {
 		t.Errorf("the relation's column is not on the left in %s", got)
+	}
+}
+
+func TestABranchIsHoistedWhereALoopNeedsTheRoom(t *testing.T) {
+	program, err := Parse("IF :size = 1 THEN LET n = 1; WHILE :n < 3 LOOP LET n = :n + 1; END LOOP; ELSE LET n = 0; END IF;", rules)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for room, want := range []string{"", "", "SET branch1 = ((SELECT size FROM RUN) = 1) IS TRUE; INSERT INTO STEP1 VALUES ((SELECT branch1 FROM RUN) IS 1);", "INSERT INTO STEP2"} {
+		got, err := NewSQLite(target).Compile(program, room)
+		if (err != nil) != (want == "") || !strings.Contains(tokens(got), tokens(want)) || strings.Contains(got, "branch") != (room == 2) {
+			t.Errorf("with room for %d: %s, %v", room, got, err)
+		}
 	}
 }
 
@@ -221,7 +238,6 @@ var mistakes = []struct{ source, problem string }{
 	{"REFUSE limit WHEN true;", "expected ;"},
 	{"nonsense", `"nonsense" starts no step`},
 	{"MERGE @s SELECT 1, 2;", `"MERGE" starts no step`},
-	{"UNSHARED LET n = 1;", "expected IF, WHILE or FOR"},
 	{"END IF;", "this END closes nothing"},
 	{"^IF true THEN\nLET n = 1;", "lacks its END IF"},
 	{"^WHILE true LOOP\nLET n = 1;\nEND IF;", "lacks its END LOOP"},

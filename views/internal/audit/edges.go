@@ -80,7 +80,7 @@ func (g *Graph) names(ctx context.Context, space *keySpace, prefix string) ([]st
 	}
 	var id cell
 	var key string
-	err := g.Tx.Each(ctx, g.eachKey(space, "+"+g.View.IDColumn()+", "+g.Tx.KeyJSON("key")), func() error {
+	err := g.Tx.Each(ctx, g.eachKey(space, g.View.ScannedID(g.View.IDColumn())+", "+g.Tx.KeyJSON("key")), func() error {
 		if node := space.find(id); node != oracle.None {
 			names[node] = prefix + Plain(key)
 		}

@@ -3,6 +3,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -43,7 +44,7 @@ func Tenants(ctx context.Context, tx *drivers.Tx, view drivers.View, query strin
 
 // AllTenants lists those of the view and those of the user's tables.
 func AllTenants(ctx context.Context, tx *drivers.Tx, view drivers.View, sources []drivers.Source) ([]Tenant, error) {
-	query := "SELECT tenant FROM " + view.Object("node")
+	query := "SELECT tenant FROM " + view.Keys("node") + " AS k"
 	for _, source := range sources {
 		query += " UNION SELECT " + naming.Ident(source.Tenant) + " FROM " + source.Table.SQL()
 	}
@@ -87,6 +88,7 @@ func (g *Graph) advance(done, total int) {
 func (g *Graph) refusal(ctx context.Context, err error) error {
 	const longestCycle = 50
 	cycle, isCycle := errors.AsType[oracle.CycleError](err)
+	child, hasTwo := errors.AsType[oracle.ParentError](err)
 	switch {
 	case isCycle:
 		if g.View.Definition.Reverse || g.View.Definition.AtMost {
@@ -104,6 +106,9 @@ func (g *Graph) refusal(ctx context.Context, err error) error {
 			keys = append(keys, "...")
 		}
 		err = failure.Refusal(g.View.Name.Name, failure.ErrCycle, "the rows hold a "+g.View.Outline.Cycle+"; change or delete one of its rows: "+strings.Join(keys, " -> "))
+	case hasTwo:
+		key, keyErr := g.key(ctx, &g.nodes, oracle.Node(child))
+		err = cmp.Or(keyErr, failure.Refusal(g.View.Name.Name, failure.ErrParent, "the rows "+failure.SecondParent+": "+Plain(key)))
 	case errors.Is(err, oracle.ErrOverflow):
 		err = failure.Refusal(g.View.Name.Name, failure.ErrOverflow, err.Error()+"; use smaller numbers or a smaller scale")
 	case errors.Is(err, oracle.ErrWeight):

@@ -36,7 +36,7 @@ func (g *Graph) readKeys(ctx context.Context) error {
 	for _, space := range spaces {
 		var id cell
 		space.places = map[cell]oracle.Node{}
-		err := g.Tx.Each(ctx, g.eachKey(space, "+"+g.View.IDColumn()), func() error {
+		err := g.Tx.Each(ctx, g.eachKey(space, g.View.ScannedID(g.View.IDColumn())), func() error {
 			if space.ids = append(space.ids, id); space.find(id) == oracle.None {
 				space.places[id.whole()] = oracle.Node(len(space.ids) - 1)
 			}
@@ -52,10 +52,9 @@ func (g *Graph) readKeys(ctx context.Context) error {
 
 func (s *keySpace) len() int { return len(s.named) }
 
-// eachKey is a query for some SQL of every key, in order of id. Here and elsewhere + goes before an id, so that
-// go-sqlite3 does not convert it by its column's declared type.
+// eachKey is a query for some SQL of every key, in order of id.
 func (g *Graph) eachKey(space *keySpace, columns string) string {
-	return "SELECT " + columns + " FROM " + g.View.Object(space.part) + " AS k WHERE " + g.owned("tenant") + " ORDER BY k." + g.View.IDColumn()
+	return "SELECT " + columns + " FROM " + g.View.Keys(space.part) + " AS k WHERE " + g.owned("tenant") + " ORDER BY k." + g.View.IDColumn()
 }
 
 // find returns the number of an id, or None.
@@ -131,10 +130,13 @@ func (g *Graph) key(ctx context.Context, space *keySpace, node oracle.Node) (str
 	} else if int(node) >= len(space.ids) {
 		return space.unknown[int(node)-len(space.ids)], nil
 	}
-	query := fmt.Sprintf("SELECT coalesce(%s, 'null') FROM %s WHERE id = %s AND %s",
-		g.Tx.KeyJSON("key"), g.View.Object(space.part), space.ids[node].literal(), g.owned("tenant"))
+	id, keys := space.ids[node], g.View.Keys(space.part)+" AS k"
+	query := fmt.Sprintf("SELECT coalesce(%s, 'null') FROM %s WHERE %s = %s AND %s", g.Tx.KeyJSON("key"), keys, g.View.IDColumn(), id.literal(), g.owned("tenant"))
 	if g.View.Guarded() {
-		query = "SELECT " + g.Tx.KeyJSON(space.ids[node].literal())
+		query = "SELECT " + g.Tx.KeyJSON(id.literal())
+	} else if id.isText {
+		// The empty first branch gives the text the type of the keys.
+		query = fmt.Sprintf("SELECT %s FROM (SELECT key FROM %s WHERE false UNION ALL SELECT %s) AS k", g.Tx.KeyJSON("key"), keys, g.Tx.Candidates(id.bytes))
 	}
 	var key string
 	err := g.Tx.Row(ctx, query, &key)

@@ -82,7 +82,7 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 	}
 
 	var srcID, dstID, hops, distance, parent cell
-	columns, targets, weighted := "+src, +dst, hops", []any{&srcID, &dstID, &hops}, g.hasDistance()
+	columns, targets, weighted := g.View.ScannedID("src")+", "+g.View.ScannedID("dst")+", hops", []any{&srcID, &dstID, &hops}, g.hasDistance()
 	if weighted {
 		columns, targets = columns+", distance", append(targets, &distance)
 	}

@@ -84,8 +84,9 @@ func (g *Graph) space(rules bool) *keySpace {
 
 // lookup returns the id of one end or else its key, and the join that finds the id.
 func (g *Graph) lookup(space *keySpace, end string) (columns, join string) {
-	return fmt.Sprintf("+%[1]s, CASE WHEN %[1]s IS NULL THEN %[2]s END", end+"."+g.View.IDColumn(), g.Tx.KeyJSON("e."+end)),
-		fmt.Sprintf(" LEFT JOIN %[1]s AS %[2]s ON %[2]s.key = e.%[2]s AND %[3]s", g.View.Object(space.part), end, g.keyed(end+"."))
+	id := end + "." + g.View.IDColumn()
+	return fmt.Sprintf("%s, CASE WHEN %s IS NULL THEN %s END", g.View.ScannedID(id), id, g.Tx.KeyJSON("e."+end)),
+		fmt.Sprintf(" LEFT JOIN %[1]s AS %[2]s ON %[2]s.key = e.%[2]s AND %[3]s", g.View.Keys(space.part), end, g.keyed(end+"."))
 }
 
 func negative(number string) bool {
@@ -145,7 +146,7 @@ func (g *Graph) readRoots(ctx context.Context, sources []drivers.Source, inhabit
 
 // matching is the end of a query for the node that a user means by some text.
 func (g *Graph) matching(text string) string {
-	return fmt.Sprintf("%s WHERE key IN (%s) AND %s ORDER BY key LIMIT 1", g.View.Object("node"), g.Tx.Candidates(text), g.keyed(""))
+	return fmt.Sprintf("%s AS k WHERE key IN (%s) AND %s ORDER BY key LIMIT 1", g.View.Keys("node"), g.Tx.Candidates(text), g.keyed(""))
 }
 
 // Node returns, as an SQL literal, the key that a user means by some text. It is empty if there is none.

@@ -62,7 +62,7 @@ func (c cell) value() driver.Value {
 	}
 }
 
-// literal is the value as SQL. Only SQLite has ids that are not integers.
+// literal is the value as SQL. Only an integer is sure to suit PostgreSQL.
 func (c cell) literal() string {
 	switch {
 	case c.isInteger:

@@ -101,12 +101,15 @@ func (g *Graph) verifyCarried(ctx context.Context, f *Findings) error {
 	}, &src, &dst)
 }
 
-// newGraph also enforces acyclic.
+// newGraph also enforces acyclic and forest.
 func (g *Graph) newGraph(arcs []oracle.Arc) (*oracle.Graph, error) {
 	graph := oracle.NewGraph(g.nodes.len(), arcs)
 	if !g.View.Definition.Acyclic {
 		return graph, nil
 	}
 	_, err := graph.BottomUp()
+	if err == nil && g.View.Definition.Forest {
+		err = graph.CheckParents()
+	}
 	return graph, err
 }

@@ -12,25 +12,24 @@ A comparison of keys is spelled = and a comment with their table's name, and one
 DO {{dollar}}
 DECLARE
   _functions regproc[] := ARRAY[{{qualified_names "function"}}];
+  _relations regclass[] := ARRAY[pg_catalog.pg_get_serial_sequence({{literal (object "log")}}, 'id'),
+    {{qualified_names "table"}}, {{qualified_names "view"}}];
   {{- range .}}
-  _{{.Name}} regclass := {{literal (object (print .Name "_key"))}};
+  _{{.Name}} regclass := {{literal (object (key_index .Name))}};
   {{- end}}
-  {{- if unplaced}}
-  _home name;
-  {{- end}}
-  _function record;
+  _row record;
   _equals text;
   _body text;
   {{- template "begin-trusted"}}
-  {{- if unplaced}}
-  SELECT nspname INTO _home FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace WHERE c.oid = _node;
-  {{- end}}
-  FOR _function IN SELECT oid, prosrc FROM pg_proc WHERE oid = ANY (_functions) LOOP
-    _body := _function.prosrc;
+  FOR _row IN
+    SELECT p.oid, prosrc, nspname FROM pg_proc AS p JOIN pg_namespace AS n ON n.oid = pronamespace
+    WHERE p.oid = ANY (_functions)
+  LOOP
     {{- if unplaced}}
-    _body := replace(_body, {{literal stem}}, format('%I.', _home) || {{literal stem}});
-    _body := replace(_body, {{setting_stem}},
-      {{setting_stem}} || left(encode(sha256(convert_to(_home, 'UTF8')), 'hex'), 8));
+    _body := replace(replace(_row.prosrc, {{literal stem}}, quote_ident(_row.nspname) || {{literal (print "." stem)}}),
+      {{setting_stem}}, {{setting_stem}} || left(encode(sha256(convert_to(_row.nspname, 'UTF8')), 'hex'), 8));
+    {{- else}}
+    _body := _row.prosrc;
     {{- end}}
     {{- range .}}
     {{include "equals" (key_column .Name)}}
@@ -42,21 +41,22 @@ DECLARE
       _body := replace(replace(_body, '= /*tenant*/', _equals), '= _tenant', _equals || ' _tenant');
     END IF;
     {{- end}}
-    IF _body <> _function.prosrc THEN
-      EXECUTE replace(pg_get_functiondef(_function.oid), _function.prosrc, _body);
+    IF _body <> _row.prosrc THEN
+      EXECUTE replace(pg_get_functiondef(_row.oid), _row.prosrc, _body);
     END IF;
   END LOOP;
+  {{include "revoke-defaults"}}
   {{- template "end-trusted"}}
 {{end}}
 
 {{/* Sets _equals to the operator of an index's column, or to NULL if it is built in. Takes an indexColumn. */}}
 {{define "equals"}}
-SELECT format('::%s OPERATOR(%s.%s)', c.opcintype::regtype, o.oprnamespace::regnamespace, o.oprname) INTO _equals
-FROM pg_index AS i
-JOIN pg_opclass AS c ON c.oid = i.indclass[{{.Place}}]
-JOIN pg_amop AS a ON a.amopfamily = c.opcfamily AND a.amopstrategy = 3
-JOIN pg_operator AS o ON o.oid = a.amopopr AND o.oprleft = c.opcintype AND o.oprright = c.opcintype
-WHERE i.indexrelid = _{{.Space}} AND o.oprnamespace <> 'pg_catalog'::regnamespace;
+SELECT format('::%s OPERATOR(%s.%s)', opcintype::regtype, oprnamespace::regnamespace, oprname) INTO _equals
+FROM pg_index
+JOIN pg_opclass AS c ON c.oid = indclass[{{.Place}}]
+JOIN pg_amop ON amopfamily = opcfamily AND amopstrategy = 3
+JOIN pg_operator AS o ON o.oid = amopopr AND oprleft = opcintype AND oprright = opcintype
+WHERE indexrelid = _{{.Space}} AND oprnamespace <> 'pg_catalog'::regnamespace;
 {{end}}
 
 {{define "check-clock"}}

@@ -71,8 +71,10 @@ END {{dollar}};
 CREATE OR REPLACE FUNCTION {{create "function" "call_written"}}()
 RETURNS trigger LANGUAGE plpgsql {{template "as-owner"}}
 AS {{dollar}}
+DECLARE
+  {{template "notes-variable"}}
 BEGIN
-  {{include "admit" "call_written"}}
+  {{include "admit"}}
   NEW.changes := {{object "maintain"}}(NEW.tenant, {{template "no-notes"}}, NEW.manner);
   RETURN NEW;
 END {{dollar}};
@@ -121,6 +123,7 @@ DROP TRIGGER IF EXISTS {{citus_trigger .}} ON {{$watch.Table}};
 CREATE TRIGGER {{citus_trigger .}} AFTER {{$event.Name}} ON {{$watch.Table}}
 REFERENCING {{$event.Referencing}} FOR EACH STATEMENT EXECUTE FUNCTION {{object $watch.Role.Function}}();
 {{end}}{{end}}
+{{template "citus-changed" .}}
 {{with .Role.Trigger "truncate"}}
 {{statement "logic"}}
 {{- reserve "trigger" .}}
@@ -132,6 +135,26 @@ FOR EACH STATEMENT EXECUTE FUNCTION {{object $watch.Role.Function}}();
 {{end}}
 {{end}}
 
+{{define "citus-changed"}}
+{{- $name := citus_trigger (.Role.Trigger "changed")}}
+{{statement "logic"}}
+DROP TRIGGER IF EXISTS {{$name}} ON {{.Table}};
+{{statement "logic"}}
+-- Says that an update has changed a column which the view reads.
+DO {{dollar}}
+DECLARE
+  _table regclass := {{literal .Table}};
+  _reader regclass := {{literal (object .Role.Reader)}};
+  _written regproc := {{literal (object .Role.Function)}};
+  _columns name[];
+  _changed text;
+  {{- template "begin-trusted"}}
+  {{include "columns-read"}}
+  EXECUTE format('CREATE TRIGGER %s AFTER UPDATE ON %s FOR EACH ROW%s EXECUTE FUNCTION %s()',
+    {{literal $name}}, _table, _changed, _written);
+  {{- template "end-trusted"}}
+{{end}}
+
 {{define "citus-written"}}
 {{statement "logic"}}
 -- Notes the pairs that a write to one shard of {{.Table}} may have changed.
@@ -139,10 +162,16 @@ CREATE OR REPLACE FUNCTION {{create "function" .Role.Function}}()
 RETURNS trigger LANGUAGE plpgsql {{template "as-owner"}}
 AS {{dollar}}
 DECLARE
-  _notes {{object "note"}}[];
+  {{template "notes-variable"}}
   _graph record;
 BEGIN
-  {{include "admit" .Role.Function}}
+  IF TG_LEVEL = 'ROW' THEN
+    PERFORM set_config({{setting "changed"}}, 'on', true);
+    RETURN NULL;
+  ELSIF TG_OP = 'UPDATE' AND {{current "changed"}} IS DISTINCT FROM 'on' THEN
+    RETURN NULL; -- An update of other columns.
+  END IF;
+  {{include "admit"}}
   IF TG_OP = 'TRUNCATE' THEN
     {{include "truncate-check"}}
     -- This fires on the distributed table itself, and the others on its shards.

@@ -6,25 +6,25 @@ name, which anyone with CREATE on the schema can add, could fit better.
 */}}
 {{define "entry-points"}}
 {{if postpones}}{{template "settle-function"}}{{end}}
-{{template "build-function" .}}
+{{if adopts}}{{template "build-function" .}}{{end}}
 {{if not deferred}}{{range aliases "defer"}}{{template "defer-function" .}}{{end}}{{end}}
 {{range aliases "refresh"}}{{template "refresh-function" .}}{{end}}
-{{range aliases "rebuild"}}{{template "rebuild-function" .}}{{end}}
+{{range aliases "rebuild"}}{{template "rebuild-function" (called . $)}}{{end}}
 {{end}}
 
 {{define "no-notes"}}NULL::{{object "note"}}[]{{end}}
-{{define "settle-all"}}{{object "settle"}}({{template "no-notes"}}, 0::bigint){{end}}
+{{define "settle-all"}}{{object "settle"}}(_notes, 0::bigint){{end}}
 
 {{define "settle-function"}}
 {{statement "logic"}}
--- Applies the given notes and those that this transaction has left in the log from an id onwards.
+-- Applies some notes, and this transaction's in the log from an id onwards.
 CREATE OR REPLACE FUNCTION {{create "function" "settle"}}(_notes {{object "note"}}[], _from bigint)
 RETURNS bigint LANGUAGE plpgsql SET enable_seqscan = off SET jit = off AS {{dollar}}
+{{- if tenant}}
 DECLARE
   _changes bigint := 0;
-  {{- if tenant}}
   _graph record;
-  {{- end}}
+{{- end}}
 BEGIN
   IF _from IS NOT NULL THEN
     WITH taken AS (DELETE FROM {{object "log"}} WHERE id >= _from RETURNING {{notes}})
@@ -38,12 +38,10 @@ BEGIN
   LOOP
     _changes := _changes + {{object "apply"}}(_graph.tenant, _graph.notes, {{manner.Incremental}});
   END LOOP;
-  {{- else}}
-  IF cardinality(_notes) > 0 THEN
-    _changes := {{object "apply"}}(_notes, {{manner.Incremental}});
-  END IF;
-  {{- end}}
   RETURN _changes;
+  {{- else}}
+  RETURN CASE WHEN cardinality(_notes) > 0 THEN {{object "apply"}}(_notes, {{manner.Incremental}}) ELSE 0 END;
+  {{- end}}
 END {{dollar}};
 {{end}}
 
@@ -54,7 +52,7 @@ SELECT n.tenant, array_agg(n) AS notes FROM unnest(_notes) AS n GROUP BY n.tenan
 {{define "defer-function"}}
 {{statement "logic"}}
 {{- if postpones}}
--- Postpones maintenance until {{object "refresh"}}() is called, or else until the transaction commits.
+-- Postpones maintenance until the refresh, or else the commit.
 {{- else}}
 -- Does nothing here: a setting would not reach the workers.
 {{- end}}
@@ -71,8 +69,9 @@ CREATE OR REPLACE FUNCTION {{create "function" .}}(
   {{- if and tenant deferred}}_tenant {{object "graph"}}.tenant%TYPE DEFAULT NULL{{end}})
 RETURNS bigint LANGUAGE plpgsql {{template "as-owner"}}
 AS {{dollar}}
-{{- if not deferred}}
 DECLARE
+  {{template "notes-variable"}}
+{{- if not deferred}}
   _changes bigint := 0;
 BEGIN
   {{include "check-home"}}
@@ -83,7 +82,6 @@ BEGIN
   {{- end}}
   RETURN _changes;
 {{- else if tenant}}
-DECLARE
   _changes bigint := 0;
   _refreshed boolean := false;
   _code text;
@@ -91,13 +89,13 @@ DECLARE
 BEGIN
   {{include "check-home"}}
   IF _tenant IS NOT NULL THEN
-    RETURN {{object "apply"}}(_tenant, {{template "no-notes"}}, {{manner.Incremental}});
+    RETURN {{object "apply"}}(_tenant, _notes, {{manner.Incremental}});
   END IF;
   -- A tenant that cannot be refreshed must not hold up the others. It is a
   -- warning, or the error when no tenant could be refreshed.
   FOR _tenant IN SELECT DISTINCT tenant FROM {{object "log"}} ORDER BY tenant LOOP
     BEGIN
-      _changes := _changes + {{object "apply"}}(_tenant, {{template "no-notes"}}, {{manner.Incremental}});
+      _changes := _changes + {{object "apply"}}(_tenant, _notes, {{manner.Incremental}});
       _refreshed := true;
     EXCEPTION WHEN SQLSTATE 'SR000' THEN
       _code := SQLSTATE;
@@ -115,20 +113,27 @@ BEGIN
   IF NOT EXISTS (SELECT FROM {{object "log"}}) THEN
     RETURN 0;
   END IF;
-  RETURN {{object "apply"}}({{template "no-notes"}}, {{manner.Incremental}});
+  RETURN {{object "apply"}}(_notes, {{manner.Incremental}});
 {{- end}}
 END {{dollar}};
 {{end}}
 
+{{/* Takes a called. */}}
 {{define "rebuild-function"}}
 {{statement "logic"}}
--- Computes the whole view afresh. Readers see the old rows until the transaction commits.
-CREATE OR REPLACE FUNCTION {{create "function" .}}()
+-- Computes the whole view afresh.
+CREATE OR REPLACE FUNCTION {{create "function" .Part}}()
 RETURNS void LANGUAGE plpgsql {{template "as-owner"}}
 AS {{dollar}}
+{{- if adopts}}
+DECLARE
+  {{template "notes-variable"}}
 BEGIN
   {{include "check-home"}}
   PERFORM {{object "build"}}({{manner.Rebuild}});
+{{- else}}
+{{include "build-body" .Sources}}
+{{- end}}
 END {{dollar}};
 {{end}}
 
@@ -138,9 +143,17 @@ END {{dollar}};
 CREATE OR REPLACE FUNCTION {{create "function" "build"}}(_manner integer)
 RETURNS void LANGUAGE plpgsql {{template "as-caller"}}
 AS {{dollar}}
+{{include "build-body" .}}
+END {{dollar}};
+{{end}}
+
+{{define "build-body"}}
+{{- $manner := print manner.Rebuild}}{{$fresh := ""}}
+{{- if adopts}}{{$manner = "_manner"}}{{$fresh = print " AND _manner <> " manner.Adopt}}{{end}}
 DECLARE
+  {{template "notes-variable"}}
   {{- if not distributed}}
-  _trigger record;
+  _statement text;
   {{- end}}
   {{- if tenant}}
   _tenant {{object "graph"}}.tenant%TYPE;
@@ -154,17 +167,16 @@ BEGIN
   FOR _tenant IN
     SELECT tenant FROM {{object "graph"}}
     {{- if deferred}}
-    UNION SELECT tenant FROM {{object "log"}} WHERE _manner <> {{manner.Adopt}}
+    UNION SELECT tenant FROM {{object "log"}} WHERE true{{$fresh}}
     {{- end}}
     {{- range .Read}}
-    UNION SELECT tenant FROM {{object .Reader.View}} WHERE tenant IS NOT NULL AND _manner <> {{manner.Adopt}}
+    UNION SELECT tenant FROM {{object .Reader.View}} WHERE tenant IS NOT NULL{{$fresh}}
     {{- end}}
     ORDER BY tenant
   LOOP
-    PERFORM {{object "apply"}}(_tenant, {{template "no-notes"}}, _manner);
+    PERFORM {{object "apply"}}(_tenant, _notes, {{$manner}});
   END LOOP;
 {{- else}}
-  PERFORM {{object "apply"}}({{template "no-notes"}}, _manner);
+  PERFORM {{object "apply"}}(_notes, {{$manner}});
 {{- end}}
-END {{dollar}};
 {{end}}

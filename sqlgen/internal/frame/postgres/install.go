@@ -5,6 +5,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
@@ -38,13 +39,25 @@ type tables struct {
 	Indexes []*steps.Index
 }
 
+// typed is where a table finds the types of its tenants and its keys.
+type typed struct {
+	Watches []*source.Watch
+	Space   *source.Space
+}
+
+// called is one name of an entry point.
+type called struct {
+	Part    string
+	Sources source.Set
+}
+
 // assumed is what a script checks of the types. Integers lists the columns of the log whose keys are their own ids.
 type assumed struct{ Integers []string }
 
 func (w writer) assumed() *assumed {
 	var a assumed
 	for _, space := range w.view.Sources.Spaces {
-		if !w.numbered(space.Name) {
+		if !w.numbered(space.Name) && !w.view.Direct() {
 			a.Integers = append(a.Integers, space.LogColumns[0])
 		}
 	}
@@ -91,6 +104,7 @@ var size = &steps.Relation{Name: "size", Storage: steps.Table, Key: []steps.Colu
 
 func (w writer) host() program.Host {
 	return program.Host{
+		Database: program.Postgres, Child: w.view.Schema.Child,
 		ID: "id", Least: "least", Turn: "CAST(extract(epoch FROM clock_timestamp()) * 1000000 AS bigint)", NamesCycles: true,
 		// A worker runs the program as a DO block over one shard's tables, which a function would not see.
 		Routines: !w.view.Schema.Distributed, Leading: w.leading(),
@@ -100,6 +114,9 @@ func (w writer) host() program.Host {
 
 // Install implements frame.Frame.
 func (Frame) Install(view frame.View) (frame.Installation, error) {
+	if view.AtCommit && view.Schema.Distributed {
+		return frame.Installation{}, option.Bad("mode", "commit does not work on tables that Citus distributes; use immediate, where each tenant has its own turn, or deferred")
+	}
 	w := newWriter(view)
 	host := w.host()
 	p := view.Program(host)
@@ -108,14 +125,16 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 		return frame.Installation{}, err
 	}
 	shown := w.result(parsed.Result)
-	compiler := steps.NewPostgres(parsed.Steps, shown.target(w.Target(w.refuse)))
+	target := shown.target(w.Target(w.refuse))
+	target.OnKeys = view.Direct()
+	compiler := steps.NewPostgres(parsed.Steps, target)
 	data, folders, funcs := w.installation(p, parsed, shown, compiler), []render.Folder{templates}, w.funcs()
 	funcs["type_of"], funcs["columns_of"], funcs["predicate_of"] = compiler.Type, compiler.Columns, compiler.Predicate
 	funcs["insert_results"] = func(from string) string { return compiler.Insert(parsed.Result, from) }
 	if p.Routines != nil {
 		data.Routines, folders = &p.Routines.Call, append(folders, p.Routines.Folder)
 	}
-	return w.Install(data, shown.Result, funcs, folders...)
+	return w.Install(p, data, shown.Result, funcs, folders...)
 }
 
 // Query implements frame.Frame.
@@ -146,7 +165,7 @@ func (w writer) installation(p program.Program, parsed program.Parsed, shown res
 	for _, watch := range sources.Watches {
 		data.Triggers = append(data.Triggers, watched{watch, watch.Feed == sources.Feeds[0], parsed.Result.Name})
 	}
-	if outline.Cycle != "" {
+	if outline.Cycle != "" && p.Direct == nil {
 		data.Cycle = &cycle{compiled(parsed.Previous), compiled(parsed.Waiting), outline.Feeds[0].Flipped}
 	}
 	if outline.Paths != nil {
@@ -187,9 +206,9 @@ var events = []event{
 	{"DELETE", "delete", []string{"old_rows"}, "OLD TABLE AS old_rows"},
 }
 
-// statementEvents leaves out the updates of a view that notes them row by row.
-func statementEvents(postpones bool) []event {
-	return slices.DeleteFunc(slices.Clone(events), func(e event) bool { return postpones && e.Name == "UPDATE" })
+// statementEvents leaves out updates, which only Citus does not note row by row.
+func statementEvents(distributed bool) []event {
+	return slices.DeleteFunc(slices.Clone(events), func(e event) bool { return !distributed && e.Name == "UPDATE" })
 }
 
 // lookup is one way to find the rows that count for a pair.

@@ -4,6 +4,9 @@ A view in PostgreSQL, in the order of its installation.
 A write fires the triggers of triggers.sql, which note its pairs. They pass the notes to the function of apply.sql,
 which compares those pairs with the private copy and runs the kind's program on the differences. On Citus, citus.sql
 takes the place of the triggers and carries the same function to the workers.
+
+A direct program gives the settings and the body of that function as "direct-body", and those of the path function as
+"direct-path". Where a view has one graph and follows each statement, "direct-shortcut" may deal with an INSERT whole.
 */}}
 {{define "install"}}
 {{statement "prepare"}}
@@ -28,10 +31,8 @@ SET LOCAL citus.multi_shard_modify_mode = sequential;
 {{end}}
 {{statement "lock"}}
 -- Writers wait from here on. Readers do not.
-DO {{dollar}}
-BEGIN
-  LOCK TABLE {{range $i, $watch := .Sources.Watches}}{{if $i}}, {{end}}{{.Table}}{{end}} IN SHARE ROW EXCLUSIVE MODE;
-END {{dollar}};
+DO {{dollar}} BEGIN LOCK {{range $i, $watch := .Sources.Watches}}{{if $i}}, {{end}}{{.Table}}{{end}}
+  {{- ""}} IN SHARE ROW EXCLUSIVE MODE; END {{dollar}};
 
 {{template "tables" .Tables}}
 {{range .Sources.Watches}}{{template "source-index" .}}{{end}}
@@ -41,10 +42,10 @@ END {{dollar}};
 
 {{if unplaced}}
 {{statement "logic"}}
--- The functions cannot find the view's objects until their schema has been written in, further down.
+-- The functions get their schema further down.
 SET LOCAL check_function_bodies = off;
 {{end}}
-{{template "admit-function" .Sources.Watches}}
+{{template "checks" .Sources.Watches}}
 {{with .Cycle}}{{template "cycle-function" .}}{{end}}
 {{with .Routines}}{{include .Name .Data}}{{end}}
 {{if distributed}}{{template "citus-functions" .Apply}}{{else}}{{template "apply-function" .Apply}}{{end}}
@@ -55,14 +56,14 @@ SET LOCAL check_function_bodies = off;
 {{statement "logic"}}
 SET LOCAL check_function_bodies = on;
 {{end}}
-{{template "binding" .Sources.Spaces}}
 
 {{statement "logic"}}
--- What sqlreach status, verify, repair and drop read. As a view it survives a schema-only dump.
+-- What the sqlreach commands read. As a view it survives a schema-only dump.
 CREATE OR REPLACE VIEW {{create "view" "sqlreach"}} AS
 SELECT {{format}} AS format, {{manifest}}::text AS manifest;
 
-{{template "rights"}}
+{{template "binding" .Sources.Spaces}}
+{{template "grants"}}
 
 {{statement "fill"}}
 DO {{dollar}} BEGIN PERFORM {{object "rebuild"}}(); END {{dollar}};
@@ -73,5 +74,5 @@ DO {{dollar}} BEGIN PERFORM {{object "rebuild"}}(); END {{dollar}};
 {{end}}
 {{template "reader-indexes" .Tables.Result}}
 {{statement "statistics"}}
-ANALYZE {{object .Tables.Result.Table.Name}}, {{object "node"}};
+ANALYZE {{object .Tables.Result.Table.Name}}{{if not direct}}, {{object "node"}}{{end}};
 {{end}}

@@ -7,6 +7,7 @@
 {{define "mine-and"}}{{if tenant}}tenant = _tenant AND {{end}}{{end}}
 
 {{define "in-graph"}}= _tenant{{end}}
+{{define "live-and"}}{{end}}
 
 {{define "copied-pairs"}}
 SELECT {{if tenant}}m.tenant, {{end}}s.key AS src{{if .Dst}}, d.key AS dst{{end}}, {{.Measures.List "m."}}

@@ -1,17 +1,27 @@
 {{/* Two walks from node to node, each by a query of the kind's program. */}}
 
 {{define "path-function"}}
-{{- $source := "_from"}}{{$target := "_to"}}{{if .Paths.Reverse}}{{$source = "_to"}}{{$target = "_from"}}{{end}}
 {{statement "logic"}}
--- One shortest path along the arcs, with the distance so far at each node. No path, no rows.
+-- One shortest path, with the distance so far at each node. No path, no rows.
 CREATE OR REPLACE FUNCTION {{create "function" .Part}}(
   {{- template "tenant-parameter"}}_from {{object "log"}}.src%TYPE, _to {{object "log"}}.src%TYPE)
 RETURNS TABLE (step bigint, node {{object "log"}}.src%TYPE, distance {{if numbers.Scale}}numeric{{else}}bigint{{end}})
 LANGUAGE plpgsql STABLE {{template "as-owner"}}
+{{- if direct}}
+{{include "direct-path" direct}}
+{{- else}}
 {{if distributed}}SET plan_cache_mode = force_custom_plan{{else}}{{include "planner"}}{{end}}
 AS {{dollar}}
+{{include "walk-back" .}}
+{{- end}}
+END {{dollar}};
+{{end}}
+
+{{define "walk-back"}}
+{{- $source := "_from"}}{{$target := "_to"}}{{if .Paths.Reverse}}{{$source = "_to"}}{{$target = "_from"}}{{end}}
 #variable_conflict use_column
 DECLARE
+  {{template "notes-variable"}}
   _source bigint;
   _at bigint;
   _hops bigint;
@@ -52,7 +62,6 @@ BEGIN
     RETURN NEXT;
     step := step + 1;
   END LOOP;
-END {{dollar}};
 {{end}}
 
 {{define "cycle-function"}}

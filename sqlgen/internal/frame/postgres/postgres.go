@@ -55,7 +55,7 @@ func (f Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, 
 // Drift implements frame.Frame.
 func (Frame) Drift(view frame.View) ([]string, error) {
 	w := newWriter(view)
-	return w.Drift(w.funcs(), templates)
+	return w.Drift(view.Program(w.host()), w.funcs(), templates)
 }
 
 var beyondASCII = regexp.MustCompile(`[^[:ascii:]]`)
@@ -72,21 +72,31 @@ func newWriter(view frame.View) writer {
 // funcs is what all of this frame's templates know of the view, besides what every frame's do.
 func (w writer) funcs() template.FuncMap {
 	v, dollar := w.view, dollarTag(w.view.Given)
+	// A view opens if it follows each statement to its end.
+	opens := postpones(v.Deferred, v.Schema.Distributed) && !v.AtCommit
+	setting := func(purpose string) string { return naming.PostgresLiteral(v.Name.SettingStem() + "_" + purpose) }
 	return template.FuncMap{
 		"distributed": func() bool { return v.Schema.Distributed },
 		"postpones":   func() bool { return postpones(v.Deferred, v.Schema.Distributed) },
+		"opens":       func() bool { return opens },
+		"shortcuts":   func() bool { return opens && v.Direct() && !v.Tenant },
+		"key_index":   w.keyIndex,
+		"typed":       func(watches []*source.Watch, space *source.Space) typed { return typed{watches, space} },
+		"called":      func(part string, sources source.Set) called { return called{part, sources} },
 
 		"numbered": w.numbered,
 		"keyed":    catalog.Keyed,
+		"keyed_by": func(column string) string { return catalog.Always(column, 0) },
 
 		"dollar":        func() string { return dollar },
-		"inner_dollar":  func() string { return strings.TrimSuffix(dollar, "$") + "_shard$" },
-		"setting":       func(purpose string) string { return naming.PostgresLiteral(v.Name.SettingStem() + "_" + purpose) },
+		"inner_dollar":  func() string { return strings.TrimSuffix(dollar, "$") + "shard$" },
+		"setting":       setting,
+		"current":       func(purpose string) string { return "current_setting(" + setting(purpose) + ", true)" },
 		"aliases":       w.aliases,
 		"citus_trigger": func(part string) string { return naming.Ident(v.Name.CitusTrigger(part)) },
-		"refuse": func(reason refusal.Reason) (string, error) {
+		"raise": func(reason refusal.Reason) (string, error) {
 			r, err := refusal.Find(reason)
-			return w.refuse(r, ""), err
+			return w.raise(r), err
 		},
 
 		"unplaced":       func() bool { return v.Name.Schema == "" },
@@ -104,7 +114,7 @@ func (w writer) funcs() template.FuncMap {
 		"beyond_ascii": func() string { return beyondASCII.FindString(v.Given) },
 		"clock_words":  func() string { return sqltext.ClockWords },
 
-		"statement_events": func() []event { return statementEvents(postpones(v.Deferred, v.Schema.Distributed)) },
+		"statement_events": func() []event { return statementEvents(v.Schema.Distributed) },
 		"events":           func() []event { return events },
 		"lookups":          lookups,
 		"measures":         func() []string { return measures(v.Sources.Feeds) },
@@ -117,6 +127,14 @@ type indexColumn struct {
 	Place int
 }
 
+// keyIndex is the index whose columns are the tenant, if there is one, and then the keys of a space.
+func (w writer) keyIndex(space string) string {
+	if w.view.Direct() {
+		return "pair_to"
+	}
+	return space + "_key"
+}
+
 func (w writer) aliases(part string) []string { return w.view.Name.Aliases(part, naming.Longest) }
 
 // nameText is a name as a literal within a function. Until its schema is written in, nothing in it may need an escape.
@@ -124,7 +142,7 @@ func (w writer) nameText(name string) string {
 	if w.view.Name.Schema != "" {
 		return naming.PostgresLiteral(name)
 	}
-	tag := strings.TrimSuffix(dollarTag(w.view.Given), "$") + "_name$"
+	tag := strings.TrimSuffix(dollarTag(w.view.Given), "$") + "name$"
 	return tag + name + tag
 }
 
@@ -145,11 +163,19 @@ func (w writer) refuse(r refusal.Refusal, arguments string) string {
 	if arguments != "" {
 		nodes = fmt.Sprintf("\n  || coalesce(': ' || %s(%s%s, %t), '')", w.Object("cycle"), w.leading(), arguments, r.Reason == refusal.Edge)
 	}
-	return fmt.Sprintf("RAISE SQLSTATE '%s' USING MESSAGE = %s%s;", r.Code, w.Message(r), nodes)
+	return w.raise(r) + nodes + ";"
+}
+
+// raise is such a statement without its end, so that more can be added to the message.
+func (w writer) raise(r refusal.Refusal) string {
+	return fmt.Sprintf("RAISE SQLSTATE '%s' USING MESSAGE = %s", r.Code, w.Message(r))
 }
 
 // dollarTag returns a dollar quote that no part of the text can end early.
 func dollarTag(text string) string {
+	if !strings.Contains(text, "$") {
+		return "$$"
+	}
 	tag := "$sqlreach"
 	for strings.Contains(text, tag) {
 		tag += "_"

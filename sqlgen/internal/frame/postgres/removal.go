@@ -26,6 +26,9 @@ type drop struct {
 	Cascade bool
 }
 
+// Former implements frame.Frame.
+func (Frame) Former() []frame.Object { return []frame.Object{{Type: "function", Part: "open"}} }
+
 // Uninstall implements frame.Frame.
 func (Frame) Uninstall(view frame.Installed) []string { return remove("uninstall", view) }
 

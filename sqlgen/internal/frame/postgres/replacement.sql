@@ -51,6 +51,9 @@ DECLARE
     'relations', ARRAY(SELECT relname FROM pg_class WHERE oid = ANY (_relations)),
     'tables', (SELECT count(*) FROM pg_class WHERE oid = ANY (_relations) AND relkind <> 'S'),
     'functions', ARRAY(SELECT proname FROM pg_proc WHERE oid = ANY (_functions)),
+    {{- if not (or .Removes .Old.Distributed)}}
+    'triggers', ARRAY(SELECT ctid FROM pg_trigger WHERE tgfoid = ANY (_functions) AND tgparentid = 0),
+    {{- end}}
     'unguarded', has_function_privilege('public', _apply, 'EXECUTE') IS TRUE,
     'held', ARRAY(SELECT row_to_json(held) FROM (
       {{include "held"}}
@@ -130,6 +133,23 @@ DECLARE
 BEGIN
   PERFORM pg_catalog.setval(pg_catalog.pg_get_serial_sequence({{literal (object "log")}}, 'id'), _next, false);
 END {{dollar}};
+{{if not .Old.Distributed}}
+{{statement}}
+-- A trigger that was not written again is no longer wanted. Dropping all of them first would hold up readers.
+DO {{dollar}}
+DECLARE
+  _kept jsonb := pg_catalog.current_setting('sqlreach.kept');
+  _statement text;
+  {{- template "begin-trusted"}}
+  FOR _statement IN
+    SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass)
+    FROM pg_trigger
+    WHERE jsonb_exists(_kept -> 'triggers', ctid::text)
+  LOOP
+    EXECUTE _statement;
+  END LOOP;
+  {{- template "end-trusted"}}
+{{end}}
 {{end}}
 {{template "restore-rights" .}}
 {{end}}
@@ -226,4 +246,36 @@ WHERE NOT (privilege = 'EXECUTE' AND grantee = 'PUBLIC' AND (
   _kept -> 'unguarded' = 'true' OR NOT jsonb_exists(_kept -> 'functions', name)
   {{- if ne .Old.Deferred .New.Deferred}} OR right(name, 9) = '__refresh'{{end}}))
 ORDER BY lost
+{{end}}
+
+{{/*
+Every right that others than the owner hold on _relations and _functions. "what" is an object as GRANT names it, and
+"part" is a column or empty.
+*/}}
+{{define "held"}}
+SELECT o.what, o.name, o.part, g.privilege_type AS privilege, g.is_grantable AS grantable,
+  CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END AS grantee
+FROM (
+  SELECT {{template "relation-to-grant"}}, relname, part, relowner, acl
+  FROM pg_class, LATERAL (
+    SELECT '', relacl UNION ALL SELECT format('(%I)', attname), attacl FROM pg_attribute WHERE attrelid = oid
+  ) AS a (part, acl)
+  WHERE oid = ANY (_relations)
+  UNION ALL
+  SELECT 'FUNCTION ' || oid::regproc, proname, '', proowner, coalesce(proacl, acldefault('f', proowner))
+  FROM pg_proc
+  WHERE oid = ANY (_functions)
+) AS o (what, name, part, owner, acl), aclexplode(o.acl) AS g
+WHERE g.grantee <> o.owner
+{{end}}
+
+{{define "relation-to-grant"}}CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass{{end}}
+
+{{/* Adds the log's sequence to _relations. */}}
+{{define "with-sequence"}}
+_relations := _relations || ARRAY(
+  SELECT c.oid::regclass
+  FROM pg_depend AS d
+  JOIN pg_class AS c ON c.oid = d.objid AND c.tableoid = d.classid AND c.relkind = 'S'
+  WHERE d.refclassid = c.tableoid AND d.refobjid = ANY (_relations));
 {{end}}

@@ -8,8 +8,11 @@ import (
 	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
 )
 
-// numbered reports whether the keys of a space get ids. Integers are their own.
+// numbered reports whether the keys of a space get ids. Integers are their own, and a direct program needs none.
 func (w writer) numbered(space string) bool {
+	if w.view.Direct() {
+		return false
+	}
 	number, _ := source.StandardNumberType(w.view.Sources.Space(space).Type)
 	return !number.Integer || w.view.Format == 1 || slices.Contains(w.view.Schema.Numbered, space)
 }

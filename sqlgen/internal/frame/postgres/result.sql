@@ -1,21 +1,29 @@
 {{/*
-The table of results and the public view. The templates take a result.
+The table of results and the public view. The first template takes the tables, and the others a result.
 
 The table is indexed by the user's own keys. Integers serve as their own ids. Other keys are carried beside their ids,
 with indexes of their own, so that the program needs no type, operator or collation but those of bigint.
+A direct program is small enough to run on the keys.
 */}}
 {{define "result-table"}}
+{{- $tables := .}}{{with .Result}}
 {{statement "storage"}}
+{{- if direct}}
+CREATE TABLE {{create "table" .Table.Name}} AS
+{{- else}}
 -- The view's rows. Room on each page lets most changes of a row skip the indexes.
 CREATE TABLE {{create "table" .Table.Name}} WITH (fillfactor = 70) AS
-SELECT {{if tenant}}node.tenant, {{end}}
+{{- end}}
+SELECT {{if tenant}}{{if direct}}t{{else}}node{{end}}.tenant, {{end}}
   {{- range $i, $column := .Stored}}{{if $i}}, {{end}}
   {{- if .Space}}{{.Space}}.key{{else}}0::{{type_of .Number}}{{end}} AS {{.Name}}{{end}}
-FROM {{object "node"}} AS node
+FROM {{if direct}}{{template "keys-and-tenants" (typed $tables.Watches (index $tables.Spaces 0))}}
+  {{- else}}{{object "node"}}{{end}} AS node
   {{- range .Links}}{{if ne .From.Space "node"}}, {{object .From.Space}} AS {{.From.Space}}{{end}}{{end}}
 WITH NO DATA;
 {{statement "storage"}}
 ALTER TABLE {{object .Table.Name}} ADD PRIMARY KEY ({{if tenant}}tenant, {{end}}{{column_names .Table.Key}});
+{{end}}
 {{end}}
 
 {{define "reader-indexes"}}
@@ -29,10 +37,8 @@ WHERE {{$.Readers}}{{end}};
 
 {{define "public-view"}}
 {{statement "storage"}}
--- The subquery costs nothing, and keeps the view from being written to.
-{{- if .Readers}}
--- The condition holds for every row. It lets the planner use the indexes that have it.
-{{- end}}
+-- The subquery keeps the view from being written to.
+{{- if .Readers}} The condition always holds, and opens the indexes.{{end}}
 {{- with .Nullable}}
 DO {{dollar}}
 DECLARE

@@ -8,6 +8,11 @@ checks what fired it, so it is harmless where a restore has dropped the privileg
 {{define "as-caller"}}SET search_path = pg_catalog, pg_temp SET row_security = off{{end}}
 {{define "as-owner"}}SECURITY DEFINER {{template "as-caller"}}{{end}}
 
+{{/* Each setting costs a write several percent. A hidden row only sends it from a shortcut to apply, which fails. */}}
+{{define "as-owner-planned"}}SECURITY DEFINER SET search_path = pg_catalog, pg_temp
+{{template "by-index"}}
+{{- end}}
+
 {{/* These two open and close the body of a DO block, whose DECLARE has looked up all that needs the caller's path. */}}
 {{define "begin-trusted"}}
   _path text := pg_catalog.current_setting('search_path');
@@ -20,116 +25,75 @@ BEGIN
 END {{dollar}};
 {{- end}}
 
-{{/*
-Every right that others than the owner hold on _relations and _functions. "what" is an object as GRANT names it, and
-"part" is a column or empty.
-*/}}
-{{define "held"}}
-SELECT o.what, o.name, o.part, g.privilege_type AS privilege, g.is_grantable AS grantable,
-  CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END AS grantee
-FROM (
-  SELECT {{template "relation-to-grant"}}, relname, part, relowner, acl
-  FROM pg_class, LATERAL (
-    SELECT '', relacl UNION ALL SELECT format('(%I)', attname), attacl FROM pg_attribute WHERE attrelid = oid
-  ) AS a (part, acl)
-  WHERE oid = ANY (_relations)
-  UNION ALL
-  SELECT 'FUNCTION ' || oid::regproc, proname, '', proowner, coalesce(proacl, acldefault('f', proowner))
-  FROM pg_proc
-  WHERE oid = ANY (_functions)
-) AS o (what, name, part, owner, acl), aclexplode(o.acl) AS g
-WHERE g.grantee <> o.owner
+{{/* Within a DO block that has _relations, _functions and _row. */}}
+{{define "revoke-defaults"}}
+-- Default privileges keep only the right to read.
+FOR _row IN
+  SELECT privilege_type, what, coalesce(nullif(grantee, 0)::regrole::text, 'PUBLIC') AS who
+  FROM (
+    SELECT oid::regclass::text, relowner, relacl FROM pg_class WHERE oid = ANY (_relations)
+    UNION ALL
+    SELECT 'FUNCTION ' || oid::regproc, proowner, coalesce(proacl, acldefault('f', proowner))
+    FROM pg_proc WHERE oid = ANY (_functions)
+  ) AS o (what, owner, acl), aclexplode(acl)
+  WHERE grantee <> owner AND privilege_type <> 'SELECT'
+LOOP
+  EXECUTE format('REVOKE %s ON %s FROM %s CASCADE', _row.privilege_type, _row.what, _row.who);
+END LOOP;
 {{end}}
 
-{{define "relation-to-grant"}}CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass{{end}}
-
-{{/* Adds the log's sequence to _relations. */}}
-{{define "with-sequence"}}
-_relations := _relations || ARRAY(
-  SELECT c.oid::regclass
-  FROM pg_depend AS d
-  JOIN pg_class AS c ON c.oid = d.objid AND c.tableoid = d.classid AND c.relkind = 'S'
-  WHERE d.refclassid = c.tableoid AND d.refobjid = ANY (_relations));
-{{end}}
-
-{{define "rights"}}
-{{statement "logic"}}
--- Takes back all that default privileges gave away, except the right to read.
-DO {{dollar}}
-DECLARE
-  _relations regclass[] := ARRAY[{{qualified_names "table"}}, {{qualified_names "view"}}];
-  _functions regproc[] := ARRAY[{{qualified_names "function"}}];
-  _held record;
-  {{- template "begin-trusted"}}
-  {{include "with-sequence"}}
-  FOR _held IN
-    {{include "held"}} AND g.privilege_type <> 'SELECT'
-  LOOP
-    EXECUTE format('REVOKE %s ON %s FROM %s CASCADE', _held.privilege, _held.what, _held.grantee);
-  END LOOP;
-  {{- template "end-trusted"}}
+{{define "grants"}}
 {{if not deferred}}
 {{statement "logic"}}
--- These only move a transaction's own maintenance, so any writer may call them.
+-- These only move a transaction's own maintenance.
 GRANT EXECUTE ON FUNCTION {{range aliases "defer"}}{{object .}}, {{end}}
   {{- range $i, $part := aliases "refresh"}}{{if $i}}, {{end}}{{object .}}{{end}} TO PUBLIC;
 {{end}}
 {{end}}
 
-{{/* Takes the watches. */}}
-{{define "admit-function"}}
+{{/*
+Takes the watches. A function names its objects by schema, so it has to stop once it has left that. And where others
+may execute a trigger's function, they could fire it from a table of their own.
+*/}}
+{{define "checks"}}
 {{statement "logic"}}
--- A trigger's function calls this when in doubt. It names its objects by schema, so it stops once it has left that.
--- And where others may execute it, they could fire it from a table of their own.
-CREATE OR REPLACE FUNCTION {{create "function" "admit"}}(_table oid, _trigger name, _function oid)
+CREATE OR REPLACE FUNCTION {{create "function" "tables"}}() RETURNS oid[] IMMUTABLE
+RETURN ARRAY[{{range $i, $watch := .}}{{if $i}}, {{end}}{{literal .Table}}::regclass{{end}}];
+
+{{statement "logic"}}
+-- Stops a caller that was compiled in another schema, or fired by a stranger's table.
+CREATE OR REPLACE FUNCTION {{create "function" "admit"}}(_notes regtype, _table oid)
 RETURNS void LANGUAGE plpgsql AS {{dollar}}
 DECLARE
-  _fired oid := (SELECT tgfoid FROM pg_trigger WHERE tgrelid = _table AND tgname = _trigger);
+  _stack text;
 BEGIN
-  IF pg_function_is_visible(_fired) IS NULL THEN
-    -- The trigger is newer than this transaction's snapshot.
-    IF has_function_privilege('public', _function, 'EXECUTE') THEN
-      RAISE serialization_failure USING MESSAGE = {{message "snapshot"}};
-    END IF;
-  ELSIF _fired <> _function THEN
-    RAISE object_not_in_prerequisite_state USING MESSAGE = {{message "moved"}};
-  ELSIF NOT EXISTS (
-    SELECT
-    FROM pg_rewrite AS r
-    JOIN pg_depend AS d ON d.classid = r.tableoid AND d.objid = r.oid
-    JOIN pg_class AS ours ON ours.tableoid = d.refclassid AND ours.oid = d.refobjid
-    WHERE r.ev_class IN ({{range $i, $watch := .}}{{if $i}}, {{end}}{{object_text .Role.Reader}}::regclass{{end}})
-      AND pg_has_role((SELECT relowner FROM pg_class WHERE oid = _table), ours.relowner, 'MEMBER')
+  GET DIAGNOSTICS _stack = PG_CONTEXT;
+  IF _notes <> pg_typeof({{template "no-notes"}}) OR (SELECT typnamespace FROM pg_type WHERE oid = _notes)
+    <> to_regnamespace(substring(split_part(_stack, chr(10), 3) FROM '([a-z0-9_]+|"([^"]|"")+")[.]'))
+  THEN
+    RAISE SQLSTATE '55000' USING MESSAGE = {{message "moved"}};
+  ELSIF _table <> 0 AND NOT EXISTS (
+    SELECT FROM pg_class AS t, pg_class AS ours
+    WHERE t.oid = coalesce(pg_partition_root(_table), _table) AND ours.oid = ANY ({{object "tables"}}())
+      AND pg_has_role(t.relowner, ours.relowner, 'MEMBER')
   ) THEN
     RAISE insufficient_privilege USING MESSAGE = {{message "foreign"}};
   END IF;
 END {{dollar}};
 {{end}}
 
-{{/* Takes the part that holds the trigger's function. The usual case needs no call. */}}
+{{/*
+These need a variable _notes, which keeps the type that its name meant when this session compiled the function. The
+third line of the call stack names the schema that the function was in then.
+
+The view's tables are bound by their oids, so a trigger on one of them needs no call.
+*/}}
 {{define "admit"}}
-PERFORM {{object "admit"}}(TG_RELID, TG_NAME, {{signature_text .}}::regprocedure::oid)
-WHERE NOT EXISTS (
-  SELECT FROM pg_trigger AS t JOIN pg_proc AS p ON p.oid = t.tgfoid
-  WHERE t.tgrelid = TG_RELID AND t.tgname = TG_NAME AND p.oid = {{signature_text .}}::regprocedure::oid
-    AND cardinality(p.proacl) = 1);
+IF TG_RELID <> ALL ({{object "tables"}}()) THEN
+  {{template "admit-table"}}
+END IF;
 {{end}}
 
-{{/*
-What admit does for a trigger, for a function that people call. The call stack names the schema that it was in when
-this session compiled it, and a variable keeps the type that its name meant then.
-*/}}
-{{define "check-home"}}
-DECLARE
-  _stack text;
-  _compiled {{object "log"}}[];
-BEGIN
-  GET DIAGNOSTICS _stack = PG_CONTEXT;
-  IF pg_typeof(_compiled) <> pg_typeof(NULL::{{object "log"}}[])
-    OR to_regnamespace(substring(_stack FROM '([a-z0-9_]+|"([^"]|"")+")[.]'))
-      <> (SELECT relnamespace FROM pg_class WHERE oid = {{object_text "log"}}::regclass)
-  THEN
-    RAISE object_not_in_prerequisite_state USING MESSAGE = {{message "moved"}};
-  END IF;
-END;
-{{end}}
+{{define "admit-table"}}PERFORM {{object "admit"}}(pg_typeof(_notes), TG_RELID);{{end}}
+{{define "check-home"}}PERFORM {{object "admit"}}(pg_typeof(_notes), 0::oid);{{end}}
+{{define "notes-variable"}}_notes {{object "note"}}[];{{end}}

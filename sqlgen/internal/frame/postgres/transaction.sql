@@ -10,8 +10,8 @@ SET LOCAL client_encoding = 'UTF8';
 {{range .}}
 {{statement}}
 {{$manifest := (.Name.Part "sqlreach").SQL}}
-{{$fits := printf "jsonb_array_length(objects) = %d OR format < %d" (len .Essential) .Format}}
-{{$essential := `jsonb_path_query_array(manifest::jsonb, '$.objects[*] ? (!(@ starts with "index "))')`}}
+{{$fits := printf "jsonb_array_length(objects) IN (%s) OR format < %d" .Counts .Format}}
+{{$essential := `jsonb_path_query_array(manifest::jsonb, '$.objects[*] ? (!(@ like_regex "^(index|trigger) "))')`}}
 {{$objects := printf "(SELECT format, %s AS objects FROM %s) AS m" $essential $manifest}}
 {{$same := printf "(SELECT objects <@ '%s' AND (%s) FROM %s)" .Listed $fits $objects}}
 DO {{literal (printf "BEGIN IF NOT %s THEN RAISE '%s'; END IF; END" $same other_options)}};

@@ -1,43 +1,25 @@
-{{/* What a write to one of the user's tables sets off. Takes the watched tables. */}}
+{{/*
+What a write to one of the user's tables sets off. Takes the watched tables.
+
+Each transaction pays anew for every expression that it reaches, so the commonest writes come first. What these
+triggers return is ignored, and NEW, unlike NULL, is no expression.
+*/}}
 {{define "triggers"}}
 {{if postpones}}
 {{statement "logic"}}
--- One statement may fire several triggers, as an upsert does. Counting those
--- that are open lets the last one judge the statement's end state.
-CREATE OR REPLACE FUNCTION {{create "function" "open"}}()
-RETURNS trigger LANGUAGE plpgsql {{template "as-owner"}}
-AS {{dollar}}
-DECLARE
-  _stamp text := extract(epoch FROM statement_timestamp())::text;
-  _open text := current_setting({{setting "open"}}, true);
-BEGIN
-  IF TG_NARGS = 1 THEN
-    _open := set_config(
-      {{setting "open"}}, CASE WHEN starts_with(_open, _stamp) THEN _open ELSE _stamp END || '+', true);
-  END IF;
-  {{- if not tenant}}
-  -- Waiting here, before any row is locked, keeps writers from deadlocking.
-  -- An update waits only if it names a column that the view reads, for which it fires a second trigger.
-  IF TG_OP <> 'UPDATE' OR TG_NARGS > 1 THEN
-    {{include "admit" "open"}}
-    {{include "lock"}}
-  END IF;
-  {{- end}}
-  RETURN NULL;
-END {{dollar}};
-
-{{statement "logic"}}
--- Whatever else happens, no note outlives its transaction.
+-- No note outlives its transaction.
 CREATE OR REPLACE FUNCTION {{create "function" "commit"}}()
 RETURNS trigger LANGUAGE plpgsql {{template "as-owner"}}
 SET enable_seqscan = off SET jit = off AS {{dollar}}
+DECLARE
+  {{template "notes-variable"}}
 BEGIN
   IF TG_RELID <> {{object_text "log"}}::regclass THEN
-    RAISE insufficient_privilege USING MESSAGE = {{message "foreign"}};
+    {{template "admit-table"}}
   ELSIF EXISTS (SELECT FROM {{object "log"}} WHERE id = NEW.id) THEN
     PERFORM {{template "settle-all"}};
   END IF;
-  RETURN NULL;
+  RETURN NEW;
 END {{dollar}};
 {{end}}
 {{range .}}{{template "written-function" .}}{{end}}
@@ -57,24 +39,34 @@ ALTER TABLE {{object "log"}} ENABLE ALWAYS TRIGGER {{local "commit"}};
 {{statement "logic"}}
 -- Notes the pairs that a write to {{.Watch.Table}} may have changed.
 CREATE OR REPLACE FUNCTION {{create "function" .Watch.Role.Function}}()
-RETURNS trigger LANGUAGE plpgsql {{template "as-owner"}}
+RETURNS trigger LANGUAGE plpgsql {{if shortcuts}}{{template "as-owner-planned"}}{{else}}{{template "as-owner"}}{{end}}
 AS {{dollar}}
 DECLARE
-  _notes {{object "note"}}[];
+  {{template "notes-variable"}}
   {{- if tenant}}
   _tenant {{object "graph"}}.tenant%TYPE;
   {{- end}}
   {{- if postpones}}
-  _from bigint := nullif(current_setting({{setting "logged"}}, true), '');
+  _from bigint;
   _open text;
-  _changes bigint := 0;
+  {{- end}}
+  {{- if opens}}
+  _rows bigint;
   {{- end}}
 BEGIN
-  {{include "admit" .Watch.Role.Function}}
-  -- A subscriber that receives the view's own tables must not maintain them as well.
+  {{- if opens}}
+  IF TG_NARGS > 1 AND ({{current "open"}} <> '' OR {{current "logged"}} <> '') IS NOT TRUE THEN
+    RETURN NEW; -- An update of other columns.
+  END IF;
+  {{- end}}
+  {{include "admit"}}
+  {{- if opens}}
+  {{include "open-or-close" .}}
+  {{- end}}
+  -- A subscriber that receives the view's own tables leaves them alone.
   IF current_setting('session_replication_role') = 'replica' THEN
     IF EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = {{object_text .Result}}::regclass) THEN
-      RETURN NULL;
+      RETURN NEW;
     END IF;
   END IF;
   IF TG_OP = 'TRUNCATE' THEN
@@ -88,8 +80,6 @@ BEGIN
     {{- end}}
   ELSIF TG_LEVEL = 'ROW' THEN
     {{include "notes-of-row" .Watch}}
-  ELSIF TG_NARGS > 1 THEN
-    NULL; -- Row triggers have made the notes.
   {{- if deferred}}
   {{include "log-statement" .Watch}}
   END IF;
@@ -97,11 +87,41 @@ BEGIN
   {{- else}}
   {{include "notes-of-statement" .Watch}}
   END IF;
-
-  {{include "apply-or-hold"}}
+  _from := nullif({{current "logged"}}, '');
+  {{if opens}}{{include "apply-or-hold"}}{{else}}{{include "hold"}}{{end}}
   {{- end}}
-  RETURN NULL;
+  RETURN NEW;
 END {{dollar}};
+{{end}}
+
+{{/*
+Taking the turn before any row is locked keeps writers from deadlocking.
+
+A mark has the statement's depth. An update of other columns leaves none, and when a trigger runs one, it must not close
+the statement around it. A cascade opens at a greater depth than it closes.
+*/}}
+{{define "open-or-close"}}
+{{- $mark := "TG_OP, repeat('-', pg_trigger_depth())"}}
+-- One statement may open several times, as an upsert does. The last to close judges it.
+IF TG_WHEN = 'BEFORE' THEN
+  _open := set_config({{setting "open"}}, concat({{$mark}}, ' ', {{current "open"}}), true);
+  {{- if shortcuts}}
+  {{template "queue"}}
+  {{- else if not tenant}}
+  {{include "lock"}}
+  {{- end}}
+  RETURN NEW;
+END IF;
+_open := CASE TG_LEVEL WHEN 'ROW' THEN 'row' ELSE set_config({{setting "open"}},
+  regexp_replace({{current "open"}}, concat({{$mark}}, '-* '), ''), true) END;
+{{- if shortcuts}}
+IF TG_NAME = {{name_literal (.Watch.Role.Trigger "insert")}}
+  AND concat(_open, {{current "logged"}}, {{current "paused"}}) = ''
+  AND current_setting('transaction_isolation') = 'read committed'
+THEN
+  {{include "direct-shortcut" .Watch}}
+END IF;
+{{- end}}
 {{end}}
 
 {{define "notes-of-row"}}
@@ -115,7 +135,7 @@ END IF;
 
 {{define "notes-of-statement"}}
 {{- range statement_events}}
-ELSIF TG_OP = '{{.Name}}' THEN
+ELSIF TG_OP = '{{.Name}}'{{if opens}} AND TG_NARGS = 1{{end}} THEN
   _notes := {{range $i, $rows := .Rows}}{{if $i}}
     || {{end}}ARRAY(SELECT ROW({{$.NoteOf "r"}})::{{object "note"}} FROM {{.}} AS r{{template "has-tenant" $}})
   {{- end}};
@@ -123,14 +143,11 @@ ELSIF TG_OP = '{{.Name}}' THEN
 {{end}}
 
 {{define "log-statement"}}
-{{- range events}}
+{{- range statement_events}}
 ELSIF TG_OP = '{{.Name}}' THEN
   INSERT INTO {{object "log"}} ({{$.Feed.Logged}})
-  {{- range $i, $rows := .Rows}}{{if $i}}
-  UNION{{end}}
-  SELECT {{$.LoggedOf "r"}} FROM {{.}} AS r{{template "has-tenant" $}}
-  {{- end}};
-  RETURN NULL;
+  SELECT {{$.LoggedOf "r"}} FROM {{index .Rows 0}} AS r{{template "has-tenant" $}};
+  RETURN NEW;
 {{- end}}
 {{end}}
 
@@ -138,35 +155,28 @@ ELSIF TG_OP = '{{.Name}}' THEN
 
 {{/* Notes wait in the log while a statement is still open, or maintenance is postponed. */}}
 {{define "apply-or-hold"}}
-IF TG_LEVEL = 'STATEMENT' AND TG_OP <> 'TRUNCATE' THEN
-  _open := set_config({{setting "open"}}, left(current_setting({{setting "open"}}, true), -1), true);
-END IF;
-IF TG_LEVEL = 'ROW'
-  OR _open LIKE extract(epoch FROM statement_timestamp())::text || '+%'
-  OR current_setting({{setting "paused"}}, true) = 'on'
-THEN
-  IF cardinality(_notes) > 0 THEN
-    -- While the constraint is immediate, each note would be judged by itself.
-    IF _from IS NULL THEN
-      SET CONSTRAINTS {{object "commit"}} DEFERRED;
-    END IF;
-    WITH logged AS (INSERT INTO {{object "log"}} ({{notes}}) SELECT * FROM unnest(_notes) RETURNING id)
-    SELECT set_config({{setting "logged"}}, least(_from, min(id))::text, true) INTO _open FROM logged;
-  END IF;
-{{- if not tenant}}
-ELSIF _from IS NULL AND cardinality(_notes) > 0 THEN
-  _changes := {{object "apply"}}(_notes, {{manner.Incremental}});
-{{- end}}
+IF concat(_open, {{current "paused"}}) <> '' THEN
+  {{include "hold"}}
 ELSE
-  _changes := {{object "settle"}}(_notes, _from);
+  _rows := {{object "settle"}}(_notes, _from);
   IF _from IS NOT NULL THEN
     {{include "flush"}}
   END IF;
 END IF;
 {{end}}
 
+{{define "hold"}}
+IF cardinality(_notes) > 0 THEN
+  IF _from IS NULL THEN
+    SET CONSTRAINTS {{object "commit"}} DEFERRED;
+  END IF;
+  WITH logged AS (INSERT INTO {{object "log"}} ({{notes}}) SELECT * FROM unnest(_notes) RETURNING id)
+  SELECT set_config({{setting "logged"}}, least(_from, min(id))::text, true) INTO _open FROM logged;
+END IF;
+{{end}}
+
+{{/* A table with pending trigger events cannot be truncated or altered. Until then the constraint is deferred. */}}
 {{define "flush"}}
--- A table with pending trigger events cannot be truncated or altered.
 SET CONSTRAINTS {{object "commit"}} IMMEDIATE;
 {{end}}
 
@@ -177,19 +187,27 @@ IF current_setting('transaction_isolation') <> 'read committed' THEN
 END IF;
 {{end}}
 
-{{/* Notes every pair of one graph. With no arcs left, starting afresh is quicker. */}}
+{{/* Notes every pair of one graph. With no arcs left, starting afresh is quicker, and for a direct program always. */}}
 {{define "truncated"}}
 {{- $feed := .Watch.Feed}}
+{{- if and direct opens}}
+{{template "start-afresh"}}
+{{- else}}
 {{include "lock"}}
-{{- if and .Main (not deferred)}}
+{{- if and .Main opens}}
 IF NOT EXISTS (SELECT FROM {{object $feed.Reader.View}}{{template "mine"}}) THEN
-  _changes := {{object "apply"}}({{if tenant}}_tenant, {{end}}{{template "no-notes"}}, {{manner.Rebuild}});
+  {{template "start-afresh"}}
 END IF;
 {{- end}}
 _notes := _notes || ARRAY(
   SELECT ROW({{$feed.Note "m.tenant" "m.src" "m.dst"}})::{{object "note"}}
   FROM (
-    {{include "copied-pairs" $feed}}
+    {{if direct}}{{include "direct-pairs"}}{{else}}{{include "copied-pairs" $feed}}{{end}}
   ) AS m{{if tenant}}
   WHERE m.tenant = _tenant{{end}});
+{{- end}}
 {{end}}
+
+{{define "start-afresh"}}
+  {{- "_rows"}} := {{object "apply"}}({{if tenant}}_tenant, {{end}}{{template "no-notes"}}, {{manner.Rebuild}});
+{{- end}}

@@ -13,28 +13,17 @@ END;
 {{end}}
 {{end}}
 
-{{/* A row with go < 0 starts the loop, one with go > 0 offers 4^go rounds, and one with go = 0 is a round. */}}
+{{/* A row with go = 0 is a round, and one with go > 0 offers about 4^go of them. The last offer is never needed. */}}
 {{define "loop"}}
-{{- $when := (index .Arms 0).When}}
 {{statement "logic"}}
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER {{create "trigger" (print .Name "_loop")}} INSTEAD OF INSERT ON {{object .Name}}
-WHEN NEW.go < 0 AND {{$when}}
-BEGIN
-  INSERT INTO {{object .Name}} VALUES (0{{template "arguments" .}});
-  INSERT INTO {{object .Name}} SELECT n{{template "arguments" .}} FROM {{object "numbers"}}
-  WHERE {{nest $when}}
-  ORDER BY n;
-  SELECT RAISE(ABORT, {{message "damaged"}})
-  WHERE {{nest $when}};
-END;
-{{statement "logic"}}
 CREATE TRIGGER {{create "trigger" (print .Name "_rounds")}} INSTEAD OF INSERT ON {{object .Name}}
-WHEN NEW.go > 0 AND {{$when}}
+WHEN NEW.go > 0 AND {{(index .Arms 0).When}}
 BEGIN
+  SELECT RAISE(ABORT, {{message "damaged"}})
+  WHERE NEW.go = {{last_offer}};
   INSERT INTO {{object .Name}} SELECT 0{{template "arguments" .}}
-  FROM {{range $i := 7}}{{if $i}}, {{end}}{{object "numbers"}}{{end}}
-  LIMIT 1 << 2 * NEW.go;
+  FROM json_each('[0' || replace(hex(zeroblob(1 << 2 * NEW.go)), '00', ',0') || ']');
 END;
 {{end}}
 

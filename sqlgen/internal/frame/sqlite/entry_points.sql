@@ -2,8 +2,8 @@
 {{define "entry-points"}}
 {{if not deferred}}{{range aliases "defer"}}{{template "defer-view" ($.As .)}}{{end}}{{end}}
 {{range aliases "refresh"}}{{template "refresh-view" ($.As .)}}{{end}}
-{{template "build-view" .}}
-{{range aliases "rebuild"}}{{template "rebuild-view" .}}{{end}}
+{{if adopts}}{{template "build-view" .}}{{end}}
+{{range aliases "rebuild"}}{{template "rebuild-view" ($.As .)}}{{end}}
 {{end}}
 
 {{define "defer-view"}}
@@ -43,13 +43,43 @@ END;
 
 {{define "rebuild-view"}}
 {{statement "logic"}}
-CREATE VIEW {{create "view" .}} AS SELECT NULL AS how WHERE 0;
+CREATE VIEW {{create "view" .Part}} AS SELECT NULL AS how WHERE 0;
 {{statement "logic"}}
 -- Computes the whole view afresh.
-CREATE TRIGGER {{create "trigger" (print . "_run")}} INSTEAD OF INSERT ON {{object .}}
+CREATE TRIGGER {{create "trigger" (print .Part "_run")}} INSTEAD OF INSERT ON {{object .Part}}
 BEGIN
+  {{- if adopts}}
   INSERT INTO {{object "build"}} VALUES ({{manner.Rebuild}});
+  {{- else}}
+  {{include "start-again" .}}
+  {{- end}}
 END;
+{{end}}
+
+{{define "start-again"}}
+{{- $how := print manner.Rebuild}}{{if adopts}}{{$how = "NEW.how"}}{{end}}
+{{- range .Stored}}
+DELETE FROM {{object .Name}};
+{{- end}}
+DELETE FROM {{object "log"}};
+{{- if or tenant direct}}
+DELETE FROM {{object "graph"}};
+{{- end}}
+{{- if not deferred}}
+DELETE FROM {{object "pause"}};
+{{- end}}
+{{include "open-guard"}}
+{{include "dead-row" .Result}}
+INSERT INTO {{object "run"}} (id) VALUES (1) ON CONFLICT DO NOTHING;
+UPDATE {{object "run"}} SET filled = filled + 1{{if not direct}}, size = 0{{end}}
+  {{- range .Feeds}}, {{.Name}}_rows = (SELECT counted FROM {{object (print .Name "_census")}}){{end}};
+INSERT INTO {{object "log"}} ({{notes}})
+{{include "all-notes" .Feeds}};
+{{- if tenant}}
+INSERT INTO {{object "batch"}} SELECT DISTINCT {{$how}}, tenant FROM {{object "log"}};
+{{- else}}
+INSERT INTO {{object "batch"}} VALUES ({{$how}}, NULL);
+{{- end}}
 {{end}}
 
 {{define "build-view"}}
@@ -60,26 +90,7 @@ CREATE VIEW {{create "view" "build"}} AS SELECT 0 AS how WHERE 0;
 CREATE TRIGGER {{create "trigger" "build_run"}} INSTEAD OF INSERT ON {{object "build"}}
 WHEN NEW.how <> {{manner.Adopt}}
 BEGIN
-  {{- range .Stored}}
-  DELETE FROM {{object .Name}};
-  {{- end}}
-  DELETE FROM {{object "log"}};
-  {{- if tenant}}
-  DELETE FROM {{object "graph"}};
-  {{- end}}
-  {{- if not deferred}}
-  DELETE FROM {{object "pause"}};
-  {{- end}}
-  {{include "open-guard"}}
-  {{include "dead-row" .Result}}
-  UPDATE {{object "run"}} SET size = 0, filled = 1;
-  INSERT INTO {{object "log"}} ({{notes}})
-  {{include "all-notes" .Feeds}};
-  {{- if tenant}}
-  INSERT INTO {{object "batch"}} SELECT DISTINCT NEW.how, tenant FROM {{object "log"}};
-  {{- else}}
-  INSERT INTO {{object "batch"}} VALUES (NEW.how, NULL);
-  {{- end}}
+  {{include "start-again" .}}
 END;
 {{statement "logic"}}
 CREATE TRIGGER {{create "trigger" "build_adopt"}} INSTEAD OF INSERT ON {{object "build"}}

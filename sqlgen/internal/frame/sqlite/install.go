@@ -54,8 +54,9 @@ type entry struct {
 	Feeds      []*source.Feed
 	Spaces     []*source.Space
 	Scratch    []*steps.Relation
-	// Batch is set when it has the steps for batches and rebuilds, and Adopts when a client may load its pairs.
-	Batch, Adopts bool
+	Result     string
+	// Batch is set when it has the steps for batches and rebuilds.
+	Batch bool
 }
 
 // entryPoints is what entry_points.sql sees: the tables that a rebuild empties, and the feeds from which it starts again.
@@ -79,7 +80,14 @@ type selection struct {
 	Column string
 }
 
-var host = program.Host{ID: "key", Least: "min", Turn: "0", Reserved: []string{"id", "tenant", "filled"}}
+func host(view frame.View) program.Host {
+	return program.Host{
+		Database: program.SQLite, Child: view.Schema.Child, ID: "key", Least: "min", Turn: "0", Reserved: []string{"id", "tenant", "filled"},
+	}
+}
+
+// Triggers nest at most this deep. Some hosts allow only ten levels, and the user's triggers and cascades need theirs.
+const deepest = 8
 
 // newResult carries no keys: the program runs on them, whatever their type.
 func newResult(view frame.View, parsed program.Parsed) frame.Result {
@@ -88,8 +96,8 @@ func newResult(view frame.View, parsed program.Parsed) frame.Result {
 
 // Install implements frame.Frame.
 func (Frame) Install(view frame.View) (frame.Installation, error) {
-	w, p := frame.NewWriter(view, naming.Literal), view.Program(host)
-	whole, err := p.Parse(w.Setting(host), true)
+	w, p := frame.NewWriter(view, naming.Literal), view.Program(host(view))
+	whole, err := p.Parse(w.Setting(host(view)), true)
 	if err != nil {
 		return frame.Installation{}, err
 	}
@@ -98,33 +106,52 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 		return frame.Installation{}, option.Bad("where", err.Error())
 	}
 	data := newInstallation(view, p, whole)
+	if p.Direct == nil {
+		if err := data.compile(w, view, p, whole); err != nil {
+			return frame.Installation{}, err
+		}
+	}
+	return w.Install(p, data, data.Result, funcs(view), templates)
+}
 
+// compile adds the program's entries, with their blocks and variables.
+func (data *installation) compile(w *frame.Writer, view frame.View, p program.Program, whole program.Parsed) error {
 	// A message must be a literal, so it cannot name the nodes of a cycle.
 	target := w.Target(func(r refusal.Refusal, _ string) string { return "SELECT RAISE(ABORT, " + w.Message(r) + ")" })
 	target.Collated = collated(view)
 	compiler := steps.NewSQLite(target)
-	enter := func(name string, parsed program.Parsed, batch bool) {
+	// The depth is that of the entry's own trigger.
+	enter := func(name string, parsed program.Parsed, batch bool, depth int) error {
+		body, err := compiler.Compile(parsed.Steps, deepest-depth)
 		data.Entries = append(data.Entries, entry{
-			name, compiler.Compile(parsed.Steps), view.Sources.Feeds, view.Sources.Spaces, parsed.Steps.With(steps.Scratch), batch, batch && data.Routes != nil,
+			name, body, view.Sources.Feeds, view.Sources.Spaces, parsed.Steps.With(steps.Scratch), parsed.Result.Name, batch,
 		})
+		return err
 	}
 	if !view.Deferred {
 		// SQLite compiles the triggers with every statement, so a write gets a program without the batch steps.
-		lean, err := p.Parse(w.Setting(host), false)
-		if err != nil {
-			return frame.Installation{}, err
+		lean, err := p.Parse(w.Setting(host(view)), false)
+		if err == nil {
+			err = enter("edit", lean, false, 2)
 		}
-		enter("edit", lean, false)
+		if err != nil {
+			return err
+		}
 	}
-	enter("batch", whole, true)
-	data.Blocks = compiler.Blocks
-	return w.Install(data, data.Result, funcs(view), templates)
+	// A rebuild gets there by way of build, if there is one.
+	depth := 2
+	if view.Adopts() {
+		depth++
+	}
+	err := enter("batch", whole, true, depth)
+	data.Blocks, data.Tables.Variables = compiler.Blocks, slices.Concat(whole.Steps.Variables, compiler.Variables)
+	return err
 }
 
 // Query implements frame.Frame.
 func (Frame) Query(view frame.View) (string, error) {
 	w := frame.NewWriter(view, naming.Literal)
-	parsed, err := view.Program(host).Parse(w.Setting(host), true)
+	parsed, err := view.Program(host(view)).Parse(w.Setting(host(view)), true)
 	if err != nil {
 		return "", err
 	}
@@ -139,13 +166,13 @@ func newInstallation(view frame.View, p program.Program, whole program.Parsed) i
 	}
 	data.Nominal = nominal(view, data.Result)
 	for _, watch := range sources.Watches {
-		data.Triggers = append(data.Triggers, newWatched(watch, view.Schema))
+		data.Triggers = append(data.Triggers, newWatched(view, watch))
 	}
 	var relations []table
 	for _, r := range slices.Concat(stored, whole.Steps.With(steps.Scratch)) {
 		relations = append(relations, newTable(view, r))
 	}
-	data.Tables = tables{data.Triggers, sources.Spaces, relations, indexes.Early, whole.Steps.Variables, view.Schema.Declared}
+	data.Tables = tables{data.Triggers, sources.Spaces, relations, indexes.Early, nil, view.Schema.Declared}
 	if view.Schema.Declared {
 		data.Checks = newChecks(view)
 	}

@@ -61,12 +61,16 @@ SELECT * FROM {{object ""}};
 {{- else}}
 SELECT {{template "result-columns" .Result.Keys}},
   {{if .Paths.Cost.Weighted}}{{include "shown" "distance"}}{{else}}hops{{end}} AS distance, hops, (
+  {{- if direct}}
+  {{include "direct-previous" direct}}
+  {{- else}}
   SELECT e.src
   FROM {{object "arc"}} AS e
   CROSS JOIN {{object "pair"}} AS q
     ON q.live = 1 AND {{if tenant}}q.tenant = p.tenant AND {{end}}q.src = p.src AND q.dst = e.src
   WHERE {{if tenant}}e.tenant = p.tenant AND {{end}}e.dst = p.dst AND e.weight IS NOT NULL
     AND ({{.Paths.Cost.Sum "q" "+e.weight"}}) = ({{.Paths.Cost.Sum "p"}})
+  {{- end}}
 ) AS parent
 FROM {{object "pair"}} AS p
 WHERE live = {{include "guard"}};

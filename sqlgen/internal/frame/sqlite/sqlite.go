@@ -14,6 +14,7 @@ import (
 	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
 )
 
 //go:embed *.sql
@@ -57,7 +58,7 @@ func (Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, er
 
 // Drift implements frame.Frame.
 func (Frame) Drift(view frame.View) ([]string, error) {
-	return frame.NewWriter(view, naming.Literal).Drift(funcs(view), templates)
+	return frame.NewWriter(view, naming.Literal).Drift(view.Program(host(view)), funcs(view), templates)
 }
 
 // funcs is what all of this frame's templates know of the view, besides what every frame's do.
@@ -79,9 +80,11 @@ func funcs(view frame.View) template.FuncMap {
 		},
 		"key_literal": func(key string) string { return keyLiteral(key, schema) },
 
-		"events":    func() []event { return events },
-		"version":   func(watch *source.Watch, row string) version { return version{watch, row} },
-		"column_of": func(feed *source.Feed, column string) selection { return selection{feed, column} },
+		"last_offer":   func() int { return steps.LastOffer },
+		"other_writes": func() []string { return catalog.OtherWrites },
+		"events":       func() []event { return events },
+		"version":      func(watch *source.Watch, row string) version { return version{watch, row} },
+		"column_of":    func(feed *source.Feed, column string) selection { return selection{feed, column} },
 	}
 }
 

@@ -5,6 +5,8 @@ CREATE TABLE {{create "table" "log"}} (id INTEGER PRIMARY KEY, {{template "note-
 {{if tenant}}
 {{statement "storage"}}
 CREATE INDEX {{create "index" "log_tenant"}} ON {{object "log"}} (tenant);
+{{end}}
+{{if and tenant (not direct)}}
 {{statement "storage"}}
 CREATE TABLE {{create "table" "graph"}} (tenant {{tenant_type}} PRIMARY KEY, size INTEGER) WITHOUT ROWID;
 {{end}}
@@ -15,30 +17,23 @@ CREATE TABLE {{create "table" "graph"}} (tenant {{tenant_type}} PRIMARY KEY, siz
 {{end}}
 
 {{statement "storage"}}
--- The variables of the triggers, in one row. They have no type, as one may hold a key.
+-- The variables of the triggers, in one row or none. They have no type, as one may hold a key.
 CREATE TABLE {{create "table" "run"}} (
-  id INTEGER PRIMARY KEY, filled INTEGER
-  {{- range .Watched}}{{with .Watch.Role}},
-  {{.}}_rows INTEGER
-  {{- end}}{{end}}
+  id INTEGER PRIMARY KEY, filled INTEGER DEFAULT 0
+  {{- range .Watched}},
+  {{.Watch.Role}}_rows INTEGER, {{.Watch.Role}}_before INTEGER
+  {{- end}}
   {{- range .Variables}},
   {{.}} DEFAULT 0
   {{- end}}
 );
-{{statement "storage"}}
-INSERT INTO {{object "run"}} (id{{range .Watched}}{{if .Blind}}, {{.Watch.Role}}_rows{{end}}{{end}})
-SELECT 1{{range .Watched}}{{if .Blind}}, (SELECT count(*) FROM {{.Watch.Table}}){{end}}{{end}}
-{{- if .Checked}} FROM {{object "check"}} LIMIT 1{{end}};
 {{if .Checked}}
+{{statement "storage"}}
+-- A check that failed leaves NULL, so that the view never counts as filled.
+INSERT INTO {{object "run"}} (id, filled) SELECT 1, max(0) FROM {{object "check"}};
 {{statement "storage"}}
 DROP TABLE {{object "check"}};
 {{end}}
-{{statement "storage"}}
--- Rows to drive loops with.
-CREATE TABLE {{create "table" "numbers"}} (n INTEGER PRIMARY KEY);
-{{statement "storage"}}
-INSERT INTO {{object "numbers"}}
-VALUES (1), (2), (3), (4), (5), (6), (7), (8), (9), (10), (11), (12), (13), (14), (15), (16);
 {{template "guard-table"}}
 
 {{if not deferred}}

@@ -15,13 +15,16 @@ CREATE TEMP TABLE sqlreach_script (every_check_passed NOT NULL);
 INSERT INTO temp.sqlreach_script
 SELECT 1
 FROM {{(part . "sqlreach").SQL}}
-WHERE (format < {{.Format}} OR {{len .Essential}} = (
-  SELECT count(*) FROM json_each(manifest, '$.objects') WHERE value NOT GLOB 'index *'
-)) AND NOT EXISTS (
-  SELECT value FROM json_each(manifest, '$.objects') WHERE value NOT GLOB 'trigger *' AND value NOT GLOB 'index *'
+WHERE (format < {{.Format}} OR (
+  SELECT count(*) FROM {{template "essential"}}
+) IN ({{.Counts}})) AND NOT EXISTS (
+  SELECT value FROM {{template "essential"}}
   EXCEPT SELECT value FROM json_each({{literal .Listed}}));
 {{end}}
 {{end}}
+
+{{define "essential"}}json_each(manifest, '$.objects') WHERE value NOT GLOB 'trigger *' AND value NOT GLOB 'index *'
+{{- end}}
 
 {{/* Takes the views that the script installs, which must be whole. */}}
 {{define "commit"}}

@@ -25,6 +25,32 @@ type watched struct {
 	Indexed []string
 	// Changed lists the columns that the view reads, quoted. It is nil if those of the condition are not known.
 	Changed []string
+	// Named is the column list of the triggers on updates. It is empty if they fire on all.
+	Named string
+}
+
+// write is an event on a watched table.
+type write struct {
+	Table watched
+	Event event
+	// Changed lists the columns of which one must differ for there to be a note. It is nil if there always is one.
+	Changed []string
+}
+
+// On pairs the table with an event.
+func (w watched) On(e event) write {
+	if len(e.Versions) == 1 {
+		return write{w, e, nil}
+	}
+	return write{w, e, w.Changed}
+}
+
+// named leaves a deferred view's triggers without a list. They compile no program, and must refuse no write.
+func named(view frame.View, watch *source.Watch) []string {
+	if view.Deferred {
+		return nil
+	}
+	return watch.Placement.Named
 }
 
 // version is the row OLD or NEW of a watched table.
@@ -33,10 +59,10 @@ type version struct {
 	Row   string
 }
 
-func newWatched(watch *source.Watch, schema catalog.Schema) watched {
+func newWatched(view frame.View, watch *source.Watch) watched {
 	placement := watch.Placement
 	w := watched{
-		Watch: watch, Blind: schema.Declared || placement.Opaque,
+		Watch: watch, Blind: view.Schema.Declared || placement.Opaque, Named: joined(named(view, watch), ", ", naming.Ident),
 		SameRow: joined(placement.Identity, " AND ", func(column string) string {
 			return "e." + naming.Ident(column) + " = OLD." + naming.Ident(column) + " COLLATE BINARY"
 		}),
@@ -53,7 +79,7 @@ func newWatched(watch *source.Watch, schema catalog.Schema) watched {
 			}
 		}
 	}
-	if s := watch.Source; s.Where == "" || placement.Tested != nil {
+	if s := watch.Source; s.Where == "" || !view.Schema.Declared {
 		for _, column := range s.Columns() {
 			w.reads(*column)
 		}
@@ -96,6 +122,11 @@ var events = []event{
 // watching lists the triggers on the user's tables, in the order in which they are made.
 func watching(view frame.View) (parts []string) {
 	for _, watch := range view.Sources.Watches {
+		if named(view, watch) != nil {
+			for _, part := range catalog.OtherWrites {
+				parts = append(parts, watch.Role.Trigger(part))
+			}
+		}
 		for _, e := range events {
 			if e.Before != "" && len(watch.Placement.Unique) > 0 {
 				parts = append(parts, watch.Role.Trigger(e.Before))

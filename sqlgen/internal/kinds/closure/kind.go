@@ -1,7 +1,8 @@
 // Package closure is the kind that holds every reachable pair, with the fewest arcs between them.
 //
 // Idea: a closure is the shortest distances of a graph whose arcs all weigh 1.
-// So it runs the program of package distance, with hops as the whole cost.
+// So it runs the program of package distance, with hops as the whole cost. A
+// forest has a far smaller program of its own: start at forest.sql.
 //
 // Invariant: (x, y) has a row exactly when x reaches y, and its hops are the least.
 //
@@ -10,20 +11,45 @@
 package closure
 
 import (
+	"cmp"
+
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/distance"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 )
 
 // Options implements kind.Kind.
-type Options struct{ distance.Options }
+type Options struct {
+	distance.Options
+	Forest bool
+}
+
+// Default implements kind.Kind.
+func (o *Options) Default() {
+	o.Options.Default()
+	o.Acyclic = o.Acyclic || o.Forest
+}
+
+// Check implements kind.Kind.
+func (o *Options) Check() error {
+	return cmp.Or(option.BadIf(o.Forest && o.Undirected, "forest", "cannot go with undirected, where every edge is a cycle; remove one"), o.Options.Check())
+}
 
 // Outline implements kind.Kind.
 func (o *Options) Outline() kind.Outline {
 	arcs := o.Arcs()
 	arcs.Unweighted = true
-	return o.Pairs(arcs)
+	outline := o.Pairs(arcs)
+	// With a weight, a row that has both ends may be no arc, and the result would have no record of it.
+	outline.Forests = o.Acyclic && o.Automatic() && o.Weight+o.ReverseWeight == ""
+	return outline
 }
 
 // Program implements kind.Kind.
-func (o *Options) Program(host program.Host) program.Program { return o.AllPairs(host, program.Cost{}) }
+func (o *Options) Program(host program.Host) program.Program {
+	if host.Child != "" {
+		return o.forest(host)
+	}
+	return o.AllPairs(host, program.Cost{}, o.Forest)
+}

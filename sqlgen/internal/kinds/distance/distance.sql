@@ -49,6 +49,15 @@ END IF;
 {{- else -}}
 {{include "each-arc" .}}
 {{- end}}
+{{- if .Forest}}
+
+REFUSE parent IF EXISTS (
+  SELECT 1
+  FROM @arc_change AS c
+  JOIN @arc_to AS e ON e.dst = c.dst AND e.src <> c.src AND e.weight IS NOT NULL
+  WHERE c.weight IS NOT NULL
+);
+{{- end}}
 {{end}}
 
 {{define "each-arc"}}

@@ -41,6 +41,9 @@ func (o *Options) Check() error {
 	return cmp.Or(option.OneOf("algorithm", o.Algorithm, auto, firstOrder, bounded), o.Network.Check())
 }
 
+// Automatic reports whether the algorithm is left to sqlreach.
+func (o *Options) Automatic() bool { return o.Algorithm == auto }
+
 // Outline implements kind.Kind.
 func (o *Options) Outline() kind.Outline {
 	outline := o.Pairs(o.Arcs())
@@ -59,13 +62,13 @@ func (o *Options) Pairs(arcs source.Spec) kind.Outline {
 
 // Program implements kind.Kind.
 func (o *Options) Program(host program.Host) program.Program {
-	return o.AllPairs(host, program.Cost{Weighted: o.Arcs().Weighs()})
+	return o.AllPairs(host, program.Cost{Weighted: o.Arcs().Weighs()}, false)
 }
 
 // pairs is what the templates see. With neither FirstOrder nor Bounded, each edit takes the steps that suit it.
 type pairs struct {
 	Weighted, Undirected, Acyclic bool
-	FirstOrder, Bounded           bool
+	Forest, FirstOrder, Bounded   bool
 	// ArcFrom is the index that gives a node's outgoing arcs, lightest first.
 	ArcFrom string
 	// Mirrors are the orientations in which a computed pair is written.
@@ -75,10 +78,10 @@ type pairs struct {
 	Leading  string
 }
 
-// AllPairs is the program that keeps the least cost of every reachable pair.
-func (o *Options) AllPairs(host program.Host, cost program.Cost) program.Program {
+// AllPairs is the program that keeps the least cost of every reachable pair. With forest it refuses a second parent.
+func (o *Options) AllPairs(host program.Host, cost program.Cost, forest bool) program.Program {
 	data := pairs{
-		Weighted: cost.Weighted, Undirected: o.Undirected, Acyclic: o.Acyclic,
+		Weighted: cost.Weighted, Undirected: o.Undirected, Acyclic: o.Acyclic, Forest: forest,
 		FirstOrder: o.Algorithm == firstOrder, Bounded: o.Algorithm == bounded, ArcFrom: "arc",
 		Searches: host.Routines && o.Algorithm != firstOrder, Leading: host.Leading,
 	}

@@ -32,7 +32,7 @@ BEGIN
 
     _total := _total + _count;
     IF _total > {{max_rows}} THEN
-      {{refuse "limit"}}
+      {{raise "limit"}};
     END IF;
     FOR _place IN 1 .. _count LOOP
       _at := _reached[_place]; _rows := _rows + 1;

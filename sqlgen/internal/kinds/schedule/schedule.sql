@@ -75,7 +75,7 @@ LOOP
 END LOOP;
 {{- if .Earliest.Acyclic}}
 
-{{include "rank" (not batch)}}
+{{include "rank"}}
 {{- end}}
 {{end}}
 

@@ -75,7 +75,7 @@ FILL @unfiled
 SELECT f.src, f.dst
 FROM @frontier AS f
 WHERE f.fresh = 1 AND (f.dst) IN @hub;
-UNSHARED {{include "file-hubs"}}
+{{include "file-hubs"}}
 {{end}}
 
 {{/* Gives levels to all the arcs of each hub in @unfiled. */}}
