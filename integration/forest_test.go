@@ -65,7 +65,12 @@ func TestRepairFollowsTheUniqueKey(t *testing.T) {
 		wantNote(t, db, "v", "until repair, a second parent is refused")
 		wantText(t, db.Refuses(views.ErrParent, "INSERT INTO e VALUES (1, 3, 1)"), "unique key was dropped", "sqlreach repair")
 
-		repair(t, db, "v")
+		for _, want := range []int{1, 0} {
+			changes, err := db.Views.Apply(t.Context(), []views.Definition{with(closure, acyclic)}, views.ApplyOptions{})
+			if must(t, err); len(changes) != want {
+				t.Fatalf("apply made the changes %+v", changes)
+			}
+		}
 		db.Exec("INSERT INTO e VALUES (1, 3, 1)")
 		db.Want("SELECT hops FROM mine WHERE src = 1 AND dst = 3", "1")
 		db.Exec("DELETE FROM e WHERE src = 2", key)
@@ -206,4 +211,21 @@ func TestTheRemovingSQLSuitsEitherProgram(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestARefreshOfAForestCountsItsRoots(t *testing.T) {
+	t.Parallel()
+	db := testdb.Postgres(t)
+	db.Exec("CREATE TABLE e (src integer, dst integer PRIMARY KEY)")
+	db.Create(with(with(closure, acyclic), deferred))
+	for _, step := range []struct{ write, differing string }{
+		{"INSERT INTO e VALUES (NULL, 1)", "1"},
+		{"INSERT INTO e VALUES (1, 2), (1, 3)", "2"},
+		{"UPDATE e SET src = 2 WHERE dst = 3", "2"},
+		{"INSERT INTO e VALUES (NULL, 9); DELETE FROM e WHERE dst = 9", "0"},
+		{"DELETE FROM e", "3"},
+	} {
+		db.Exec(step.write)
+		db.Want("SELECT v__refresh()", step.differing)
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
+	"github.com/sqlreach/sqlreach/sqlgen"
 	"github.com/sqlreach/sqlreach/views"
 )
 
@@ -98,4 +99,50 @@ func TestARebuildWithAnotherRowidIsNoticed(t *testing.T) {
 	db.Create(closure)
 	rebuildAs(db, "id INTEGER PRIMARY KEY, src integer, dst integer")
 	wantNoticed(t, db, "a unique key that the triggers do not know")
+}
+
+func TestANestedUpdateDoesNotHideAReplace(t *testing.T) {
+	t.Parallel()
+	for _, definition := range []views.Definition{closure, with(closure, acyclic), with(closure, deferred)} {
+		db := testdb.SQLite(t)
+		db.Exec("CREATE TABLE e (dst INTEGER PRIMARY KEY, src integer, slug text, touched integer)", "INSERT INTO e (dst, src, slug) VALUES (2, 1, 'b'), (3, 1, 'c')",
+			"CREATE TRIGGER touch BEFORE UPDATE OF slug ON e BEGIN UPDATE e SET touched = 1 WHERE dst = OLD.dst; END",
+			"CREATE TRIGGER gone AFTER DELETE ON e BEGIN UPDATE e SET touched = 2; END")
+		db.Create(definition)
+		db.Exec("CREATE UNIQUE INDEX later ON e (slug)", "UPDATE e SET slug = upper(slug)")
+		if replace := "UPDATE OR REPLACE e SET slug = 'B' WHERE dst = 3"; definition.Mode == sqlgen.Deferred {
+			db.Exec(replace)
+		} else {
+			db.Fails(replace, "newer than the view")
+		}
+		db.Exec("DELETE FROM e WHERE dst = 2")
+		db.Refresh("v")
+		db.Want(pairs, "13")
+	}
+}
+
+// The update names no column of the view's. One trigger moves its rows, and another writes before they are all noted.
+func TestAChangeByATriggerOpensItsStatement(t *testing.T) {
+	eachInstaller(t, func(t *testing.T, db *testdb.DB, install func(views.Definition) error) {
+		db.Exec("CREATE TABLE e (dst integer, src integer, wish integer)", "INSERT INTO e VALUES (1, NULL), (2, 1)",
+			"CREATE FUNCTION a() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.src := NEW.wish; RETURN NEW; END'",
+			"CREATE FUNCTION b() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO e VALUES (NEW.dst + 5, NEW.dst); RETURN NULL; END'")
+		must(t, install(with(closure, asForest)))
+		must(t, install(views.Definition{Name: "general", Edges: "e", Acyclic: true}))
+		db.Exec("CREATE TRIGGER a BEFORE UPDATE ON e FOR EACH ROW EXECUTE FUNCTION a()", "CREATE TRIGGER b AFTER UPDATE ON e FOR EACH ROW EXECUTE FUNCTION b()",
+			"BEGIN", "UPDATE e SET wish = CASE dst WHEN 1 THEN 2 END")
+		db.Want(pairs, "16 21 26 27")
+		db.Want("SELECT count(*) FROM general WHERE hops > 0", "4")
+		db.Exec("COMMIT")
+	})
+}
+
+func TestAWriterMayLackTheRightToChangeSettings(t *testing.T) {
+	eachInstaller(t, func(t *testing.T, db *testdb.DB, install func(views.Definition) error) {
+		role, app := newRole(t, db)
+		db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1)", "REVOKE EXECUTE ON FUNCTION set_config FROM PUBLIC", "GRANT ALL ON e TO "+role)
+		must(t, install(closure))
+		app.Exec("UPDATE e SET src = 3")
+		db.Want(pairs, "32")
+	})
 }

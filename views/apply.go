@@ -127,8 +127,13 @@ func (v installed) compare(ctx context.Context, definition Definition) (Action, 
 		return ActionReplace, options, nil
 	}
 	status, err := v.status(ctx, sources)
-	if err != nil || status.Healthy {
+	switch {
+	case err != nil:
 		return "", nil, err
+	case !status.Healthy:
+		return ActionRepair, status.Problems, nil
+	case slices.Contains(status.Notes, forestLostItsKey):
+		return ActionRepair, []string{forestLostItsKey}, nil
 	}
-	return ActionRepair, status.Problems, nil
+	return "", nil, nil
 }

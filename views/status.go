@@ -106,7 +106,7 @@ func (v installed) examine(ctx context.Context, sources []drivers.Source) (drive
 		checkup.Unreadable = true
 	}
 	if v.Forest() && schema.Child == "" && !schema.Distributed {
-		checkup.Notes = append(checkup.Notes, "the view is kept as a forest, but the unique key that showed it to be one is gone; until repair, a second parent is refused")
+		checkup.Notes = append(checkup.Notes, forestLostItsKey)
 	}
 	warnings, err := drivers.Warnings(ctx, v.tx, v.View, sources)
 	checkup.Notes = append(checkup.Notes, warnings...)
@@ -203,3 +203,6 @@ func (v installed) countWithoutIndexes(ctx context.Context, query string) (int64
 func (s *Status) explains(err error) bool {
 	return len(s.Problems) > 0 && !strings.Contains(err.Error(), "permission denied")
 }
+
+// forestLostItsKey is a note, as the view is still exact. But it refuses more than its definition says, so Apply mends it.
+const forestLostItsKey = "the view is kept as a forest, but the unique key that showed it to be one is gone; until repair, a second parent is refused"

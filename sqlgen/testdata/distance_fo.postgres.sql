@@ -1170,18 +1170,29 @@ DECLARE
   _family oid[];
   _columns name[];
   _changed text;
+  _open text;
+  _is_open text := 'true';
   _t record;
   _path text := pg_catalog.current_setting('search_path');
 BEGIN
   SET LOCAL search_path = pg_catalog, pg_temp;
-  SELECT array_agg(attname), CASE WHEN NOT bool_or(ev_action::text ~ 'varattno 0 ') THEN format(
-    ' WHEN (record_image_ne(ROW(%s), ROW(%s)))',
+  SELECT array_agg(attname), CASE WHEN bool_or(ev_action::text ~ 'varattno 0 ') THEN 'true' ELSE format(
+    'record_image_ne(ROW(%s), ROW(%s))',
     string_agg('OLD.' || quote_ident(attname), ', '), string_agg('NEW.' || quote_ident(attname), ', ')) END
   INTO _columns, _changed
   FROM pg_rewrite AS r
   JOIN pg_depend ON classid = r.tableoid AND objid = r.oid
   JOIN pg_attribute ON attrelid = refobjid AND attnum = refobjsubid
   WHERE ev_class = _reader AND attrelid = _table;
+  -- A trigger may change a column that its update does not name. The change then opens the statement.
+  IF has_function_privilege('public', 'set_config(text, text, boolean)', 'EXECUTE') THEN
+    SELECT 'sqlreach.v4c94485e' || left(encode(sha256(convert_to(nspname, 'UTF8')), 'hex'), 8) || '_open' INTO _open
+    FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace WHERE c.oid = _reader;
+    _is_open := format('current_setting(%L, true) <> ''''', _open);
+    _changed := format($when$CASE WHEN NOT %s THEN false WHEN %s THEN true
+      ELSE set_config(%L, rpad('UPDATE', pg_trigger_depth() + 7, '-') || ' ', true) <> '' END$when$,
+      _changed, _is_open, _open);
+  END IF;
   WHILE _next <> '{}' LOOP
     _below := _below || _next;
     _next := ARRAY(SELECT inhrelid FROM pg_inherits WHERE inhparent = ANY (_next));
@@ -1201,11 +1212,11 @@ BEGIN
       (lone, 'v__arc_delete', 'AFTER DELETE', 'REFERENCING OLD TABLE AS old_rows', '', ''),
       (by_row, 'v__arc_row', 'AFTER INSERT OR DELETE', 'FOR EACH ROW',
         CASE WHEN lone THEN 'REPLICA' ELSE 'ALWAYS' END, ''),
-      (by_row, 'v__arc_changed', 'AFTER UPDATE', concat('FOR EACH ROW', _changed), 'ALWAYS', ''),
+      (by_row, 'v__arc_changed', 'AFTER UPDATE', format('FOR EACH ROW WHEN (%s)', _changed), 'ALWAYS', ''),
       (true, 'v__arc_open', concat('BEFORE INSERT OR DELETE OR UPDATE', ' OF ' || (
         SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute WHERE attrelid = oid AND attname = ANY (_columns)
       )), '', CASE WHEN lone THEN '' ELSE 'ALWAYS' END, ''),
-      (lone, 'v__arc_update', 'AFTER UPDATE', '', '', ', close'),
+      (lone, 'v__arc_update', 'AFTER UPDATE', format('WHEN (%s)', _is_open), '', ', close'),
       (true, 'v__arc_close', 'AFTER INSERT OR UPDATE OR DELETE', '',
         CASE WHEN lone THEN 'REPLICA' ELSE 'ALWAYS' END, ', close'),
       (true, 'v__arc_truncate', 'AFTER TRUNCATE', '', 'ALWAYS', '')

@@ -82,7 +82,7 @@ CREATE INDEX "v__arc_negative" ON "v__arc" (src) WHERE weight < 0;
 -- The variables of the triggers, in one row or none. They have no type, as one may hold a key.
 CREATE TABLE "v__run" (
   id INTEGER PRIMARY KEY, filled INTEGER DEFAULT 0,
-  arc_rows INTEGER, arc_before INTEGER,
+  arc_rows INTEGER, arc_before INTEGER, arc_updates INTEGER,
   how DEFAULT 0,
   size DEFAULT 0,
   suspects DEFAULT 0,

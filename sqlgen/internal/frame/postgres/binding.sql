@@ -27,7 +27,7 @@ DECLARE
   LOOP
     {{- if unplaced}}
     _body := replace(replace(_row.prosrc, {{literal stem}}, quote_ident(_row.nspname) || {{literal (print "." stem)}}),
-      {{setting_stem}}, {{setting_stem}} || left(encode(sha256(convert_to(_row.nspname, 'UTF8')), 'hex'), 8));
+      {{setting_stem}}, {{setting_stem}} || {{template "schema-hash" "_row.nspname"}});
     {{- else}}
     _body := _row.prosrc;
     {{- end}}
@@ -75,3 +75,6 @@ DECLARE
   END IF;
   {{- template "end-trusted"}}
 {{end}}
+
+{{/* What a setting's name has of the view's schema. Takes the schema's name as SQL. */}}
+{{define "schema-hash"}}left(encode(sha256(convert_to({{.}}, 'UTF8')), 'hex'), 8){{end}}

@@ -150,7 +150,7 @@ DECLARE
   _changed text;
   {{- template "begin-trusted"}}
   {{include "columns-read"}}
-  EXECUTE format('CREATE TRIGGER %s AFTER UPDATE ON %s FOR EACH ROW%s EXECUTE FUNCTION %s()',
+  EXECUTE format('CREATE TRIGGER %s AFTER UPDATE ON %s FOR EACH ROW WHEN (%s) EXECUTE FUNCTION %s()',
     {{literal $name}}, _table, _changed, _written);
   {{- template "end-trusted"}}
 {{end}}

@@ -19,9 +19,16 @@ DECLARE
   _family oid[];
   _columns name[];
   _changed text;
+  {{- if opens}}
+  _open text;
+  _is_open text := 'true';
+  {{- end}}
   _t record;
   {{- template "begin-trusted"}}
   {{include "columns-read"}}
+  {{- if opens}}
+  {{include "open-on-change"}}
+  {{- end}}
   WHILE _next <> '{}' LOOP
     _below := _below || _next;
     _next := ARRAY(SELECT inhrelid FROM pg_inherits WHERE inhparent = ANY (_next));
@@ -50,14 +57,34 @@ DECLARE
 
 {{/* A condition on the whole row reads every column, also those that are added later. */}}
 {{define "columns-read"}}
-SELECT array_agg(attname), CASE WHEN NOT bool_or(ev_action::text ~ 'varattno 0 ') THEN format(
-  ' WHEN (record_image_ne(ROW(%s), ROW(%s)))',
+SELECT array_agg(attname), CASE WHEN bool_or(ev_action::text ~ 'varattno 0 ') THEN 'true' ELSE format(
+  'record_image_ne(ROW(%s), ROW(%s))',
   string_agg('OLD.' || quote_ident(attname), ', '), string_agg('NEW.' || quote_ident(attname), ', ')) END
 INTO _columns, _changed
 FROM pg_rewrite AS r
 JOIN pg_depend ON classid = r.tableoid AND objid = r.oid
 JOIN pg_attribute ON attrelid = refobjid AND attnum = refobjsubid
 WHERE ev_class = _reader AND attrelid = _table;
+{{end}}
+
+{{/*
+A condition runs as its row changes, ahead of every AFTER trigger, but with the writer's rights. Where those are too
+few, a write from such a trigger is judged with only the notes that were made before it.
+*/}}
+{{define "open-on-change"}}
+-- A trigger may change a column that its update does not name. The change then opens the statement.
+IF has_function_privilege('public', 'set_config(text, text, boolean)', 'EXECUTE') THEN
+  {{- if unplaced}}
+  SELECT {{setting_stem}} || {{template "schema-hash" "nspname"}} || '_open' INTO _open
+  FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace WHERE c.oid = _reader;
+  {{- else}}
+  _open := {{setting "open"}};
+  {{- end}}
+  _is_open := format('current_setting(%L, true) <> ''''', _open);
+  _changed := format($when$CASE WHEN NOT %s THEN false WHEN %s THEN true
+    ELSE set_config(%L, rpad('UPDATE', pg_trigger_depth() + 7, '-') || ' ', true) <> '' END$when$,
+    _changed, _is_open, _open);
+END IF;
 {{end}}
 
 {{/* Takes a Role. A trigger with no level fires for each statement. */}}
@@ -69,12 +96,12 @@ WHERE ev_class = _reader AND attrelid = _table;
 (by_row, {{name_literal (.Trigger "row")}}, 'AFTER INSERT OR DELETE', 'FOR EACH ROW',
   CASE WHEN lone THEN 'REPLICA' ELSE 'ALWAYS' END, ''),
 (by_row, {{name_literal (.Trigger "changed")}},
-  {{- ""}} 'AFTER UPDATE', concat('FOR EACH ROW', _changed), 'ALWAYS', ''),
+  {{- ""}} 'AFTER UPDATE', format('FOR EACH ROW WHEN (%s)', _changed), 'ALWAYS', ''),
 {{- if opens}}
 (true, {{name_literal (.Trigger "open")}}, concat('BEFORE INSERT OR DELETE OR UPDATE', ' OF ' || (
   SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute WHERE attrelid = oid AND attname = ANY (_columns)
 )), '', CASE WHEN lone THEN '' ELSE 'ALWAYS' END, ''),
-(lone, {{name_literal (.Trigger "update")}}, 'AFTER UPDATE', '', '', ', close'),
+(lone, {{name_literal (.Trigger "update")}}, 'AFTER UPDATE', format('WHEN (%s)', _is_open), '', ', close'),
 (true, {{name_literal (.Trigger "close")}}, 'AFTER INSERT OR UPDATE OR DELETE', '',
   CASE WHEN lone THEN 'REPLICA' ELSE 'ALWAYS' END, ', close'),
 {{- end}}

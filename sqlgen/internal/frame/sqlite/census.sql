@@ -37,10 +37,10 @@ END;
 
 {{/*
 An update of other columns compiles only these two, and so cannot maintain the view. They are older than the triggers
-that can, and so fire after them.
+that can, and so fire after them. The count stands until the outermost of nested updates ends.
 */}}
 {{define "other-updates"}}
-{{- $run := object "run"}}{{$before := print .Watch.Role "_before"}}
+{{- $run := object "run"}}{{$before := print .Watch.Role "_before"}}{{$open := print .Watch.Role "_updates"}}
 {{range other_writes}}{{reserve "trigger" ($.Watch.Role.Trigger .)}}{{end}}
 {{if .Named}}
 {{statement "logic"}}
@@ -50,15 +50,19 @@ WHEN EXISTS (
   {{include "unknown-keys" .}}
   END)
 BEGIN
-  INSERT INTO {{$run}} (id, {{$before}}) VALUES (1, {{template "count-rows" .}})
-  ON CONFLICT DO UPDATE SET {{$before}} = coalesce({{$before}}, excluded.{{$before}});
+  INSERT INTO {{$run}} (id, {{$before}}, {{$open}}) VALUES (1, {{template "count-rows" .}}, 1)
+  ON CONFLICT DO UPDATE SET {{$before}} = coalesce({{$before}}, excluded.{{$before}}),
+    {{$open}} = iif({{$before}}, {{$open}} + 1, 1);
 END;
 {{statement "logic"}}
 CREATE TRIGGER {{local (.Watch.Role.Trigger "other")}} AFTER UPDATE ON {{.Watch.Table}}
 WHEN (SELECT {{$before}} FROM {{$run}})
 BEGIN
-  UPDATE {{$run}} SET {{$before}} = CASE WHEN {{$before}} > {{template "count-rows" .}}
-  THEN RAISE(ABORT, {{message "replace"}}) END;
+  UPDATE {{$run}} SET {{$open}} = {{$open}} - 1, {{$before}} = CASE
+    WHEN {{$before}} > {{template "count-rows" .}}
+    THEN RAISE(ABORT, {{message "replace"}})
+    WHEN {{$open}} > 1 THEN {{$before}}
+  END;
 END;
 {{end}}
 {{end}}

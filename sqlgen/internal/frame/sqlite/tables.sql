@@ -21,7 +21,7 @@ CREATE TABLE {{create "table" "graph"}} (tenant {{tenant_type}} PRIMARY KEY, siz
 CREATE TABLE {{create "table" "run"}} (
   id INTEGER PRIMARY KEY, filled INTEGER DEFAULT 0
   {{- range .Watched}},
-  {{.Watch.Role}}_rows INTEGER, {{.Watch.Role}}_before INTEGER
+  {{.Watch.Role}}_rows INTEGER, {{.Watch.Role}}_before INTEGER, {{.Watch.Role}}_updates INTEGER
   {{- end}}
   {{- range .Variables}},
   {{.}} DEFAULT 0

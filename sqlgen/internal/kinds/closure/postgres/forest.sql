@@ -3,7 +3,6 @@ A forest in PostgreSQL. It runs on the keys, and compares them only with values 
 on a domain can take the place of the right one. The templates take a forest.
 */}}
 {{define "direct-body"}}
-{{- $up := print "_n." .Up}}
 {{template "forest-planner"}}
 SET enable_nestloop = off SET work_mem = '64MB' SET row_security = off AS {{dollar}}
 DECLARE
@@ -35,7 +34,7 @@ BEGIN
     ELSE
       {{include "forest-remove" .}}
     END IF;
-    _changes := _changes + (NOT {{$up}} IS NULL)::integer;
+    _changes := _changes + sign(_rows) * _n.counts;
   END LOOP;
   IF _size > {{max_rows}} THEN
     {{raise "limit"}};
@@ -84,7 +83,10 @@ IF _rows <= {{max_rows}} THEN
 END IF;
 {{end}}
 
-{{/* One query takes the notes and reads the rows, so all of it is of one moment. A node stands as the lower end. */}}
+{{/*
+One query takes the notes and reads the rows, so all of it is of one moment. A node stands as the lower end, and counts
+as a change only if its note has no other end.
+*/}}
 {{define "forest-steps"}}
 {{- if deferred}}
 WITH taken AS (DELETE FROM {{object "log"}}{{template "mine"}} RETURNING src, dst),
@@ -93,14 +95,16 @@ note AS (SELECT src, dst FROM unnest(_notes) UNION TABLE taken)
 WITH note AS (SELECT src, dst FROM unnest(_notes))
 {{- end}}
 SELECT src, dst, 1 + EXISTS ({{template "rows-of"}}src = /*node*/ n.src AND dst = /*node*/ n.dst OFFSET 0)::integer
-  {{- ""}} AS step
+  {{- ""}} AS step,
+  1 AS counts
 FROM note AS n WHERE NOT (src IS NULL OR dst IS NULL)
 UNION
 SELECT {{.Ends "NULL" "key"}}, 3 - EXISTS (
   {{template "rows-of"}}{{.Down}} = /*node*/ key
-  UNION ALL {{template "rows-of"}}{{.Down}} IS NULL AND {{.Up}} = /*node*/ key)::integer
+  UNION ALL {{template "rows-of"}}{{.Down}} IS NULL AND {{.Up}} = /*node*/ key)::integer,
+  num_nulls(src, dst)
 FROM note, LATERAL (VALUES (src), (dst)) AS n (key) WHERE NOT key IS NULL
-ORDER BY step
+ORDER BY step, counts DESC
 {{end}}
 
 {{/* The pairs that the arc _n carries: from all that reach it, to all that it reaches. */}}
@@ -133,7 +137,10 @@ SELECT {{if tenant}}_tenant, {{end}}key, key, 0 FROM (VALUES (_n.src), (_n.dst))
 ON CONFLICT DO NOTHING;
 GET DIAGNOSTICS _rows = ROW_COUNT;
 _size := _size + _rows;
-CONTINUE WHEN {{$up}} IS NULL;
+IF {{$up}} IS NULL THEN
+  _changes := _changes + _rows * _n.counts;
+  CONTINUE;
+END IF;
 SELECT ({{.Up}} = /*node*/ {{$up}})::integer INTO _hops FROM {{template "pairs-by" .Down}} {{$down}} AND hops = 1;
 CONTINUE WHEN _hops = 1;
 IF FOUND THEN
