@@ -150,7 +150,7 @@ func chart() string {
 // place is a part of a page in the docs, between two comments that bear its name.
 type place struct{ page, name string }
 
-var places = []place{{"performance.md", "figures"}, {"performance.md", "bytes"}, {"performance.md", "release"}, {"reads.md", "reads"}}
+var places = []place{{"performance.md", "figures"}, {"performance.md", "bytes"}, {"performance.md", "release"}, {"reads.md", "reads"}, {"writes.md", "writes"}}
 
 func (p place) text() string {
 	if p.name == "figures" {

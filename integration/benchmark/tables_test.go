@@ -29,14 +29,19 @@ func (db bench) row(block, title string, header, cells []string) {
 	t.rows = append(t.rows, cells)
 }
 
-// cell records a figure for a workload, one database and one type of key.
-func (db bench) cell(block, title, workload, column, text string) {
-	t := tableOf(block, title, []string{"Workload", "PostgreSQL, integer", "PostgreSQL, text", "SQLite, integer", "SQLite, text"})
+// named returns the row of a workload, which it adds if need be.
+func (t *table) named(workload string) []string {
 	i := slices.IndexFunc(t.rows, func(row []string) bool { return row[0] == workload })
 	if i < 0 {
 		i, t.rows = len(t.rows), append(t.rows, append([]string{workload}, make([]string, len(t.header)-1)...))
 	}
-	t.rows[i][slices.Index(t.header, column)] = text
+	return t.rows[i]
+}
+
+// cell records a figure for a workload, one database and one type of key.
+func (db bench) cell(block, title, workload, column, text string) {
+	t := tableOf(block, title, []string{"Workload", "PostgreSQL, integer", "PostgreSQL, text", "SQLite, integer", "SQLite, text"})
+	t.named(workload)[slices.Index(t.header, column)] = text
 	db.b.Log(workload, ": ", text)
 }
 
