@@ -275,3 +275,19 @@ func TestTheViewFollowsItsTableToAnotherOwner(t *testing.T) {
 	o2.Exact("v")
 	o1.Fails("SELECT * FROM v", "permission denied")
 }
+
+// A shard that has moved is such a table too.
+func TestAWriteToATableNewerThanItsSnapshotIsRetried(t *testing.T) {
+	t.Parallel()
+	db := testdb.Postgres(t)
+	db.Exec(edgeTable)
+	db.Create(with(closure, deferred))
+	old := db.Session()
+	old.Exec("BEGIN ISOLATION LEVEL REPEATABLE READ", "SELECT 1")
+	db.Exec("CREATE TABLE heir () INHERITS (e)")
+	repair(t, db, "v")
+	old.Refuses(views.ErrRetry, "INSERT INTO heir VALUES (1, 2, 1)")
+	old.Exec("ROLLBACK", "INSERT INTO heir VALUES (1, 2, 1)")
+	db.Refresh("v")
+	db.Want(pairs, "12")
+}

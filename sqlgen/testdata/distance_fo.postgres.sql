@@ -132,6 +132,9 @@ BEGIN
     WHERE t.oid = coalesce(pg_partition_root(_table), _table) AND ours.oid = ANY ("v__tables"())
       AND pg_has_role(t.relowner, ours.relowner, 'MEMBER')
   ) THEN
+    IF NOT EXISTS (SELECT FROM pg_class WHERE oid = _table) THEN
+      RAISE serialization_failure USING MESSAGE = 'sqlreach view "v": retry: the view is newer than this transaction''s snapshot';
+    END IF;
     RAISE insufficient_privilege USING MESSAGE = 'sqlreach view "v": rights: this trigger is on a table that the view does not read; drop it';
   END IF;
 END $$;

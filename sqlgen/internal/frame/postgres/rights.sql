@@ -77,6 +77,9 @@ BEGIN
     WHERE t.oid = coalesce(pg_partition_root(_table), _table) AND ours.oid = ANY ({{object "tables"}}())
       AND pg_has_role(t.relowner, ours.relowner, 'MEMBER')
   ) THEN
+    IF NOT EXISTS (SELECT FROM pg_class WHERE oid = _table) THEN
+      RAISE serialization_failure USING MESSAGE = {{message "snapshot"}};
+    END IF;
     RAISE insufficient_privilege USING MESSAGE = {{message "foreign"}};
   END IF;
 END {{dollar}};
