@@ -209,7 +209,9 @@ func (tr *trial) checkRefusal(w write, err error, whole bool) {
 }
 
 func (tr *trial) checkNamedCycle(err error) {
-	message, _, _ := strings.Cut(strings.Split(err.Error(), "\n")[0], " (SQLSTATE")
+	// A refresh has a line for each tenant that failed.
+	_, cause, _ := strings.Cut(err.Error(), ": cycle")
+	message, _, _ := strings.Cut(strings.Split(cause, "\n")[0], " (SQLSTATE")
 	nodes := strings.Split(message[strings.LastIndex(message, ": ")+2:], " -> ")
 	if last := nodes[len(nodes)-1]; len(nodes) < 2 || (last != nodes[0] && last != "...") {
 		tr.t.Fatalf("no cycle is named: %v", err)
