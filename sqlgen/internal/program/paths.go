@@ -25,6 +25,12 @@ func (c Cost) clamped(least string, terms []string) string {
 	return c.list(fmt.Sprintf("%s(%s, %d + 1)", least, distance, source.Limit), hops)
 }
 
+// named is clamped with the names of the columns, for a subquery.
+func (c Cost) named(least string, terms []string) string {
+	distance, hops := parts(terms)
+	return c.list(fmt.Sprintf("%s(%s, %d + 1) AS distance", least, distance, source.Limit), hops+" AS hops")
+}
+
 func (c Cost) list(distance, hops string) string {
 	if c.Weighted {
 		return distance + ", " + hops

@@ -77,10 +77,8 @@ type Host struct {
 	Child string
 	// ID is the column by which a table of keys holds the ids.
 	ID string
-	// Least is the function that gives the smaller of two numbers.
-	Least string
-	// Turn is a number for the rows of a work table that the dead rows of earlier runs do not share.
-	Turn string
+	// Least and Greatest are the functions that give the smaller and the larger of two numbers.
+	Least, Greatest string
 	// NamesCycles is set when a refusal follows Previous to list the nodes of a cycle.
 	NamesCycles bool
 	// Routines is set when a program can call functions of its own, whose first arguments are then Leading.
@@ -166,6 +164,10 @@ func inTemplate(err error, text render.Text) error {
 	return err
 }
 
+// looseRounds is how many rounds of a search take every offer at once, before the rest go in order of cost. Most
+// searches end within them, and they bound how often a row is improved.
+const looseRounds = 8
+
 // growth is a scratch relation whose fresh rows are about to be written, each some number of times.
 type growth struct {
 	Relation string
@@ -182,17 +184,19 @@ func (p Program) funcs(s Setting, batch bool) template.FuncMap {
 		"object": s.Object,
 		"rows":   func(relation string, copies int) growth { return growth{relation, copies} },
 
-		"numbers":   func() source.Arithmetic { return s.Numbers },
-		"limit":     func() int64 { return source.Limit },
-		"unbounded": func() int64 { return source.Unbounded },
-		"max_rows":  func() int64 { return s.MaxRows },
-		"id":        func() string { return s.Host.ID },
-		"upper":     strings.ToUpper,
-		"least":     func() string { return s.Host.Least },
-		"turn":      func() string { return s.Host.Turn },
+		"numbers":      func() source.Arithmetic { return s.Numbers },
+		"limit":        func() int64 { return source.Limit },
+		"unbounded":    func() int64 { return source.Unbounded },
+		"max_rows":     func() int64 { return s.MaxRows },
+		"loose_rounds": func() int { return looseRounds },
+		"id":           func() string { return s.Host.ID },
+		"upper":        strings.ToUpper,
+		"least":        func() string { return s.Host.Least },
+		"greatest":     func() string { return s.Host.Greatest },
 
 		"cost":         p.Cost.Sum,
 		"clamped":      func(terms ...string) string { return p.Cost.clamped(s.Host.Least, terms) },
+		"named_cost":   func(terms ...string) string { return p.Cost.named(s.Host.Least, terms) },
 		"cost_columns": p.Cost.Columns,
 		"no_cost":      p.Cost.zero,
 	}

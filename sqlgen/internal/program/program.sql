@@ -130,3 +130,15 @@ IF :size + {{.Copies}} * COUNT @{{.Relation}} > {{max_rows}} THEN
   ) > {{max_rows}};
 END IF;
 {{end}}
+
+{{/* Ends a search for paths, which has noted in @doubtful each pair that it held past the limit. */}}
+{{define "settle-doubts"}}
+IF ANY @doubtful THEN
+  REFUSE overflow IF EXISTS (
+    SELECT 1
+    FROM @doubtful AS d
+    JOIN @pair AS p ON p.src = d.src AND p.dst = d.dst
+    WHERE p.distance > {{limit}}
+  );
+END IF;
+{{end}}

@@ -2,8 +2,6 @@
 {{define "rank"}}
 TABLE @rank (node NODE) (rank);
 SCRATCH @unranked (node NODE) ();
-SCRATCH @ready (node NODE) ();
-SCRATCH @ranked () (node NODE);
 
 INSERT @rank SELECT n.node, 0 FROM @born AS n;
 
@@ -33,37 +31,63 @@ WITH RECURSIVE above (node) AS (
 SELECT * FROM above;
 
 IF ANY @unranked THEN
-  UPDATE @rank SELECT n.node, CAST(NULL AS bigint) FROM @unranked AS n;
-  FILL @ready SELECT n.node FROM @unranked AS n;
-  WHILE ANY @ready LOOP
-    FILL @ranked
-    SELECT n.node
+  {{include "rank-upwards"}}
+END IF;
+{{end}}
+
+{{/*
+A node is ranked once it has heard from all its children in @unranked, and so reads none of its others. Each report is
+a new row of @waiting, since PostgreSQL finds a row more slowly with every update of it.
+*/}}
+{{define "rank-upwards"}}
+WORK @waiting (node NODE, children) (rank);
+SCRATCH @heard () (node NODE, children, rank);
+SCRATCH @ready () (node NODE, rank);
+SCRATCH @ranked (node NODE) ();
+
+FILL @heard
+SELECT n.node, sum(n.children), max(n.rank)
+FROM (
+  SELECT n.node, 0 AS children, r.rank
+  FROM @unranked AS n
+  JOIN @rank AS r ON r.node = n.node
+  UNION ALL
+  SELECT e.src, 1, NULL
+  FROM @unranked AS n
+  JOIN @arc_to AS e ON e.dst = n.node AND e.weight IS NOT NULL
+  UNION ALL
+  SELECT c.src, 0, down.rank + 1
+  FROM @arc_change AS c
+  JOIN @rank AS down ON down.node = c.dst
+  WHERE c.was IS NULL AND c.weight IS NOT NULL AND (c.src) IN @unranked
+) AS n
+GROUP BY n.node;
+
+WHILE ANY @heard LOOP
+  INSERT @waiting SELECT n.* FROM @heard AS n WHERE n.children > 0;
+  FILL @ready SELECT n.node, n.rank FROM @heard AS n WHERE n.children = 0;
+  UPDATE @rank SELECT n.* FROM @ready AS n;
+  ADD @ranked SELECT n.node FROM @ready AS n;
+
+  FILL @heard
+  SELECT up.node, w.children - up.children, {{greatest}}(w.rank, up.rank)
+  FROM (
+    SELECT e.src AS node, count(*) AS children, max(n.rank) + 1 AS rank
     FROM @ready AS n
-    WHERE NOT EXISTS (
-      {{include "rank-waiting" "n.node"}}
-    );
+    JOIN @arc_to AS e ON e.dst = n.node AND e.weight IS NOT NULL
+    GROUP BY e.src
+  ) AS up
+  JOIN @waiting AS w ON w.node = up.node AND w.children = (
+    SELECT last.children FROM @waiting AS last WHERE last.node = up.node ORDER BY last.children LIMIT 1
+  );
+END LOOP;
+CLEAR @waiting;
 
-    UPDATE @rank
-    SELECT n.node, max(down.rank) + 1
-    FROM @ranked AS n
-    JOIN @arc AS e ON e.src = n.node AND e.weight IS NOT NULL
-    JOIN @rank AS down ON down.node = e.dst
-    GROUP BY n.node;
-
-    FILL LEAST @ready
-    SELECT e.src
-    FROM @ranked AS n
-    JOIN @arc_to AS e ON e.dst = n.node AND e.weight IS NOT NULL;
-  END LOOP;
-
-  -- What cannot be ranked lies on a cycle or above one.
-  FOR stuck IN
-    SELECT n.node
-    FROM @unranked AS n
-    JOIN @rank AS r ON r.node = n.node
-    WHERE r.rank IS NULL
-    LIMIT 1
-  LOOP
+-- What cannot be ranked lies on a cycle or above one.
+IF COUNT @ranked < COUNT @unranked THEN
+  FILL @ready SELECT n.node, CAST(NULL AS bigint) FROM @unranked AS n WHERE (n.node) NOT IN @ranked;
+  UPDATE @rank SELECT n.* FROM @ready AS n;
+  FOR stuck IN SELECT n.node FROM @ready AS n LIMIT 1 LOOP
     REFUSE cycle (NULL, :stuck);
   END LOOP;
 END IF;

@@ -100,7 +100,7 @@ func (p *parser) until(closer string) (fragment, error) {
 	return sql, p.expect(closer)
 }
 
-var stepWords = strings.Fields("TABLE RESULT EXTERNAL SCRATCH INDEX FILL MERGE ADD INSERT UPDATE PUT DELETE LET REFUSE IF WHILE FOR")
+var stepWords = strings.Fields("TABLE RESULT EXTERNAL SCRATCH WORK INDEX FILL MERGE ADD INSERT UPDATE PUT DELETE CLEAR LET REFUSE IF WHILE FOR")
 
 // startsStep looks for capitals, so that a column may be called result.
 func startsStep(n node) bool { return n.isA(sqltext.Word) && slices.Contains(stepWords, n.Text) }
@@ -111,7 +111,7 @@ func (p *parser) block() (body []step, err error) {
 		head := p.next()
 		s := step{verb: verb(head.Text), comments: head.gap.comments}
 		switch head.Text {
-		case string(Table), string(Result), string(External), string(Scratch):
+		case string(Table), string(Result), string(External), string(Scratch), string(Work):
 			err = p.declareRelation(Storage(head.Text))
 		case "INDEX":
 			err = p.declareIndex()
@@ -133,6 +133,8 @@ func (p *parser) step(head node, s *step) error {
 	switch s.verb {
 	case fill, fillLeast, mergeLeast, add, insert, update, put, remove:
 		return p.write(s)
+	case empty:
+		return p.clear(s)
 	case let:
 		return p.let(s)
 	case refuse:
@@ -152,7 +154,11 @@ func (p *parser) write(s *step) error {
 	if err != nil {
 		return err
 	}
-	s.relation = r
+	if s.relation = r; s.verb == update && p.rest.at(0).form == group {
+		if s.relation, err = p.someValues(r); err != nil {
+			return err
+		}
+	}
 	if s.sql, err = p.read(p.query, ";"); err != nil {
 		return err
 	}
@@ -161,7 +167,7 @@ func (p *parser) write(s *step) error {
 		return mistake(target, target.Text, "is an index; write to its table")
 	case forTables && !r.stored():
 		return mistake(target, target.Text, "is scratch; write it with FILL, ADD or MERGE LEAST")
-	case !forTables && r.stored():
+	case !forTables && r.stored() && (s.verb != add || r.Storage != Work):
 		return mistake(target, target.Text, "is a table; write it with INSERT, UPDATE, PUT or DELETE")
 	case (s.verb == fillLeast || s.verb == mergeLeast) && len(r.Key) == 0:
 		return mistake(target, target.Text, "has no key to keep the least row of")
@@ -174,6 +180,37 @@ func (p *parser) write(s *step) error {
 	default:
 		return nil
 	}
+}
+
+// someValues reads the columns that an UPDATE is confined to.
+func (p *parser) someValues(r *Relation) (*Relation, error) {
+	named, err := p.columns(r.Key)
+	if err != nil {
+		return nil, err
+	}
+	part := *r
+	part.Values, part.partial = nil, true
+	for _, column := range named {
+		i := slices.IndexFunc(r.Values, func(c Column) bool { return c.Name == column.Name })
+		if i < 0 {
+			return nil, mistake(p.last, "@"+r.Name, "has no value", column.Name)
+		}
+		part.Values = append(part.Values, r.Values[i])
+	}
+	if part.Values == nil {
+		return nil, mistake(p.last, "expected values of", "@"+r.Name)
+	}
+	return &part, nil
+}
+
+func (p *parser) clear(s *step) (err error) {
+	target := p.next()
+	if s.relation, _, err = p.relation(target); err != nil {
+		return err
+	} else if s.relation.Storage != Work {
+		return mistake(target, "CLEAR takes a WORK relation, and", target.Text, "is none")
+	}
+	return p.expect(";")
 }
 
 // read takes the SQL before a keyword as a query or as an expression.

@@ -36,7 +36,12 @@ func (c *Postgres) Compile() (declarations, body string) {
 			lines = append(lines, c.variable(name)+" bigint;")
 		}
 	}
+	firstTurn := "date_part('epoch', clock_timestamp()) * 1e6"
 	for _, r := range c.program.Relations {
+		if r.Storage == Work {
+			lines = append(lines, turnOf(r)+" bigint := "+firstTurn+";")
+			firstTurn = turnOf(r)
+		}
 		if r.stored() {
 			continue
 		}
@@ -74,6 +79,8 @@ func (c *Postgres) step(s step) string {
 			text += "\nELSE\n" + indent(c.block(s.otherwise))
 		}
 		return text + "\nEND IF;"
+	case empty:
+		return fmt.Sprintf("DELETE FROM %s WHERE %s;\n%s := %[3]s + 1;", c.target.Object(s.relation.Name), c.filter(s.relation, nil, ""), turnOf(s.relation))
 	case while:
 		return "WHILE " + sql + " LOOP\n" + indent(c.block(s.body)) + "\nEND LOOP;"
 	case forEach:
@@ -116,28 +123,25 @@ func (c *Postgres) fill(s step, sql string) string {
 
 func (c *Postgres) write(s step, sql string) string {
 	r, table := s.relation, c.target.Object(s.relation.Name)
-	tenantColumn := ""
-	if c.target.Tenant {
-		tenantColumn = "tenant, "
-	}
+	leading, _ := c.leading(r)
 	given := r.Columns()
 	if s.verb == remove {
 		given = r.Key
 	}
 	rows := subquery(sql) + " AS q (" + Names(given) + ")"
-	if s.verb == insert || s.verb == put {
+	if s.verb == insert || s.verb == put || s.verb == add {
 		text := c.Insert(r, rows)
 		switch {
 		case s.verb == insert:
 			return text + ";"
-		case len(r.Values) == 0:
+		case s.verb == add || len(r.Values) == 0:
 			return text + "\nON CONFLICT DO NOTHING;"
 		}
-		return text + "\nON CONFLICT (" + tenantColumn + Names(r.Key) + ") DO UPDATE SET " + each(r.Values, "%[1]s = excluded.%[1]s", ", ") + ";"
+		return text + "\nON CONFLICT (" + strings.Join(append(leading, Names(r.Key)), ", ") + ") DO UPDATE SET " + each(r.Values, "%[1]s = excluded.%[1]s", ", ") + ";"
 	}
 
 	head := "DELETE FROM " + table + " AS t\nUSING "
-	match := c.filter(nil, each(r.Key, "t.%[1]s = q.%[1]s", " AND "))
+	match := c.filter(r, nil, each(r.Key, "t.%[1]s = q.%[1]s", " AND "))
 	if s.verb == update {
 		head = "UPDATE " + table + " AS t SET " + each(r.Values, "%[1]s = q.%[1]s", ", ")
 		for _, key := range c.carried(r, r.Values) {

@@ -1,16 +1,17 @@
 package steps
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
-// filter puts the tenant and the index's predicate before a condition on a table.
-func (c *Postgres) filter(index *Index, condition string) string {
-	var parts []string
-	if c.target.Tenant {
-		parts = append(parts, "tenant = _tenant")
+// filter puts the leading columns and the index's predicate before a condition on a table.
+func (c *Postgres) filter(r *Relation, index *Index, condition string) string {
+	parts, values := c.leading(r)
+	for i := range parts {
+		parts[i] += " = " + values[i]
 	}
 	if index != nil {
 		parts = append(parts, c.Predicate(index))
@@ -42,14 +43,14 @@ func (c *Postgres) join(n node) string {
 	case n.index.rivalsKey():
 		rows = fenced("SELECT * FROM "+c.scan(n.relation, n.index, n.alias), printed(n.inner, c))
 	default:
-		rows = fenced("SELECT * FROM "+c.target.Object(n.relation.Name)+" AS "+n.alias, c.filter(n.index, conjunct(n.inner, c)))
+		rows = fenced("SELECT * FROM "+c.target.Object(n.relation.Name)+" AS "+n.alias, c.filter(n.relation, n.index, conjunct(n.inner, c)))
 	}
 	return kind + "LATERAL " + rows + " AS " + n.alias + " ON true"
 }
 
 func (c *Postgres) member(r *Relation, tuple []string) string {
 	if r.stored() {
-		return "EXISTS " + fenced("SELECT 1 FROM "+c.target.Object(r.Name)+" AS "+memberAlias, c.filter(nil, keyEquals(r, tuple)))
+		return "EXISTS " + fenced("SELECT 1 FROM "+c.target.Object(r.Name)+" AS "+memberAlias, c.filter(r, nil, keyEquals(r, tuple)))
 	}
 	// IS TRUE keeps the test a hashed subplan; a semi-join might be a nested loop.
 	return "(((" + strings.Join(tuple, ", ") + ") IN (SELECT * FROM unnest(" + each(r.Key[:len(tuple)], r.Name+"_%s", ", ") + "))) IS TRUE)"
@@ -68,18 +69,22 @@ func (c *Postgres) exists(n node) string {
 	return enclosed(n, "EXISTS (", " OFFSET 0", c)
 }
 
-// arraySearch tests for a row "FROM @scratch AS a WHERE a.column = 1", or > 1, with no query, which is far cheaper.
+// arraySearch tests for a row "FROM @scratch AS a WHERE a.column = 1", or < or > a number, with no query, which is far cheaper.
 func arraySearch(sql fragment) (test string, simple bool) {
+	sign := ""
+	if sql.at(7).is("-") {
+		sign, sql = "-", slices.Concat(sql[:7], sql[8:])
+	}
 	if len(sql) != 8 {
 		return "", false
 	}
 	rows, alias, column, operator, constant := sql[1], sql[3], sql[5], sql[6], sql[7]
 	if !sql[0].is("FROM") || rows.form != scan || rows.relation.stored() || !sql[2].is("WHERE") ||
-		!alias.is(rows.alias) || !sql[4].is(".") || !rows.relation.has(column.Text) || !operator.is("=", ">") || !constant.isA(sqltext.Number) {
+		!alias.is(rows.alias) || !sql[4].is(".") || !rows.relation.has(column.Text) || !operator.is("=", ">", "<") || !constant.isA(sqltext.Number) {
 		return "", false
 	}
-	mirrored := strings.Replace(operator.Text, ">", "<", 1)
-	return "(" + constant.Text + " " + mirrored + " ANY (" + rows.relation.Name + "_" + column.Text + ")) IS TRUE", true
+	mirrored := strings.NewReplacer(">", "<", "<", ">").Replace(operator.Text)
+	return "(" + sign + constant.Text + " " + mirrored + " ANY (" + rows.relation.Name + "_" + column.Text + ")) IS TRUE", true
 }
 
 func (c *Postgres) nonEmpty(r *Relation) string {
@@ -94,11 +99,13 @@ func (c *Postgres) scan(r *Relation, index *Index, alias string) string {
 	if !r.stored() {
 		return "unnest(" + each(r.Columns(), r.Name+"_%s", ", ") + ") AS " + alias + " (" + Names(r.Columns()) + ")"
 	}
-	filter, columns := c.filter(index, ""), "*"
+	filter, columns := c.filter(r, index, ""), "*"
 	if filter == "" {
 		return c.target.Object(r.Name) + " AS " + alias
 	}
-	if index.rivalsKey() {
+	if r.Storage == Work {
+		columns = Names(r.Columns())
+	} else if index.rivalsKey() {
 		columns = each(r.Key[:1], "%[1]s + 0 AS %[1]s, ", "") + Names(r.Columns()[1:])
 	}
 	return "(SELECT " + columns + " FROM " + c.target.Object(r.Name) + " WHERE " + filter + ") AS " + alias

@@ -2,9 +2,37 @@ package steps
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 )
+
+// turn leads the key of a work relation. It is new for each use, so that no search meets the dead rows of another.
+const turn = "turn"
+
+func turnOf(r *Relation) string { return r.Name + "_" + turn }
+
+// leading lists the columns that a table has ahead of its own, and their values in the run at hand.
+func (c *Postgres) leading(r *Relation) (columns, values []string) {
+	if c.target.Tenant {
+		columns, values = append(columns, Tenant), append(values, "_tenant")
+	}
+	if r.Storage == Work {
+		columns, values = append(columns, turn), append(values, turnOf(r))
+	}
+	return columns, values
+}
+
+// Tables lists those that the program needs besides its result, with every column but the tenant.
+func (c *Postgres) Tables() []*Relation {
+	tables := c.program.With(Table, Work)
+	for i, r := range tables {
+		if r.Storage == Work {
+			tables[i] = &Relation{Name: r.Name, Storage: Work, Key: slices.Concat([]Column{{Name: turn}}, r.Key), Values: r.Values}
+		}
+	}
+	return tables
+}
 
 // Type returns the SQL type of a column's values.
 func (*Postgres) Type(c Column) string {
@@ -44,10 +72,8 @@ func (*Postgres) Columns(i *Index) string {
 
 // Insert returns the statement, without its end, that adds the rows of a FROM item called q to a table.
 func (c *Postgres) Insert(r *Relation, from string) string {
-	columns, values, gap := Names(r.Columns()), "q.*", " "
-	if c.target.Tenant {
-		columns, values = "tenant, "+columns, "_tenant, "+values
-	}
+	leading, given := c.leading(r)
+	columns, values, gap := strings.Join(append(leading, Names(r.Columns())), ", "), strings.Join(append(given, "q.*"), ", "), " "
 	for _, key := range c.carried(r, r.Columns()) {
 		columns, values, gap = columns+", "+key.Column, values+",\n  "+c.keyOf(key), "\n"
 	}
@@ -62,5 +88,5 @@ func (c *Postgres) carried(r *Relation, columns []Column) []catalog.Carried {
 }
 
 func (c *Postgres) keyOf(key catalog.Carried) string {
-	return "(SELECT key FROM " + c.target.Object(key.Space) + " WHERE " + c.filter(nil, "id = q."+key.ID) + ")"
+	return "(SELECT key FROM " + c.target.Object(key.Space) + " WHERE " + c.filter(&Relation{}, nil, "id = q."+key.ID) + ")"
 }

@@ -68,6 +68,7 @@ const (
 	update     verb = "UPDATE"
 	put        verb = "PUT"
 	remove     verb = "DELETE"
+	empty      verb = "CLEAR"
 	let        verb = "LET"
 	refuse     verb = "REFUSE"
 	branch     verb = "IF"

@@ -19,6 +19,8 @@ const (
 	External Storage = "EXTERNAL"
 	// Scratch rows last for one run: arrays in PostgreSQL, a table in SQLite.
 	Scratch Storage = "SCRATCH"
+	// Work rows last until CLEAR, and are found by key: a table in both, for a loop that must not read them all.
+	Work Storage = "WORK"
 )
 
 // Relation is a table or a scratch relation. Scratch without a key is a list.
@@ -28,6 +30,8 @@ type Relation struct {
 	Key     []Column
 	Values  []Column
 	Indexes []*Index
+	// partial marks the copy that an UPDATE of only some values sees.
+	partial bool
 }
 
 // Column holds 64-bit integers, doubles when Real is set, or the ids of a Space of keys.
@@ -70,6 +74,9 @@ func (p *Program) lookup(name string) (*Relation, *Index) {
 func (r *Relation) Columns() []Column { return slices.Concat(r.Key, r.Values) }
 
 func (r *Relation) stored() bool { return r.Storage != Scratch }
+
+// lasts reports whether the rows outlive the write.
+func (r *Relation) lasts() bool { return r.stored() && r.Storage != Work }
 
 func (r *Relation) has(column string) bool {
 	return slices.ContainsFunc(r.Columns(), func(c Column) bool { return c.Name == column })

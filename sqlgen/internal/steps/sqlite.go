@@ -80,6 +80,8 @@ func (c *SQLite) step(s step, at place) string {
 		return c.refuse(s, nil)
 	case branch, while, forEach:
 		return c.nested(s, sql, at)
+	case empty:
+		return "DELETE FROM " + c.target.Object(s.relation.Name) + ";"
 	case remove:
 		return c.remove(s, sql)
 	default:
@@ -122,14 +124,18 @@ func (c *SQLite) arguments() string {
 
 // remove deletes by a longer key one row at a time. Given IN and statistics, SQLite would search by the key's first
 // column alone wherever that has few rows on average, and so read all the pairs of a root to delete those of a leaf.
+// A work relation is empty whenever statistics are taken, and has none.
 func (c *SQLite) remove(s step, sql string) string {
 	r, table := s.relation, c.target.Object(s.relation.Name)
-	if len(r.Key) == 1 {
+	if key := Names(r.Key); len(r.Key) == 1 || !r.lasts() {
+		if len(r.Key) > 1 {
+			key = "(" + key + ")"
+		}
 		if s.sql.holds(func(n node) bool { return n.is("UNION") }) {
 			// SQLite scans the table for a compound query on the right of IN.
 			sql = "SELECT * FROM " + subquery(sql)
 		}
-		return "DELETE FROM " + table + " WHERE " + c.filter(r, "", r.Key[0].Name+" IN "+subquery(sql)) + ";" + c.tally(s, "changes()")
+		return "DELETE FROM " + table + " WHERE " + c.filter(r, "", key+" IN "+subquery(sql)) + ";" + c.tally(s, "changes()")
 	}
 	block, tenant := Block{Arms: []Arm{{"each", "NEW.go", "DELETE FROM " + table + " WHERE " + c.filter(r, "", each(r.Key, "%[1]s = NEW.%[1]s", " AND ")) + ";"}}}, ""
 	if c.target.Tenant {
@@ -152,7 +158,10 @@ func (c *SQLite) write(s step, sql string) string {
 	if s.verb == fill || s.verb == fillLeast {
 		text = "DELETE FROM " + table + ";\n" + text
 	}
-	_, leading := c.leading(r)
+	columns, leading := c.leading(r)
+	if r.partial {
+		text = "INSERT INTO " + table + " (" + strings.Join(append(columns, Names(r.Columns())), ", ") + ")\n"
+	}
 	rows := "SELECT " + strings.Join(append(leading, "*"), ", ") + " FROM " + subquery(sql)
 	if s.verb == fill || s.verb == insert || len(r.Key) == 0 {
 		if leading == nil {

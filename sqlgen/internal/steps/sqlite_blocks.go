@@ -53,7 +53,7 @@ func height(body []step) (most int) {
 					most = max(most, 1+own)
 				}
 			}
-		case s.verb == remove && len(s.relation.Key) > 1:
+		case s.verb == remove && len(s.relation.Key) > 1 && s.relation.lasts():
 			most = max(most, 1)
 		}
 	}

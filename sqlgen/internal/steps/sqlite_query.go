@@ -15,7 +15,7 @@ func (r *Relation) Leading(tenant bool) (columns []string) {
 	if r.Storage == Result {
 		columns = append(columns, catalog.Live)
 	}
-	if r.stored() && tenant {
+	if r.lasts() && tenant {
 		columns = append(columns, Tenant)
 	}
 	return columns
@@ -73,7 +73,7 @@ func (c *SQLite) exists(n node) string { return enclosed(n, "EXISTS (", "", c) }
 // member prefers IN, which opens the table once, to EXISTS, which opens it for each row. But IN may compare by the
 // collation of the tuple. Outside CASE, a miss could read the whole table in search of a NULL.
 func (c *SQLite) member(r *Relation, tuple []string) string {
-	if !r.stored() && !c.target.Collated {
+	if !r.lasts() && !c.target.Collated {
 		return "CASE WHEN (" + strings.Join(tuple, ", ") + ") IN (SELECT " + Names(r.Key[:len(tuple)]) + " FROM " + c.target.Object(r.Name) + ") THEN 1 ELSE 0 END"
 	}
 	return "EXISTS (SELECT 1 FROM " + c.target.Object(r.Name) + " AS " + memberAlias +

@@ -105,7 +105,7 @@ var size = &steps.Relation{Name: "size", Storage: steps.Table, Key: []steps.Colu
 func (w writer) host() program.Host {
 	return program.Host{
 		Database: program.Postgres, Child: w.view.Schema.Child,
-		ID: "id", Least: "least", Turn: "CAST(extract(epoch FROM clock_timestamp()) * 1000000 AS bigint)", NamesCycles: true,
+		ID: "id", Least: "least", Greatest: "greatest", NamesCycles: true,
 		// A worker runs the program as a DO block over one shard's tables, which a function would not see.
 		Routines: !w.view.Schema.Distributed, Leading: w.leading(),
 		Reserved: []string{"tenant", "notes", "manner", "differing", "found", "known", "me"},
@@ -159,7 +159,7 @@ func (w writer) installation(p program.Program, parsed program.Parsed, shown res
 	stored, indexes := append(parsed.Steps.With(steps.Table, steps.Result), size), frame.NewIndexes(p, parsed)
 	data := installation{
 		Sources: sources, Late: indexes.Late, Clock: newClock(sources.Feeds[0].Reader),
-		Tables: tables{sources.Watches, sources.Spaces, w.assumed(), shown, append(parsed.Steps.With(steps.Table), size), size, indexes.Early},
+		Tables: tables{sources.Watches, sources.Spaces, w.assumed(), shown, append(compiler.Tables(), size), size, indexes.Early},
 		Apply:  apply{sources, declarations, body, stored, parsed.Result.Name, slices.ContainsFunc(sources.Feeds, readsSingles)},
 	}
 	for _, watch := range sources.Watches {

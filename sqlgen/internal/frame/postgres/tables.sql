@@ -76,15 +76,19 @@ WHERE false;
 
 {{/* One of the program's tables. */}}
 {{define "table"}}
+{{- $table := "TABLE"}}
+{{- if eq .Storage "WORK"}}{{$table = "UNLOGGED TABLE"}}
+-- Empty between writes.
+{{- end}}
 {{- if tenant}}
-CREATE TABLE {{create "table" .Name}} AS
+CREATE {{$table}} {{create "table" .Name}} AS
 SELECT tenant{{range .Columns}}, 0::{{type_of .}} AS {{.Name}}{{end}}
 FROM {{object "graph"}}
 WITH NO DATA;
 {{statement "storage"}}
 ALTER TABLE {{object .Name}} ADD PRIMARY KEY (tenant, {{column_names .Key}});
 {{- else}}
-CREATE TABLE {{create "table" .Name}} (
+CREATE {{$table}} {{create "table" .Name}} (
   {{- range .Columns}}{{.Name}} {{type_of .}}, {{end}}PRIMARY KEY ({{column_names .Key}}));
 {{- end}}
 {{end}}

@@ -82,7 +82,7 @@ type selection struct {
 
 func host(view frame.View) program.Host {
 	return program.Host{
-		Database: program.SQLite, Child: view.Schema.Child, ID: "key", Least: "min", Turn: "0", Reserved: []string{"id", "tenant", "filled"},
+		Database: program.SQLite, Child: view.Schema.Child, ID: "key", Least: "min", Greatest: "max", Reserved: []string{"id", "tenant", "filled"},
 	}
 }
 
@@ -169,7 +169,7 @@ func newInstallation(view frame.View, p program.Program, whole program.Parsed) i
 		data.Triggers = append(data.Triggers, newWatched(view, watch))
 	}
 	var relations []table
-	for _, r := range slices.Concat(stored, whole.Steps.With(steps.Scratch)) {
+	for _, r := range slices.Concat(stored, whole.Steps.With(steps.Scratch, steps.Work)) {
 		relations = append(relations, newTable(view, r))
 	}
 	data.Tables = tables{data.Triggers, sources.Spaces, relations, indexes.Early, nil, view.Schema.Declared}

@@ -79,6 +79,8 @@ FROM {{object "search"}}({{.Leading}}ARRAY(SELECT s.src FROM @stale AS s)) AS r;
 {{end}}
 
 {{define "batch-by-relaxing"}}
+WORK @afresh (src NODE, dst NODE) ({{cost_columns}});
+
 -- A source starts afresh when one of its shortest paths loses an arc.
 FILL LEAST @stale
 SELECT to_a.src
@@ -93,40 +95,94 @@ IF :spoilt = 1 THEN
 END IF;
 {{- end}}
 
-DELETE @pair
-SELECT p.src, p.dst
-FROM @stale AS s
-JOIN @pair AS p ON p.src = s.src;
+IF ANY @stale THEN
+  FILL @offer SELECT s.src, s.src, {{no_cost}} FROM @stale AS s;
+  LET worked = 0;
+  {{include "relax" (.Into "afresh")}}
 
+  -- Write only the rows that differ.
+  DELETE @pair
+  SELECT p.src, p.dst
+  FROM @stale AS s
+  JOIN @pair AS p ON p.src = s.src
+  WHERE (p.src, p.dst) NOT IN @afresh;
+  FILL @offer SELECT n.* FROM @afresh AS n;
+  CLEAR @afresh;
+  FILL @frontier
+  SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
+  FROM @offer AS o
+  LEFT JOIN @pair AS p ON p.src = o.src AND p.dst = o.dst
+  WHERE p.src IS NULL OR ({{cost "o"}}) <> ({{cost "p"}});
+  {{include "write-frontier"}}
+  {{- if .Weighted}}
+  {{include "refuse-loop"}}
+  {{- end}}
+END IF;
+
+-- Every other source can only gain.
 FILL LEAST @offer
 SELECT to_a.src, c.dst, {{cost "to_a" "+c.weight"}}
 FROM @arc_change AS c
 JOIN @pair_to AS to_a ON to_a.dst = c.src
-WHERE {{template "lowered"}}
-UNION ALL
-SELECT s.src, s.src, {{no_cost}} FROM @stale AS s
+WHERE {{template "lowered"}} AND (to_a.src) NOT IN @stale
 UNION ALL
 SELECT n.node, n.node, {{no_cost}} FROM @born AS n;
+{{include "relax" (.Into "pair")}}
+{{- if .Weighted}}
+{{include "refuse-loop"}}
+{{include "settle-doubts"}}
+{{- end}}
+{{end}}
 
+{{/*
+Relaxes arcs round by round from @offer, in the result or beside it. It stops early at a negative cycle.
+
+A distance past the limit is held there and makes no offers. Followed by negative arcs it would pass for a shorter
+path than there is, and a path in range never needs it.
+*/}}
+{{define "relax"}}
 WHILE ANY @offer LOOP
-  {{include "improve"}}
+  FILL @frontier
+  SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
+  FROM @offer AS o
+  LEFT JOIN @{{.Table}} AS p ON p.src = o.src AND p.dst = o.dst
+  WHERE p.src IS NULL OR ({{cost "o"}}) < ({{cost "p"}});
+  {{- if eq .Table "pair"}}
+  {{include "write-frontier"}}
+  {{- else}}
+  LET worked = SELECT :worked + count(*) FROM @frontier AS f WHERE f.fresh = 1;
+  REFUSE limit IF :worked > {{max_rows}};
+  PUT @{{.Table}} SELECT f.src, f.dst, {{cost "f"}} FROM @frontier AS f;
+  {{- end}}
   {{- if .Weighted}}
-  FOR a IN
-    SELECT f.src FROM @frontier AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1
-  LOOP
-    REFUSE cycle (:a, :a);
-  END LOOP;
-  {{include "note-doubts" limit}}
+  LET looped = SELECT count(*) FROM @frontier AS f WHERE f.src = f.dst AND f.distance < 0;
+
+  -- A distance that is too large may still fall; one that is too small cannot rise.
+  IF :looped = 0 AND EXISTS (SELECT 1 FROM @frontier AS f WHERE abs(f.distance) > {{limit}}) THEN
+    REFUSE overflow IF EXISTS (SELECT 1 FROM @frontier AS f WHERE f.distance < -{{limit}});
+    ADD @doubtful SELECT f.src, f.dst FROM @frontier AS f WHERE f.distance > {{limit}};
+  END IF;
   {{- end}}
   FILL LEAST @offer
   SELECT f.src, e.dst, {{clamped "f" "+e.weight"}}
   FROM @frontier AS f
   JOIN @arc AS e ON e.src = f.dst AND e.weight IS NOT NULL
   {{- if .Weighted}}
-  WHERE f.distance <= {{limit}}
+  WHERE f.distance <= {{limit}} AND :looped = 0
   {{- end}};
 END LOOP;
-{{- if .Weighted}}
-{{include "settle-doubts"}}
-{{- end}}
+{{end}}
+
+{{define "write-frontier"}}
+{{include "check-size" (rows "frontier" 1)}}
+UPDATE @pair SELECT f.src, f.dst, {{cost "f"}} FROM @frontier AS f WHERE f.fresh = 0;
+INSERT @pair SELECT f.src, f.dst, {{cost "f"}} FROM @frontier AS f WHERE f.fresh = 1;
+{{end}}
+
+{{define "refuse-loop"}}
+FOR a IN
+  SELECT f.src FROM @frontier AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1
+LOOP
+  REFUSE cycle (:a, :a);
+END LOOP;
 {{end}}

@@ -78,6 +78,15 @@ type pairs struct {
 	Leading  string
 }
 
+// relaxation is a search that keeps its costs in a Table.
+type relaxation struct {
+	Table    string
+	Weighted bool
+}
+
+// Into names the table.
+func (p pairs) Into(table string) relaxation { return relaxation{table, p.Weighted} }
+
 // AllPairs is the program that keeps the least cost of every reachable pair. With forest it refuses a second parent.
 func (o *Options) AllPairs(host program.Host, cost program.Cost, forest bool) program.Program {
 	data := pairs{

@@ -84,15 +84,27 @@ func (o *Options) Follow(s catalog.Source) {
 type totals struct {
 	// Values is set when nodes have values of their own.
 	Values bool
+	// Extremes is set when a node may take a minimum or a maximum.
+	Extremes bool
 	// These are codes of aggregates. Usual is that of a node which names none.
 	Usual, Sum, Min int
 }
+
+// arcs names the rows that give a term its weights and its child's total.
+type arcs struct {
+	totals
+	Arc, Child string
+	Age        int
+}
+
+// Arcs is for the template "factors".
+func (t totals) Arcs(arc, child string, age int) arcs { return arcs{t, arc, child, age} }
 
 // Program implements kind.Kind.
 func (o *Options) Program(program.Host) program.Program {
 	usual := aggregates[slices.IndexFunc(aggregates, func(c source.Choice) bool { return c.Word == o.Aggregate })]
 	return program.Program{
-		Folders: []render.Folder{templates}, Data: totals{o.Nodes != "", usual.Code, sum.Code, least.Code},
+		Folders: []render.Folder{templates}, Data: totals{o.Nodes != "", usual != sum || o.AggregateColumn != "", usual.Code, sum.Code, least.Code},
 		Maintain: "rollup", Forget: "rollup-forget", Ranked: true,
 	}
 }

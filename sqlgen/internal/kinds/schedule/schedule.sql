@@ -11,9 +11,10 @@ Invariant  @pair has one row (0, node) for each node, and every arc's demand is 
 Paper      Zhou and Müller, "Solving Systems of Difference Constraints Incrementally with Bidirectional Search".
 */}}
 {{define "stable"}}
-{{include "tree-relations"}}
-TABLE @search (turn, side, node NODE) (slack, step, via NODE);
-INDEX @search_order ON @search (turn, side, slack, step, node);
+{{include "tree-relations" .Earliest}}
+WORK @search (side, node NODE) (slack, via NODE);
+WORK @search_order (side, slack, step, node NODE) ();
+SCRATCH @reached () (node NODE, slack, via NODE);
 
 {{if batch -}}
 IF :how = {{manner.Rebuild}} THEN
@@ -86,12 +87,12 @@ has run out, and its room: how much of the gap it can take before one of its nod
 {{define "search-both-ways"}}
 -- Search forward from b and backward from a in turn, each in order of slack,
 -- until the two sides can close the gap between them.
-LET turn, step, dst_node, dst_slack, dst_step, dst_room, src_node, src_slack, src_step, src_room =
-SELECT {{turn}}, 0, :b, 0, 0, :gap, :a, 0, 0, :gap;
+LET step, dst_node, dst_slack, dst_step, dst_room, src_node, src_slack, src_step, src_room =
+SELECT 0, :b, 0, 0, :gap, :a, 0, 0, :gap;
 INSERT @search
-SELECT :turn, 0, :b, 0, 0, :a
+SELECT 0, :b, 0, :a
 UNION ALL
-SELECT :turn, 1, :a, 0, 0, NULL;
+SELECT 1, :a, 0, NULL;
 
 WHILE {{template "can-take" "dst"}} < :gap - {{template "can-take" "src"}}
   AND coalesce(:dst_node, :src_node) IS NOT NULL
@@ -105,21 +106,22 @@ LOOP
     FROM @pair AS p
     WHERE p.src = 0 AND p.dst = :{{.Moving}}_node;
 
-    PUT @search
-    SELECT :turn, {{$i}}, e.{{.Moving}},
-      :{{.Moving}}_slack + (tail.distance + e.weight - head.distance),
-      :step, e.{{.Fixed}}
+    FILL @reached
+    SELECT e.{{.Moving}}, :{{.Moving}}_slack + (tail.distance + e.weight - head.distance), e.{{.Fixed}}
     FROM @{{.Leaving}} AS e
     JOIN @pair AS tail ON tail.src = 0 AND tail.dst = e.src
     JOIN @pair AS head ON head.src = 0 AND head.dst = e.dst
-    LEFT JOIN @search AS s ON s.turn = :turn AND s.side = {{$i}} AND s.node = e.{{.Moving}}
+    LEFT JOIN @search AS s ON s.side = {{$i}} AND s.node = e.{{.Moving}}
     WHERE e.{{.Fixed}} = :{{.Moving}}_node AND NOT (e.src = :a AND e.dst = :b)
       AND tail.distance + e.weight - head.distance < coalesce(s.slack, :gap) - :{{.Moving}}_slack;
+    PUT @search SELECT {{$i}}, n.node, n.slack, n.via FROM @reached AS n;
+    INSERT @search_order SELECT {{$i}}, n.slack, :step, n.node FROM @reached AS n;
 
     LET {{.Moving}}_slack, {{.Moving}}_step, {{.Moving}}_node =
     SELECT s.slack, s.step, s.node
     FROM @search_order AS s
-    WHERE s.turn = :turn AND s.side = {{$i}}
+    JOIN @search AS best ON best.side = {{$i}} AND best.node = s.node AND best.slack = s.slack
+    WHERE s.side = {{$i}}
       AND (s.slack, s.step, s.node) > (:{{.Moving}}_slack, :{{.Moving}}_step, :{{.Moving}}_node)
     ORDER BY s.slack, s.step, s.node
     LIMIT 1;
@@ -136,8 +138,8 @@ END LOOP;
 FOR meeting IN
   SELECT ahead.node
   FROM @search AS ahead
-  JOIN @search AS behind ON behind.turn = :turn AND behind.side = 1 AND behind.node = ahead.node
-  WHERE ahead.turn = :turn AND ahead.side = 0 AND ahead.slack < :gap - behind.slack
+  JOIN @search AS behind ON behind.side = 1 AND behind.node = ahead.node
+  WHERE ahead.side = 0 AND ahead.slack < :gap - behind.slack
   LIMIT 1
 LOOP
   {{- if .NamesCycles}}
@@ -145,7 +147,7 @@ LOOP
   UPDATE @pair
   SELECT 0, s.node, 0, 0, s.via
   FROM @search AS s
-  WHERE s.turn = :turn AND s.side = 0;
+  WHERE s.side = 0;
 
   UPDATE @pair
   WITH RECURSIVE chain (node, parent) AS (
@@ -153,15 +155,15 @@ LOOP
     UNION ALL
     SELECT s.via, s.node
     FROM chain
-    JOIN @search AS s ON s.turn = :turn AND s.side = 1 AND s.node = chain.node AND s.via IS NOT NULL
+    JOIN @search AS s ON s.side = 1 AND s.node = chain.node AND s.via IS NOT NULL
   )
   SELECT 0, chain.node, 0, 0, chain.parent
   FROM chain
-  LEFT JOIN @search AS ahead ON ahead.turn = :turn AND ahead.side = 0 AND ahead.node = chain.node
+  LEFT JOIN @search AS ahead ON ahead.side = 0 AND ahead.node = chain.node
   WHERE chain.parent IS NOT NULL AND (ahead.slack IS NULL OR ahead.slack >= :gap - (
     SELECT s.slack
     FROM @search AS s
-    WHERE s.turn = :turn AND s.side = 1 AND s.node = chain.node
+    WHERE s.side = 1 AND s.node = chain.node
   ));
   {{- end}}
   REFUSE cycle (0, :a);
@@ -179,11 +181,12 @@ SELECT 0, s.node,
   0, CAST(NULL AS bigint)
 FROM @search AS s
 JOIN @pair AS p ON p.src = 0 AND p.dst = s.node
-WHERE s.turn = :turn AND s.slack < CASE WHEN s.side = 0 THEN :share ELSE :gap - :share END;
+WHERE s.slack < CASE WHEN s.side = 0 THEN :share ELSE :gap - :share END;
 
 UPDATE @pair SELECT o.* FROM @offer AS o;
 LET suspects = :suspects + COUNT @offer;
-DELETE @search SELECT s.turn, s.side, s.node FROM @search AS s WHERE s.turn = :turn;
+CLEAR @search;
+CLEAR @search_order;
 {{end}}
 
 {{define "stable-forget"}}

@@ -68,14 +68,17 @@ IF :hubs = 1 THEN
 END IF;
 {{end}}
 
-{{/* The part of a round of relaxing that keeps the levels. */}}
+{{/* The part of a round that keeps the levels, and makes the offers of hubs. */}}
 {{define "hub-round"}}
-{{include "hub-levels"}}
+{{include "hub-levels" ""}}
+{{- if not .VirtualRoot}}
 FILL @unfiled
-SELECT f.src, f.dst
-FROM @frontier AS f
-WHERE f.fresh = 1 AND (f.dst) IN @hub;
+SELECT t.src, t.dst
+FROM @top AS t
+WHERE t.fresh = 1 AND (t.dst) IN @hub;
 {{include "file-hubs"}}
+{{- end}}
+{{include "queue-offers" "offers-from-hubs"}}
 {{end}}
 
 {{/* Gives levels to all the arcs of each hub in @unfiled. */}}
@@ -102,13 +105,14 @@ LEFT JOIN @pair AS p ON p.src = s.src AND p.dst = s.node
 WHERE s.weight IS NOT NULL;
 {{end}}
 
-{{/* Updates the levels that depend on the frontier. */}}
+{{/* Updates the levels that depend on @branch. Takes a condition on its row p, or none. */}}
 {{define "hub-levels"}}
 UPDATE @level
 SELECT s.src, s.hub, s.inward, s.node, s.weight,
   {{include "level"}}
-FROM @frontier AS p
-JOIN @level_of AS s ON s.node = p.dst AND s.src = p.src;
+FROM @branch AS p
+JOIN @level_of AS s ON s.node = p.dst AND s.src = p.src{{with .}}
+WHERE {{.}}{{end}};
 {{end}}
 
 {{/* The level of the arc s, whose other end has the row p. */}}
@@ -131,11 +135,11 @@ JOIN @level AS l ON l.src = n.src AND l.hub = n.dst AND l.inward = 1 AND l.node 
 WHERE :hubs = 1 AND l.distance < {{lost}}
 {{end}}
 
-{{/* A hub of the frontier reads only the outward levels that it beats. */}}
+{{/* A hub that has moved reads only the outward levels that it beats. */}}
 {{define "offers-from-hubs"}}
-SELECT f.src, l.node, {{clamped "f" "+l.weight"}}, f.dst
-FROM @frontier AS f
+SELECT f.src, l.node AS dst, {{named_cost "f" "+l.weight"}}, f.dst AS parent
+FROM @branch AS f
 JOIN @level_order AS l ON l.src = f.src AND l.hub = f.dst AND l.inward = 0
   AND (l.distance, l.hops) > (f.distance, f.hops)
-WHERE :hubs = 1 AND f.distance <= {{limit}}
+WHERE f.distance <= {{limit}}
 {{end}}

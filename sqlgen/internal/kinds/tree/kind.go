@@ -25,8 +25,12 @@ var (
 )
 
 const (
-	// lost is the distance that marks a node as cut off for now.
+	// lost is the level of an arc whose other end is cut off.
 	lost = 3 * source.Limit
+	// lastRank is beyond any amount by which a node can move.
+	lastRank = lost + source.Limit/2
+	// fewArcs is how many lowered arcs may each move a branch anew. An undirected edge is two.
+	fewArcs = 4
 	// hubDegree is the degree past which a node stops reading all its arcs.
 	hubDegree = 200
 )
@@ -102,6 +106,8 @@ func (t Trees) Program() program.Program {
 		Maintain: "tree", Forget: "tree-forget", Previous: "tree-previous",
 		Funcs: template.FuncMap{
 			"lost":       func() int64 { return lost },
+			"last_rank":  func() int64 { return lastRank },
+			"few_arcs":   func() int { return fewArcs },
 			"hub_degree": func() int { return hubDegree },
 			"sides":      func() []program.Side { return program.Sides("arc") },
 		},
