@@ -1,12 +1,8 @@
 package benchmark
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 	"time"
-
-	"github.com/sqlreach/sqlreach/internal/oracle"
 )
 
 // plainTable has the view's columns, a primary key on (src, dst) and an index on dst.
@@ -16,16 +12,32 @@ func (db bench) plainTable(values string) {
 		"CREATE INDEX plain_dst ON plain (dst)")
 }
 
-func (db bench) recursiveQuery() time.Duration {
-	db.plainTable("hops bigint")
+// fillPlain times the fastest way to such a table from a query: load, and then index.
+func (db bench) fillPlain(values, query string) time.Duration {
+	db.Exec("DROP TABLE IF EXISTS plain")
 	return timed(func() {
-		db.Exec(`INSERT INTO plain
-			WITH RECURSIVE walk (src, dst, hops) AS (
-				SELECT src, src, 0 FROM (SELECT src FROM e UNION SELECT dst FROM e) AS node
-				UNION
-				SELECT walk.src, e.dst, walk.hops + 1 FROM walk JOIN e ON e.src = walk.dst)
-			SELECT src, dst, min(hops) FROM walk GROUP BY src, dst`)
+		if db.Postgres {
+			db.Exec("BEGIN", "CREATE TABLE plain (src integer, dst integer, "+values+")", "INSERT INTO plain "+query, "ALTER TABLE plain ADD PRIMARY KEY (src, dst)")
+		} else {
+			// Its key is the table itself, and the rows come in that order.
+			db.Exec("BEGIN", "CREATE TABLE plain (src integer, dst integer, "+values+", PRIMARY KEY (src, dst)) WITHOUT ROWID", "INSERT INTO plain "+query)
+		}
+		db.Exec("CREATE INDEX plain_dst ON plain (dst)", "COMMIT")
 	})
+}
+
+func (db bench) recursiveQuery() time.Duration {
+	return db.fillPlain("hops bigint", `
+		WITH RECURSIVE walk (src, dst, hops) AS (
+			SELECT src, src, 0 FROM (SELECT src FROM e UNION SELECT dst FROM e) AS node
+			UNION ALL
+			SELECT walk.src, e.dst, walk.hops + 1 FROM walk JOIN e ON e.src = walk.dst)
+		SELECT src, dst, min(hops) FROM walk GROUP BY src, dst`)
+}
+
+// repeated gives the mean of three times.
+func repeated(measure func() time.Duration) time.Duration {
+	return times{measure(), measure(), measure()}.mean()
 }
 
 const routingEdges = "'SELECT row_number() OVER () AS id, src AS source, dst AS target, weight AS cost FROM e'"
@@ -37,8 +49,7 @@ func (db bench) pgRouting(queries ...string) time.Duration {
 	}
 	var all times
 	for _, query := range queries {
-		db.plainTable("distance bigint")
-		all = append(all, timed(func() { db.Exec("INSERT INTO plain " + query) }))
+		all = append(all, repeated(func() time.Duration { return db.fillPlain("distance bigint", query) }))
 	}
 	return slices.Min(all)
 }
@@ -70,80 +81,4 @@ func (db bench) textbookTrigger(table string) {
 		"CREATE FUNCTION textbook() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "+body+" RETURN NULL; END $$;"+
 			"CREATE TRIGGER textbook AFTER INSERT ON "+table+" FOR EACH ROW EXECUTE FUNCTION textbook()",
 		"CREATE TRIGGER textbook AFTER INSERT ON "+table+" BEGIN "+body+" END"))
-}
-
-// floor times a bare edge write and the row changes that it causes, worked out beforehand.
-type floor struct {
-	db                     bench
-	bare                   editor
-	update, remove, insert statement
-}
-
-func (db bench) newFloor(edges []edge) floor {
-	db.load("bare", edges)
-	db.plainTable("distance bigint, hops bigint")
-	db.Exec("INSERT INTO plain SELECT * FROM v", "CREATE TABLE change (action text, src integer, dst integer, distance bigint, hops bigint)")
-	db.tidy()
-	return floor{db, db.editor("bare"),
-		db.prepare(db.Either(
-			"UPDATE plain SET distance = c.distance, hops = c.hops FROM change AS c WHERE c.action = 'update' AND plain.src = c.src AND plain.dst = c.dst",
-			"INSERT INTO plain SELECT src, dst, distance, hops FROM change WHERE action = 'update' ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops")),
-		db.prepare("DELETE FROM plain WHERE (src, dst) IN (SELECT src, dst FROM change WHERE action = 'delete')"),
-		db.prepare("INSERT INTO plain SELECT src, dst, distance, hops FROM change WHERE action = 'insert'")}
-}
-
-func (f floor) apply(before, after []oracle.Paths, write func() time.Duration) time.Duration {
-	var rows []string
-	needed := map[statement]bool{}
-	note := func(s statement, action string, src int, r oracle.Reach) {
-		needed[s], rows = true, append(rows, fmt.Sprintf("('%s', %d, %d, %d, %d)", action, src, r.Node, r.Distance, r.Hops))
-	}
-	for src := range after {
-		for _, now := range after[src].Reached {
-			if was, found := before[src].Find(now.Node); !found {
-				note(f.insert, "insert", src, now)
-			} else if was.Distance != now.Distance || was.Hops != now.Hops {
-				note(f.update, "update", src, now)
-			}
-		}
-		for _, was := range before[src].Reached {
-			if _, found := after[src].Find(was.Node); !found {
-				note(f.remove, "delete", src, was)
-			}
-		}
-	}
-	f.db.Exec(f.db.Either("TRUNCATE change", "DELETE FROM change"))
-	if rows != nil {
-		f.db.Exec("INSERT INTO change VALUES " + strings.Join(rows, ", "))
-	}
-	// The floor gets the best plan: one index lookup per change.
-	f.db.Exec(f.db.Either("BEGIN; SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL jit = off", "BEGIN"))
-	defer f.db.Exec("COMMIT")
-	elapsed := write()
-	for s := range needed {
-		elapsed += s.run()
-	}
-	return elapsed
-}
-
-func (db bench) allPaths(nodes int, edges []edge, without edge, bothWays bool) []oracle.Paths {
-	var arcs []oracle.Arc
-	for _, e := range edges {
-		if e == without {
-			continue
-		}
-		if arcs = append(arcs, oracle.Arc{Src: oracle.Node(e.src), Dst: oracle.Node(e.dst), Weight: int64(e.weight)}); bothWays {
-			arcs = append(arcs, oracle.Arc{Src: oracle.Node(e.dst), Dst: oracle.Node(e.src), Weight: int64(e.weight)})
-		}
-	}
-	sources := make([]oracle.Node, nodes)
-	for i := range sources {
-		sources[i] = oracle.Node(i)
-	}
-	var all []oracle.Paths
-	for paths, err := range oracle.NewGraph(nodes, arcs).ShortestPaths(db.b.Context(), sources) {
-		must(db.b, err)
-		all = append(all, paths)
-	}
-	return all
 }

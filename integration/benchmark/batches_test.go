@@ -10,6 +10,7 @@ import (
 )
 
 func BenchmarkTenth(b *testing.B) {
+	unlessQuick(b)
 	for _, c := range []struct {
 		key, name, statement string
 		edges                []edge
@@ -31,6 +32,7 @@ func BenchmarkTenth(b *testing.B) {
 }
 
 func BenchmarkDeferredWrite(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(db bench) {
 		definition := closure
 		definition.Mode = sqlgen.Deferred
@@ -66,6 +68,7 @@ func (db bench) mixedChanges(edges []edge) (elapsed time.Duration) {
 }
 
 func BenchmarkRefresh(b *testing.B) {
+	unlessQuick(b)
 	for _, c := range []struct {
 		key, name string
 		edges     []edge

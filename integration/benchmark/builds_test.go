@@ -40,10 +40,11 @@ func (db bench) viewRows() float64 {
 }
 
 func BenchmarkMillionNodes(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(db bench) {
 		created := db.build(tenWayTree(1_000_000), closure)
 		db.Exact("v")
-		db.atMost(building, "Closure of a tree of 1,000,000: `create` / recursive query", 1.25, created, db.recursiveQuery())
+		db.atMost(largest, "Closure of a tree of 1,000,000: `create` / recursive query", 1.25, created, db.recursiveQuery())
 	})
 }
 
@@ -78,10 +79,11 @@ func (db bench) peakMemory(workload string, limit int, options ...string) {
 	if peak == 0 {
 		db.b.Skip("memory is measured on Linux only")
 	}
-	db.record(figure{section: building, workload: workload, target: fmt.Sprintf("under %d MB", limit), text: fmt.Sprintf("%d MB (%s)", peak, text[2:])}, peak < limit)
+	db.record(figure{section: largest, workload: workload, target: fmt.Sprintf("under %d MB", limit), text: fmt.Sprintf("%d MB (%s)", peak, text[2:])}, peak < limit)
 }
 
 func BenchmarkMemory(b *testing.B) {
+	unlessQuick(b)
 	b.Run("flights", func(b *testing.B) {
 		onBoth(b, func(db bench) {
 			file, err := os.Open(testdb.Data(db.b, "openflights_routes.csv"))

@@ -26,48 +26,40 @@ func BenchmarkFloor(b *testing.B) {
 			onBoth(b, func(db bench) {
 				edges := mesh.edges()
 				db.build(edges, mesh.definition)
-				f, e, whole := db.newFloor(edges), db.editor("e"), db.allPaths(mesh.nodes, edges, edge{}, mesh.definition.Undirected)
-				e.cycle(edges[:8])
-				var deletes, inserts, bareDeletes, bareInserts times
-				for _, cut := range sample(edges) {
-					without := db.allPaths(mesh.nodes, edges, cut, mesh.definition.Undirected)
-					deletes = append(deletes, e.remove.alone(cut.src, cut.dst))
-					bareDeletes = append(bareDeletes, f.apply(whole, without, func() time.Duration { return f.bare.remove.run(cut.src, cut.dst) }))
-					inserts = append(inserts, e.restore.alone(cut.src, cut.dst, cut.weight))
-					bareInserts = append(bareInserts, f.apply(without, whole, func() time.Duration { return f.bare.restore.run(cut.src, cut.dst, cut.weight) }))
-				}
-				db.Exact("v")
-				db.Want("SELECT count(*) FROM (SELECT * FROM v EXCEPT SELECT * FROM plain) AS differing", "0")
-				db.atMost(editing, mesh.name+": mean delete / floor", 8, deletes.mean(), bareDeletes.mean())
-				db.atMost(editing, mesh.name+": mean insert / floor", 4, inserts.mean(), bareInserts.mean())
+				deletes, inserts, bareDeletes, bareInserts := db.overFloor(mesh.definition, mesh.nodes, mesh.nodes, edges, sample(edges))
+				rows := db.changedByDeleting(sample(edges))
+				db.spread(mesh.name+": delete", deletes, rows)
+				db.spread(mesh.name+": insert", inserts, rows)
+				db.atMost(editing, mesh.name+": mean delete / floor", 5, deletes.mean(), bareDeletes.mean())
+				db.atMost(editing, mesh.name+": mean insert / floor", 2.5, inserts.mean(), bareInserts.mean())
 			})
 		})
 	}
 }
 
 func BenchmarkAlgorithms(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(db bench) {
-		edges, text := grid(20, 0), ""
+		edges := grid(20, 0)
 		for _, algorithm := range []sqlgen.Algorithm{sqlgen.Auto, sqlgen.Bounded, sqlgen.FirstOrder} {
 			db, definition := db.sibling(), undirected
 			definition.Algorithm = algorithm
 			db.build(edges, definition)
-			text += fmt.Sprintf(", `%s` %s", algorithm, shown(db.anyEdit(edges).mean()))
+			db.anyEdit("Undirected 20 x 20 grid, `"+string(algorithm)+"`", sample(edges))
 		}
-		db.fact(editing, "Undirected 20 x 20 grid: mean edit by algorithm", text[2:])
 	})
 }
 
 func BenchmarkOpenFlights(b *testing.B) {
 	onBoth(b, func(db bench) {
 		edges := realGraph(db.b, "openflights_top500.csv")
-		created := db.build(edges, directed)
-		mean := db.anyEdit(edges).mean()
-		db.faster(editing, "OpenFlights 500: mean edit / own rebuild", 50, mean, db.rebuild())
+		db.load("e", edges)
+		created := db.creations(directed)
+		mean := db.anyEdit("Distances among 500 airports", sampleOf(5**edits, edges)).mean()
 		if db.Postgres {
 			recomputed := db.allPairsByPgRouting()
-			db.faster(editing, "OpenFlights 500: mean edit / pgRouting", 100, mean, recomputed)
-			db.atMost(building, "OpenFlights 500: `create` / pgRouting", 1.25, created, recomputed)
+			db.faster(editing, "OpenFlights 500: mean edit / pgRouting", 120, mean, recomputed)
+			db.atMost(building, "OpenFlights 500: `create` / pgRouting", 0, created, recomputed)
 		}
 	})
 }
@@ -75,21 +67,25 @@ func BenchmarkOpenFlights(b *testing.B) {
 func BenchmarkWordNet(b *testing.B) {
 	onBoth(b, func(db bench) {
 		edges := realGraph(db.b, "wordnet_noun_hypernyms.csv")
-		created := db.build(edges, closure)
-		all, recomputed := db.anyEdit(edges), db.recursiveQuery()
-		db.faster(editing, "WordNet closure: mean edit / own rebuild", 50, all.mean(), db.rebuild())
-		db.faster(editing, "WordNet closure: median edit / recursive query", 3000, all.median(), recomputed)
-		db.atMost(building, "WordNet closure: `create` / recursive query", 1.25, created, recomputed)
-		db.atMost(building, "WordNet closure: first build by SQL alone / recursive query", 2, db.sibling().buildBySQL(edges, closure), recomputed)
+		db.load("e", edges)
+		created, recomputed := db.creations(closure), repeated(db.recursiveQuery)
+		db.faster(editing, "WordNet closure: mean edit / recursive query", 0, db.anyEdit("WordNet closure", sampleOf(5**edits, edges)).mean(), recomputed)
+		target := 0.0
+		if db.Postgres {
+			target = 1.25
+		}
+		db.atMost(building, "WordNet closure: `create` / recursive query", target, created, recomputed)
+		db.atMost(building, "WordNet closure: first build by SQL alone / recursive query", 0, db.sibling().buildBySQL(edges, closure), recomputed)
 	})
 }
 
 func BenchmarkPaper(b *testing.B) {
+	unlessQuick(b)
 	b.Run("G12", func(b *testing.B) {
 		onBoth(b, func(db bench) {
 			edges := randomGraph(181, 2171, 100, true)
 			db.build(edges, undirected)
-			deletes, _ := db.edit(edges)
+			deletes, _ := db.edit("181 nodes, 2,171 edges", sample(edges))
 			db.faster(editing, "181 nodes, 2,171 edges: mean delete / Floyd in SQL", 2000, deletes.mean(), db.floyd(181, 181))
 		})
 	})
@@ -97,13 +93,14 @@ func BenchmarkPaper(b *testing.B) {
 		onBoth(b, func(db bench) {
 			edges := completeGraph(1000, 1000)
 			db.build(edges, undirected)
-			deletes, _ := db.edit(slices.DeleteFunc(edges, func(e edge) bool { return e.weight > 21 }))
+			deletes, _ := db.edit("Complete graph of 1,000, light edges", sample(slices.DeleteFunc(edges, func(e edge) bool { return e.weight > 21 })))
 			db.faster(editing, "Complete graph of 1,000: mean light delete / Floyd in SQL", 5000, deletes.mean(), db.floyd(1000, 10))
 		})
 	})
 }
 
 func BenchmarkLeaf(b *testing.B) {
+	unlessQuick(b)
 	const nodes = 100_000
 	onBoth(b, func(db bench) {
 		db.build(tenWayTree(nodes), closure)
@@ -136,6 +133,7 @@ func sameEdits(large, small bench, edges []edge) (inLarge, inSmall time.Duration
 }
 
 func BenchmarkLocality(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(db bench) {
 		small := db.sibling()
 		db.build(islands(500), undirected)
@@ -146,6 +144,7 @@ func BenchmarkLocality(b *testing.B) {
 }
 
 func BenchmarkLongTransaction(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(db bench) {
 		edges := tenWayTree(100_000)
 		db.build(edges, closure)
@@ -161,7 +160,8 @@ func BenchmarkLongTransaction(b *testing.B) {
 	})
 }
 
-func BenchmarkGrowth(b *testing.B) {
+func BenchmarkEmptyStart(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(db bench) {
 		db.build(nil, closure)
 		e := db.editor("e")

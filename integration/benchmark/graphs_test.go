@@ -113,9 +113,11 @@ func realGraph(b *testing.B, name string) []edge {
 	return edges
 }
 
-func sample(edges []edge) []edge {
+func sample(edges []edge) []edge { return sampleOf(*edits, edges) }
+
+func sampleOf(count int, edges []edge) []edge {
 	random := seeded()
-	chosen := make([]edge, min(*edits, len(edges)))
+	chosen := make([]edge, min(count, len(edges)))
 	for i, at := range random.Perm(len(edges))[:len(chosen)] {
 		chosen[i] = edges[at]
 	}

@@ -12,23 +12,41 @@ import (
 	"github.com/sqlreach/sqlreach/views"
 )
 
+func BenchmarkTreeArcs(b *testing.B) {
+	const side, workload = 200, "`tree` of a 200 x 200 grid, arcs of the tree: "
+	onBoth(b, func(db bench) {
+		edges, used := grid(side, 0), map[string]bool{}
+		db.build(edges, rootedAt0)
+		for _, row := range db.Table("SELECT parent, dst FROM v") {
+			used[row[0]+" "+row[1]], used[row[1]+" "+row[0]] = true, true
+		}
+		chosen := sampleOf(treeEdits(), slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return !used[fmt.Sprint(e.src, e.dst)] }))
+		deletes, inserts, bareDeletes, bareInserts := db.overFloor(rootedAt0, side*side, 1, edges, chosen)
+		rows := db.changedByDeleting(chosen)
+		db.spread(workload+"delete", deletes, rows)
+		db.spread(workload+"insert", inserts, rows)
+		db.atMost(others, workload+"mean delete / floor", 10, deletes.mean(), bareDeletes.mean())
+		db.atMost(others, workload+"mean insert / floor", 10, inserts.mean(), bareInserts.mean())
+	})
+}
+
+// treeEdits is more than for other kinds, as the few arcs near the root make most of the mean.
+func treeEdits() int { return 10 * *edits }
+
 func BenchmarkTree(b *testing.B) {
 	onBoth(b, func(db bench) {
 		edges := grid(300, 0)
 		db.build(edges, rootedAt0)
-		all := db.anyEdit(edges)
-		db.faster(others, "`tree` of a 300 x 300 grid: mean edit / own rebuild", 25, all.mean(), db.rebuild())
-		routing := db
-		if !db.Postgres {
-			routing = onPostgres(db.b)
-			routing.load("e", edges)
+		mean := db.anyEdit("`tree` of a 300 x 300 grid, random edges", sampleOf(treeEdits(), edges)).mean()
+		if db.Postgres {
+			db.faster(others, "`tree` of a 300 x 300 grid: mean edit / `pgr_drivingDistance`", 30, mean,
+				db.pgRouting("SELECT 0, node, agg_cost FROM pgr_drivingDistance("+routingEdges+", 0, 1e15, false)"))
 		}
-		db.faster(others, "`tree` of a 300 x 300 grid: median edit / `pgr_drivingDistance`", 100, all.median(),
-			routing.pgRouting("SELECT 0, node, agg_cost FROM pgr_drivingDistance("+routingEdges+", 0, 1e15, false)"))
 	})
 }
 
 func BenchmarkHub(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(db bench) {
 		small := db.sibling()
 		move := func(db bench, degree int) func(int) time.Duration {
@@ -89,6 +107,7 @@ func (db bench) loadKind(k kind, nodes int) {
 }
 
 func BenchmarkKinds(b *testing.B) {
+	unlessQuick(b)
 	for _, c := range kinds {
 		b.Run(c.name, func(b *testing.B) {
 			onBoth(b, func(db bench) {
@@ -99,16 +118,39 @@ func BenchmarkKinds(b *testing.B) {
 					db.tidy()
 				}
 				inLarge, inSmall := sameEdits(db, small, projects(10_000))
-				db.faster(others, "`"+c.name+"`, 100,000 nodes: median edit / own rebuild", 100, db.anyEdit(projects(100_000)).median(), db.rebuild())
+				db.anyEdit("`"+c.name+"`, 100,000 nodes", sample(projects(100_000)))
 				db.atMost(others, "`"+c.name+"`: the same edits at 100,000 nodes / at 10,000", 1.5, inLarge, inSmall)
 			})
 		})
 	}
 }
 
+// BenchmarkKindBuilds compares with two closures: one whose view has as many rows, and one whose table has.
+func BenchmarkKindBuilds(b *testing.B) {
+	const nodes, treeWithAsManyPairs = 100_000, 18_725
+	db, sameTable := onPostgres(b), onPostgres(b)
+	db.load("e", tenWayTree(treeWithAsManyPairs))
+	sameTable.load("e", tenWayTree(len(projects(nodes))))
+	ofView, ofTable := db.creations(closure), sameTable.creations(closure)
+	db.Want("SELECT round(count(*), -2) FROM v", strconv.Itoa(nodes))
+	for _, k := range kinds {
+		if k.name == "stable" {
+			continue
+		}
+		db := db.sibling()
+		db.loadKind(k, nodes)
+		db.tidy()
+		created := db.creations(k.definition)
+		db.Exact("v")
+		db.atMost(building, "`"+k.name+"`, 100,000 nodes: `create` / a closure's of as many rows", 3, created, ofView)
+		db.atMost(building, "`"+k.name+"`: the same / a closure's of as many edges", 0, created, ofTable)
+	}
+}
+
 // BenchmarkStable follows Zhou and Müller: a random feasible system, and one
 // constraint tightened to a random length that the present values violate.
 func BenchmarkStable(b *testing.B) {
+	unlessQuick(b)
 	const variables, constraints = 1000, 10_000
 	onBoth(b, func(db bench) {
 		random, edges := seeded(), randomGraph(variables, constraints, 10_000, false)

@@ -1,6 +1,8 @@
 // Package benchmark measures sqlreach against baselines, as ratios within one run.
 //
 //	go test ./integration/benchmark -bench . -benchtime 1x -timeout 0 -write
+//
+// With -short it takes under ten minutes.
 package benchmark
 
 import (
@@ -15,7 +17,7 @@ import (
 
 var (
 	write = flag.Bool("write", false, "put the figures that were measured into the docs")
-	edits = flag.Int("edits", 100, "random edges per workload")
+	edits = flag.Int("edits", 0, "random edges per workload, if not 100, or with -short 20")
 
 	must = testdb.Must
 
@@ -27,6 +29,11 @@ var (
 )
 
 func TestMain(m *testing.M) {
+	if flag.Parse(); *edits == 0 {
+		if *edits = 100; testing.Short() {
+			*edits = 20
+		}
+	}
 	status := m.Run()
 	if started != nil {
 		started.Stop()
@@ -91,6 +98,13 @@ func onSQLite(b *testing.B) bench { return bench{DB: testdb.SQLite(b), b: b} }
 func onBoth(b *testing.B, workload func(bench)) {
 	b.Run("postgres", func(b *testing.B) { workload(onPostgres(b)) })
 	b.Run("sqlite", func(b *testing.B) { workload(onSQLite(b)) })
+}
+
+// unlessQuick leaves a benchmark out of the quick form.
+func unlessQuick(b *testing.B) {
+	if testing.Short() {
+		b.Skip("not in the quick form")
+	}
 }
 
 // sibling is another database of the same sort.

@@ -164,6 +164,7 @@ func (db bench) race(h hierarchy, r read, ours, theirs string, prepared bool, bu
 }
 
 func BenchmarkReads(b *testing.B) {
+	unlessQuick(b)
 	for _, graph := range hierarchies {
 		b.Run(graph.key, func(b *testing.B) {
 			onBoth(b, func(db bench) {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -60,6 +61,9 @@ func (db bench) install(d views.Definition) time.Duration {
 	return db.timeOf("create", "v", "-f", db.file(d))
 }
 
+// quickContests are those of the quick form, which has integer keys only.
+var quickContests = []string{"grid", "random", "flights", "wordnet", "tree", "flights-build"}
+
 func BenchmarkRelease(b *testing.B) {
 	programs := [2]string{testdb.Build(b), testdb.FirstRelease(b)}
 	for _, c := range contests() {
@@ -69,6 +73,8 @@ func BenchmarkRelease(b *testing.B) {
 		}{{"integer", "", 1.2}, {"text", "node-", 1.5}} {
 			for _, database := range []string{"postgres", "sqlite", "citus"} {
 				if c.only != database && (c.only != "" || database == "citus") {
+					continue
+				} else if testing.Short() && (keys.prefix != "" || !slices.Contains(quickContests, c.key)) {
 					continue
 				}
 				b.Run(c.key+"/"+keys.name+"/"+database, func(b *testing.B) {
@@ -120,6 +126,7 @@ func (c contest) run(sides [2]bench) (ours, theirs []times) {
 
 // BenchmarkBytes gives the room that a view takes, in all its tables and indexes.
 func BenchmarkBytes(b *testing.B) {
+	unlessQuick(b)
 	programs := [2]string{testdb.Build(b), testdb.FirstRelease(b)}
 	for _, c := range []struct {
 		name       string

@@ -22,13 +22,15 @@ type figure struct {
 
 var figures []figure
 
-// The sections of the report, in order.
+// The sections of the report. Each names its place in the docs.
 const (
-	editing   = "Edits of closures and distances"
-	building  = "Builds"
-	deferring = "Batches and deferred mode"
-	others    = "Trees, schedules, roll-ups and derivations"
-	scaling   = "Writers, tenants and Citus"
+	editing   = "pairs"
+	others    = "other kinds"
+	cliffs    = "cliffs"
+	building  = "builds"
+	largest   = "large builds"
+	deferring = "batches"
+	scaling   = "writers"
 )
 
 func rounded(number float64) string {
@@ -71,11 +73,13 @@ func (db bench) atMost(section, workload string, target float64, subject, baseli
 	db.record(f, target == 0 || ratio <= target)
 }
 
-// faster records how many times faster than the baseline the subject is.
+// faster records how many times faster than the baseline the subject is. A target of 0 is none.
 func (db bench) faster(section, workload string, target float64, subject, baseline time.Duration) {
-	ratio := float64(baseline) / float64(subject)
-	db.record(figure{section: section, workload: workload, target: strings.TrimSuffix(rounded(target), ".0") + "x faster", speedup: ratio,
-		text: fmt.Sprintf("%sx faster (%s / %s)", rounded(ratio), shown(subject), shown(baseline))}, ratio >= target)
+	f := figure{section: section, workload: workload, speedup: float64(baseline) / float64(subject)}
+	if f.text = fmt.Sprintf("%sx faster (%s / %s)", rounded(f.speedup), shown(subject), shown(baseline)); target > 0 {
+		f.target = strings.TrimSuffix(rounded(target), ".0") + "x faster"
+	}
+	db.record(f, f.speedup >= target)
 }
 
 func (db bench) fact(section, workload, text string) {
@@ -103,16 +107,13 @@ func rows(keep func(figure) bool) [][2]figure {
 	return all
 }
 
-func tables() string {
+func section(name string) string {
 	var text strings.Builder
-	for _, section := range []string{editing, building, deferring, others, scaling} {
-		for i, row := range rows(func(f figure) bool { return f.section == section }) {
-			if i == 0 {
-				fmt.Fprintf(&text, "### %s\n\n| Workload | Target | PostgreSQL | SQLite |\n|---|---|---|---|\n", section)
-			}
-			fmt.Fprintf(&text, "| %s | %s | %s | %s |\n", row[0].workload, row[0].target, row[0].text, row[1].text)
+	for i, row := range rows(func(f figure) bool { return f.section == name }) {
+		if i == 0 {
+			text.WriteString("| Workload | Target | PostgreSQL | SQLite |\n|---|---|---|---|\n")
 		}
-		text.WriteString("\n")
+		fmt.Fprintf(&text, "| %s | %s | %s | %s |\n", row[0].workload, row[0].target, row[0].text, row[1].text)
 	}
 	return strings.TrimSpace(text.String())
 }
@@ -150,14 +151,13 @@ func chart() string {
 // place is a part of a page in the docs, between two comments that bear its name.
 type place struct{ page, name string }
 
-var places = []place{{"performance.md", "figures"}, {"performance.md", "bytes"}, {"performance.md", "release"}, {"reads.md", "reads"}, {"writes.md", "writes"}}
-
-func (p place) text() string {
-	if p.name == "figures" {
-		return tables()
-	}
-	return block(p.name)
+var places = []place{
+	{"performance.md", "edits"}, {"performance.md", editing}, {"performance.md", others}, {"performance.md", building}, {"performance.md", largest},
+	{"performance.md", deferring}, {"performance.md", scaling}, {"performance.md", "bytes"}, {"performance.md", "release"},
+	{"growth.md", cliffs}, {"growth.md", "growth"}, {"reads.md", "reads"}, {"writes.md", "writes"},
 }
+
+func (p place) text() string { return section(p.name) + block(p.name) }
 
 // publish leaves a place as it is if none of its benchmarks ran.
 func publish() error {
@@ -174,7 +174,7 @@ func publish() error {
 			return err
 		}
 	}
-	if len(figures) == 0 {
+	if !slices.ContainsFunc(figures, func(f figure) bool { return f.speedup > 0 }) {
 		return nil
 	}
 	return os.WriteFile("../../docs/speedups.svg", []byte(chart()), 0o644)

@@ -37,6 +37,7 @@ func leafOf(tenant, round int) int { return 1000*tenant + 11 + round%89 }
 var byTenant = views.Definition{Name: "v", Edges: "e", Tenant: "tenant"}
 
 func BenchmarkWriters(b *testing.B) {
+	unlessQuick(b)
 	const writers, commits = 8, 500
 	for _, c := range []struct {
 		name       string
@@ -87,6 +88,7 @@ func (db bench) writers(count int) func(commits int, pause time.Duration) float6
 }
 
 func BenchmarkCitus(b *testing.B) {
+	unlessQuick(b)
 	cluster := testdb.Citus(b)
 	plain, few, many := onPostgres(b), bench{DB: cluster.Schema(b), b: b}, bench{DB: cluster.Schema(b), b: b}
 	plain.tenants(100, false, &byTenant)

@@ -84,17 +84,18 @@ func (e editor) cycle(edges []edge) (deletes, inserts times) {
 	return deletes, inserts
 }
 
-// edit times the deletion and the insertion of random edges, after a few that make the plans.
-func (db bench) edit(edges []edge) (deletes, inserts times) {
-	chosen, e := sample(edges), db.editor("e")
+// edit records the deletion and the insertion of some edges, after a few that make the plans.
+func (db bench) edit(workload string, chosen []edge) (deletes, inserts times) {
+	e := db.editor("e")
 	e.cycle(chosen[len(chosen)-min(8, len(chosen)):])
 	deletes, inserts = e.cycle(chosen)
 	db.Exact("v")
+	db.spread(workload, slices.Concat(deletes, inserts), db.changedByDeleting(chosen))
 	return deletes, inserts
 }
 
-func (db bench) anyEdit(edges []edge) times {
-	deletes, inserts := db.edit(edges)
+func (db bench) anyEdit(workload string, chosen []edge) times {
+	deletes, inserts := db.edit(workload, chosen)
 	return append(deletes, inserts...)
 }
 
@@ -103,6 +104,19 @@ func (db bench) build(edges []edge, definition views.Definition) time.Duration {
 	db.load("e", edges)
 	defer db.tidy()
 	return timed(func() { db.Create(definition) })
+}
+
+// creations gives the mean time of several creations of a view, and leaves the last one.
+func (db bench) creations(definition views.Definition) time.Duration {
+	exists := false
+	return repeated(func() time.Duration {
+		if exists {
+			must(db.b, db.Views.Drop(db.b.Context(), "v"))
+		}
+		exists = true
+		defer db.tidy()
+		return timed(func() { db.Create(definition) })
+	})
 }
 
 // rebuild times refresh --full.

@@ -130,6 +130,7 @@ const (
 )
 
 func BenchmarkWrites(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(db bench) {
 		db.parentTable(treeSize).withView(ancestry)
 		textbook, bare := db.sibling().parentTable(treeSize).withTextbook(), db.sibling().parentTable(treeSize)
@@ -197,6 +198,7 @@ func (db bench) scriptSize() {
 
 // BenchmarkOverlap has eight writers, each of which adds a leaf and commits 20 ms later.
 func BenchmarkOverlap(b *testing.B) {
+	unlessQuick(b)
 	const writers, commits, pause = 8, 10, 20 * time.Millisecond
 	atCommit := ancestry
 	atCommit.Mode = sqlgen.Commit
@@ -234,6 +236,7 @@ func BenchmarkOverlap(b *testing.B) {
 
 // BenchmarkConnecting times what each new connection pays. The views are all on one table, so a write maintains each.
 func BenchmarkConnecting(b *testing.B) {
+	unlessQuick(b)
 	onBoth(b, func(first bench) {
 		for _, c := range []struct {
 			title   string
