@@ -11,10 +11,10 @@ import (
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
-// LoadResult loads rows into a view's table of results. If it fails, some may be left in the transaction.
-func (tx *Tx) LoadResult(ctx context.Context, view View, columns []string, rows Rows) error {
-	table := view.Name.Part(view.Result)
-	if !view.Guarded() {
+// LoadPart loads rows into one of a view's tables. If it fails, some may be left in the transaction.
+func (tx *Tx) LoadPart(ctx context.Context, view View, part string, columns []string, rows Rows) error {
+	table := view.Name.Part(part)
+	if !view.Guarded() || part != view.Result {
 		return tx.Load(ctx, tx, table, columns, rows)
 	}
 	// To be able to undo one statement, SQLite would write each page that it touches to a file.

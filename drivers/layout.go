@@ -19,7 +19,9 @@ func (v View) Forest() bool { return v.Schema.Child != "" }
 func (v View) OnKeys() bool { return v.Guarded() || v.Forest() }
 
 // Adopts reports whether the view's first rows are computed in Go.
-func (v View) Adopts() bool { return v.Outline.Paths && !v.Schema.Distributed && !v.Forest() }
+func (v View) Adopts() bool {
+	return (v.Outline.Paths || (v.Outline.Loaded && v.Format > 1)) && !v.Schema.Distributed && !v.Forest()
+}
 
 // KeyColumn is the part and the column in which the view holds the keys of a space.
 func (v View) KeyColumn(space string) (part, column string) {

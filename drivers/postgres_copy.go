@@ -126,6 +126,8 @@ func appendText(out []byte, row []driver.Value) []byte {
 		switch value := value.(type) {
 		case int64:
 			out = strconv.AppendInt(out, value, 10)
+		case float64:
+			out = strconv.AppendFloat(out, value, 'g', -1, 64)
 		case string:
 			out = append(out, copyEscapes.Replace(value)...)
 		default:

@@ -56,7 +56,10 @@ func (r Resolved) Definition() Definition { return r.definition }
 // Outline says what the view reads and holds. The result's fields are not part of the supported interface.
 func (r Resolved) Outline() catalog.Outline {
 	paths := r.outline.Paths
-	outline := catalog.Outline{Paths: paths != nil, Rooted: paths != nil && paths.Rooted, Cycle: r.outline.Cycle, Multiplies: r.outline.Precision.Multiplies, Forests: r.outline.Forests}
+	outline := catalog.Outline{
+		Paths: paths != nil, Rooted: paths != nil && paths.Rooted, Loaded: r.outline.Loaded,
+		Cycle: r.outline.Cycle, Multiplies: r.outline.Precision.Multiplies, Forests: r.outline.Forests,
+	}
 	for _, feed := range r.outline.Feeds {
 		outline.Weighs = outline.Weighs || feed.Weighs()
 		if feed.Fixed == nil {

@@ -144,7 +144,8 @@ func (v installed) install(ctx context.Context, script sqlgen.Script) (Built, er
 	if err := v.run(ctx, script, sqlgen.Remove, sqlgen.Lock, sqlgen.Storage, sqlgen.Source, sqlgen.Logic); err != nil {
 		return Built{}, err
 	}
-	built, err := v.rebuild(ctx, func() error { return v.run(ctx, script, sqlgen.Index, sqlgen.Statistics) })
+	newTables := slices.ContainsFunc(script.Statements, func(s sqlgen.Statement) bool { return s.Stage == sqlgen.Storage })
+	built, err := v.rebuild(ctx, func() error { return v.run(ctx, script, sqlgen.Index, sqlgen.Statistics) }, newTables)
 	return built, v.adviseOnLoop(err)
 }
 

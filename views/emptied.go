@@ -32,6 +32,9 @@ func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 		lacks = append(lacks, fmt.Sprint("(", rows, " > 0 AND ", count("root"), " = 0)"))
 	case slices.ContainsFunc(v.Outline.Sources, catalog.Source.HasRules):
 		lacks = append(lacks, count("rule")+" <> "+v.countNamed(true))
+		if v.Format > 1 {
+			lacks = append(lacks, fmt.Sprint(count("price"), " < ", rows))
+		}
 	default:
 		lacks = append(lacks, fmt.Sprint(rows < nodes))
 	}

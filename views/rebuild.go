@@ -16,24 +16,24 @@ import (
 func (db *DB) Rebuild(ctx context.Context, name string) (Built, error) {
 	var built Built
 	err := db.with(ctx, drivers.Write, name, func(v installed) (err error) {
-		built, err = v.rebuild(ctx, nil)
+		built, err = v.rebuild(ctx, nil, false)
 		return err
 	})
 	return built, err
 }
 
-// rebuild computes a view afresh, and calls filled once the rows are in.
-// Paths are found in Go on all cores, which is far faster than SQL. On Citus the workers find them, and a forest
+// rebuild computes a view afresh, and calls filled once the rows are in. With newTables, nobody else can see those yet.
+// The rows are found in Go on all cores, which is far faster than SQL. On Citus the workers find them, and a forest
 // needs no search.
-func (v installed) rebuild(ctx context.Context, filled func() error) (Built, error) {
+func (v installed) rebuild(ctx context.Context, filled func() error, newTables bool) (Built, error) {
 	manner := func(m catalog.Manner) func() error {
 		return func() error { return v.build(ctx, m) }
 	}
 	steps := []func() error{func() error { return v.namingCycles(ctx, nil, manner(catalog.Rebuild), nil) }, filled}
 	if v.Adopts() {
-		steps = []func() error{
-			func() error { return v.namingCycles(ctx, nil, manner(catalog.Stage), nil) },
-			func() error { return v.fill(ctx) }, filled, manner(catalog.Adopt),
+		steps = []func() error{func() error { return v.load(ctx) }, filled, manner(catalog.Adopt)}
+		if load := steps[0]; newTables {
+			steps[0] = func() error { return drivers.WithoutIndexes(ctx, v.tx, v.View, load) }
 		}
 	}
 	for _, step := range steps {
@@ -59,7 +59,11 @@ func (v installed) build(ctx context.Context, manner catalog.Manner) error {
 	}
 }
 
-func (v installed) fill(ctx context.Context) error {
+// load lets the SQL make the private copy, and fills the other tables from that.
+func (v installed) load(ctx context.Context) error {
+	if err := v.namingCycles(ctx, nil, func() error { return v.build(ctx, catalog.Stage) }, nil); err != nil {
+		return err
+	}
 	staged := "SELECT tenant FROM " + v.Object("graph")
 	if v.Dialect == sqlgen.Postgres {
 		if err := v.tx.Exec(ctx, drivers.ExactText); err != nil {

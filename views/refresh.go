@@ -63,7 +63,7 @@ func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Ref
 		return result, err
 	}
 	if result.Rebuilt, err = v.rebuildIsCheaper(ctx, result.Applied); err == nil && result.Rebuilt {
-		_, err = v.rebuild(ctx, nil)
+		_, err = v.rebuild(ctx, nil, false)
 	}
 	// An immediate view is postponed until its refresh is called.
 	if err != nil || (result.Rebuilt && v.Definition.Mode == sqlgen.Deferred) {
@@ -75,7 +75,7 @@ func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Ref
 // rebuildIsCheaper applies only to all pairs that are found in Go: a rebuild would move the parents of a tree.
 func (v installed) rebuildIsCheaper(ctx context.Context, notes int64) (bool, error) {
 	const fewNotes, arcsPerChange = 64, 32
-	if notes <= fewNotes || v.Tenanted() || !v.Adopts() || v.Outline.Rooted {
+	if notes <= fewNotes || v.Tenanted() || !v.Adopts() || !v.Outline.Paths || v.Outline.Rooted {
 		return false, nil
 	}
 	changes, err := v.tx.Count(ctx, "SELECT count(*) FROM (SELECT DISTINCT src, dst FROM "+v.Object("log")+") AS noted")

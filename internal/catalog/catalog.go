@@ -58,6 +58,8 @@ type Outline struct {
 	Sources []Source
 	// Paths is set when the view's rows are pairs with a shortest path. Rooted is set when only roots are their sources.
 	Paths, Rooted bool
+	// Loaded is set when the library computes the first rows.
+	Loaded bool
 	// Cycle names the cycles that a write is refused for, to follow "a".
 	Cycle string
 	// Weighs is set when numbers are read from a column. Multiplies is set when weights are factors, so that

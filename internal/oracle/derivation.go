@@ -28,33 +28,36 @@ func (r Rule) Price(costs []int64, combine Aggregate) int64 {
 	return min(r.Cost+inputs, Limit+1)
 }
 
-// Derive returns each node's least cost, by Knuth's generalisation of Dijkstra's algorithm.
-func Derive(nodes int, rules []Rule, combine Aggregate) ([]int64, error) {
-	costs := filled[int64](nodes, Underivable)
+// Derive returns each node's least cost and the place of a rule that attains it, by Knuth's generalisation of
+// Dijkstra's algorithm. Those rules form no cycle.
+func Derive(nodes int, rules []Rule, combine Aggregate) (costs []int64, chosen []int, err error) {
+	costs, chosen = filled[int64](nodes, Underivable), slices.Repeat([]int{-1}, nodes)
 	lacking, needing := make([]int, len(rules)), make([][]int, nodes)
+	// An entry names a rule.
 	var waiting heap
 	for i, rule := range rules {
 		for _, input := range rule.Inputs {
 			needing[input] = append(needing[input], i)
 		}
 		if lacking[i] = len(rule.Inputs); lacking[i] == 0 {
-			waiting.push(entry{cost: rule.Cost, node: rule.Head})
+			waiting.push(entry{cost: rule.Cost, node: Node(i)})
 		}
 	}
 	for len(waiting) > 0 {
 		e := waiting.pop()
-		if costs[e.node] != Underivable {
+		head := rules[e.node].Head
+		if costs[head] != Underivable {
 			continue
 		}
-		costs[e.node] = e.cost
-		for _, i := range needing[e.node] {
+		costs[head], chosen[head] = e.cost, int(e.node)
+		for _, i := range needing[head] {
 			if lacking[i]--; lacking[i] == 0 {
-				waiting.push(entry{cost: rules[i].Price(costs, combine), node: rules[i].Head})
+				waiting.push(entry{cost: rules[i].Price(costs, combine), node: Node(i)})
 			}
 		}
 	}
 	if slices.Contains(costs, Limit+1) {
-		return nil, ErrOverflow
+		return nil, nil, ErrOverflow
 	}
-	return costs, nil
+	return costs, chosen, nil
 }

@@ -111,6 +111,18 @@ func (g *Graph) BottomUp() ([]Node, error) {
 	return order, nil
 }
 
+// Heights gives the most arcs on a path from each node, or a CycleError.
+func (g *Graph) Heights() ([]int64, error) {
+	order, err := g.BottomUp()
+	heights := make([]int64, g.Len())
+	for _, node := range order {
+		for _, arc := range g.From(node) {
+			heights[node] = max(heights[node], heights[arc.Dst]+1)
+		}
+	}
+	return heights, err
+}
+
 func filled[T int32 | int64](length int, value T) []T { return slices.Repeat([]T{value}, length) }
 
 // CheckParents returns a ParentError if two arcs lead to one node.

@@ -67,7 +67,7 @@ type View struct {
 func (v View) Direct() bool { return v.Schema.Child != "" }
 
 // Adopts reports whether a client may compute the first rows and load them.
-func (v View) Adopts() bool { return v.Outline.Paths != nil && !v.Direct() }
+func (v View) Adopts() bool { return v.Outline.Loaded && !v.Direct() }
 
 // Installation is the statements that install a view. One of them has a hole for the manifest.
 type Installation struct {

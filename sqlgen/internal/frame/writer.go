@@ -52,7 +52,7 @@ func (w *Writer) Setting(host program.Host) program.Setting {
 	v := w.view
 	return program.Setting{
 		Host: host, Copies: v.Sources.Copies(), Spaces: v.Sources.Spaces, Numbers: v.Sources.Numbers,
-		MaxRows: v.MaxRows, Object: w.Object,
+		MaxRows: v.MaxRows, Loaded: v.Adopts(), Object: w.Object,
 	}
 }
 

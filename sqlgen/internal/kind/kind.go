@@ -30,6 +30,8 @@ type Outline struct {
 	Result    Result
 	// Paths is nil unless the result holds paths.
 	Paths *Paths
+	// Loaded is set when the oracle can fill the kind's tables, which is far faster than a first build in SQL. Paths need it.
+	Loaded bool
 	// Cycle names the cycles that a write is refused for, to follow "a". It is empty if there are none.
 	// To list a cycle's nodes, the program must be Ranked or have a Previous query.
 	Cycle string

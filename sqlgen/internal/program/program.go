@@ -95,6 +95,8 @@ type Setting struct {
 	Spaces  []*source.Space
 	Numbers source.Arithmetic
 	MaxRows int64
+	// Loaded is set when a client may load the first rows.
+	Loaded bool
 	// Object returns the quoted name of one of the view's objects.
 	Object func(part string) string
 }
@@ -110,9 +112,9 @@ type Parsed struct {
 
 // skeleton is what program.sql sees.
 type skeleton struct {
-	Spaces           []*source.Space
-	Maintain, Forget render.Call
-	ByWeight, Ranked bool
+	Spaces                   []*source.Space
+	Maintain, Forget         render.Call
+	ByWeight, Ranked, Loaded bool
 }
 
 // Parse writes the program out and reads it. Without batch it lacks the steps for batches and rebuilds.
@@ -123,7 +125,7 @@ func (p Program) Parse(s Setting, batch bool) (Parsed, error) {
 	}
 	whole := render.Call{Name: p.Maintain, Data: p.Data}
 	if p.Direct == nil {
-		whole = render.Call{Name: "program", Data: skeleton{s.Spaces, whole, render.Call{Name: p.Forget, Data: p.Data}, p.ByWeight, p.Ranked}}
+		whole = render.Call{Name: "program", Data: skeleton{s.Spaces, whole, render.Call{Name: p.Forget, Data: p.Data}, p.ByWeight, p.Ranked, s.Loaded}}
 	}
 	text, err := set.Render(whole.Name, whole.Data)
 	if err != nil {

@@ -8,7 +8,8 @@ for the pair of its other end with itself. Where rows have one end, dst is 0.
 
 An id may be the user's own key, of any type. A program only compares and sorts ids, and no value is special.
 
-:how is the manner, and :size the number of rows in the view.
+:how is the manner. A kind never sees Stage, and sees Adopt with no changes, once its tables are loaded.
+:size is the number of rows in the view.
 */}}
 {{define "program"}}
 {{- range .Spaces}}
@@ -27,7 +28,7 @@ SCRATCH @{{.Name}}_change ({{template "ends" .}}) (state, was{{template "real"}}
 {{- end}}
 
 {{if batch -}}
-LET afresh = CASE WHEN :how IN ({{manner.Rebuild}}, {{manner.Stage}}) THEN 1 ELSE 0 END;
+LET afresh = CASE WHEN :how = {{manner.Rebuild}} THEN 1 ELSE 0 END;
 {{- end}}
 {{- range $feed := feeds}}{{if .Faults}}
 IF EXISTS (SELECT 1 FROM @{{.Name}}_change AS c WHERE c.state > 1) THEN
@@ -37,7 +38,15 @@ IF EXISTS (SELECT 1 FROM @{{.Name}}_change AS c WHERE c.state > 1) THEN
 END IF;
 {{- end}}{{end}}
 
+{{if and batch .Loaded -}}
+IF :how = {{manner.Stage}} THEN
+  {{include "insert-changes"}}
+ELSE
+  {{include .Maintain.Name .Maintain.Data}}
+END IF;
+{{- else -}}
 {{include .Maintain.Name .Maintain.Data}}
+{{- end}}
 
 REFUSE limit IF :size > {{max_rows}};
 
@@ -69,9 +78,9 @@ END IF;
 {{/* Follows the name of a column that holds the view's numbers. */}}
 {{define "real"}}{{if numbers.Real}} REAL{{end}}{{end}}
 
-{{/* The ids of a space that lost a pair and are in no other. */}}
+{{/* The ids of a space that lost a pair and are in no other. Each is looked for once: that passes over all its dead rows. */}}
 {{define "find-gone"}}
-FILL LEAST @{{template "gone" .}}
+FILL @{{template "gone" .}}
 SELECT n.id
 FROM (
   {{- range $i, $use := .Uses}}{{if $i}}
@@ -79,8 +88,9 @@ FROM (
   SELECT c.{{.Side}} AS id FROM @{{.Feed}}_change AS c WHERE c.state = 0
   {{- end}}
 ) AS n
+GROUP BY n.id
 {{- range $i, $use := .Uses}}
-{{if $i}}  AND{{else}}WHERE{{end}} NOT EXISTS (
+{{if $i}}  AND{{else}}HAVING{{end}} NOT EXISTS (
   {{- "SELECT"}} 1 FROM @{{.Feed}}{{if eq .Side "dst"}}_to{{end}} AS e WHERE e.{{.Side}} = n.id)
 {{- end}};
 {{end}}
@@ -89,15 +99,19 @@ FROM (
 {{define "write-changes"}}
 {{- if batch}}
 IF :afresh = 1 THEN
-  {{- range feeds}}
-  INSERT @{{.Name}}
-  {{include "usable-changes" .}};
-  {{- end}}
+  {{include "insert-changes"}}
 ELSE
   {{include "put-changes"}}
 END IF;
 {{- else}}
 {{include "put-changes"}}
+{{- end}}
+{{end}}
+
+{{define "insert-changes"}}
+{{- range feeds}}
+INSERT @{{.Name}}
+{{include "usable-changes" .}};
 {{- end}}
 {{end}}
 

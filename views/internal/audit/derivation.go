@@ -15,7 +15,7 @@ func (g *Graph) verifyDerivation(ctx context.Context, sources []drivers.Source, 
 		return err
 	}
 	combine := oracle.Aggregate(g.View.Definition.Combine)
-	costs, err := oracle.Derive(g.nodes.len(), rules, combine)
+	costs, _, err := oracle.Derive(g.nodes.len(), rules, combine)
 	if err != nil {
 		return err
 	}

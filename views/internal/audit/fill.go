@@ -2,48 +2,110 @@ package audit
 
 import (
 	"context"
-	"database/sql/driver"
+	"slices"
 
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/oracle"
+	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
-// eachCopied reads the private copy of a source, which is what the view reflects.
-func (g *Graph) eachCopied(ctx context.Context, part string, visit func(oracle.Arc)) error {
-	var src, dst, weight cell
-	return g.Tx.Each(ctx, "SELECT +src, +dst, weight FROM "+g.rowsOf(part, "src")+" AND weight IS NOT NULL", func() error {
-		visit(oracle.Arc{Src: g.nodes.find(src), Dst: g.nodes.find(dst), Weight: weight.integer})
-		return nil
-	}, &src, &dst, &weight)
-}
-
-// Fill loads the empty table of pairs. It reads the private copy, because a
+// Fill loads the empty tables of a view that was staged. It reads the private copy, because a
 // deferred view's writers may have changed the user's table since that was made.
-func (g *Graph) Fill(ctx context.Context) error { return g.refusal(ctx, g.fill(ctx)) }
-
-func (g *Graph) fill(ctx context.Context) error {
+func (g *Graph) Fill(ctx context.Context) error {
 	if err := g.readKeys(ctx); err != nil {
 		return err
 	}
-	var arcs []oracle.Arc
-	if err := g.eachCopied(ctx, "arc", func(arc oracle.Arc) { arcs = append(arcs, arc) }); err != nil {
-		return err
+	return g.refusal(ctx, g.check().fill(g, ctx))
+}
+
+// copied reads the private copy of a source, which is what the view reflects.
+func (g *Graph) copied(ctx context.Context, part string, from, to *keySpace) (arcs []oracle.Arc, err error) {
+	var src, dst, weight cell
+	err = g.Tx.Each(ctx, "SELECT +src, +dst, weight FROM "+g.rowsOf(part, "src")+" AND weight IS NOT NULL", func() error {
+		arcs = append(arcs, oracle.Arc{Src: from.find(src), Dst: to.find(dst), Weight: weight.integer})
+		return nil
+	}, &src, &dst, &weight)
+	return arcs, err
+}
+
+// copiedGraph also loads the ranks, if the view has them.
+func (g *Graph) copiedGraph(ctx context.Context) (*oracle.Graph, error) {
+	arcs, err := g.copied(ctx, "arc", &g.nodes, &g.nodes)
+	if err != nil {
+		return nil, err
 	}
 	graph, err := g.newGraph(arcs)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	sources, err := g.copiedSources(ctx)
-	if err != nil {
-		return err
-	}
-	if most := g.View.Definition.MaxRows; graph.ReachesMore(ctx, sources, most) {
-		return failure.Refusal(g.View.Name.Name, failure.ErrLimit, failure.TooManyRows(most))
-	}
+	return graph, g.fillRanks(ctx, graph)
+}
 
-	pairs, err := g.newPairRows(ctx)
+func (g *Graph) fillRanks(ctx context.Context, graph *oracle.Graph) error {
+	// Format 1 ranks as it stages.
+	if g.View.Format == 1 || !slices.Contains(g.View.Objects, sqlgen.Object{Type: "table", Part: "rank"}) {
+		return nil
+	}
+	heights, err := graph.Heights()
 	if err != nil {
 		return err
+	}
+	return load(ctx, g, "rank", each(g.everyNode()), g.nodeColumn("node"), numberColumn("rank", func(n oracle.Node) int64 { return heights[n] }))
+}
+
+func (g *Graph) everyNode() []oracle.Node {
+	nodes := make([]oracle.Node, g.nodes.len())
+	for i := range nodes {
+		nodes[i] = oracle.Node(i)
+	}
+	return nodes
+}
+
+func (g *Graph) nodeColumn(name string) column[oracle.Node] {
+	return keyColumn(name, &g.nodes, func(n oracle.Node) oracle.Node { return n })
+}
+
+func (g *Graph) tooManyRows() error {
+	return failure.Refusal(g.View.Name.Name, failure.ErrLimit, failure.TooManyRows(g.View.Definition.MaxRows))
+}
+
+// path is a row of a table of pairs.
+type path struct {
+	src oracle.Node
+	oracle.Reach
+}
+
+func (g *Graph) pathColumns(src column[path], distance, parent bool) []column[path] {
+	columns := []column[path]{src,
+		keyColumn("dst", &g.nodes, func(p path) oracle.Node { return p.Node }),
+		numberColumn("hops", func(p path) int64 { return int64(p.Hops) })}
+	if distance {
+		columns = append(columns, numberColumn("distance", func(p path) int64 { return p.Distance }))
+	}
+	if parent {
+		columns = append(columns, keyColumn("parent", &g.nodes, func(p path) oracle.Node { return p.Parent }))
+	}
+	return columns
+}
+
+func (g *Graph) fillPairs(ctx context.Context) error {
+	graph, err := g.copiedGraph(ctx)
+	if err != nil {
+		return err
+	}
+	sources := g.everyNode()
+	if g.check().rooted {
+		roots, err := g.copied(ctx, "root", &g.nodes, &g.nodes)
+		if err != nil {
+			return err
+		}
+		sources = nil
+		for _, root := range roots {
+			sources = append(sources, root.Src)
+		}
+	}
+	if graph.ReachesMore(ctx, sources, g.View.Definition.MaxRows) {
+		return g.tooManyRows()
 	}
 	want, step, stop := g.expect(ctx, graph, sources)
 	defer stop()
@@ -51,22 +113,32 @@ func (g *Graph) fill(ctx context.Context) error {
 	if err := step(); err != nil {
 		return err
 	}
-	return g.Tx.LoadResult(ctx, g.View, pairs.names, func() ([]driver.Value, error) {
+	src := keyColumn("src", &g.nodes, func(p path) oracle.Node { return p.src })
+	return load(ctx, g, "pair", func() (path, bool, error) {
 		if want.ended {
-			return nil, nil
+			return path{}, false, nil
 		}
-		row := pairs.row(want.paths.Source, want.reach())
-		return row, step()
-	})
+		row := path{want.paths.Source, want.reach()}
+		return row, true, step()
+	}, g.pathColumns(src, g.hasDistance(), g.check().rooted)...)
 }
 
-func (g *Graph) copiedSources(ctx context.Context) (sources []oracle.Node, err error) {
-	if g.check().rooted {
-		err = g.eachCopied(ctx, "root", func(root oracle.Arc) { sources = append(sources, root.Src) })
-		return sources, err
+// fillSchedule loads the earliest solution, as the paths from a source 0 that precedes every node.
+func (g *Graph) fillSchedule(ctx context.Context) error {
+	graph, err := g.copiedGraph(ctx)
+	if err != nil {
+		return err
 	}
-	for node := range g.nodes.len() {
-		sources = append(sources, oracle.Node(node))
+	distance, err := graph.Potentials(ctx, g.everyNode(), g.span())
+	if err != nil || len(distance) == 0 {
+		return err
 	}
-	return sources, nil
+	// Where the values pass the limit, as only those of a stable schedule may, all move back by as much.
+	excess := max(-oracle.Limit-slices.Min(distance), 0)
+	rows := make([]path, len(distance))
+	for node, reach := range graph.Forest(distance) {
+		reach.Distance += excess
+		rows[node].Reach = reach
+	}
+	return load(ctx, g, "pair", each(rows), g.pathColumns(numberColumn("src", func(path) int64 { return 0 }), true, true)...)
 }

@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,6 +17,8 @@ import (
 type keySpace struct {
 	part string
 	ids  []cell
+	// keys is read only for a load into a table that carries them.
+	keys []driver.Value
 	// places numbers the ids that do not count up from the first.
 	places map[cell]oracle.Node
 	// strangers numbers the keys that the view lacks, by their JSON.

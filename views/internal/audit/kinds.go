@@ -11,6 +11,8 @@ import (
 // check is the oracle's own account of a kind. It owes nothing to sqlgen's, so that a mistake there is found here.
 type check struct {
 	verify func(*Graph, context.Context, []drivers.Source, *Findings) error
+	// fill is needed by a kind whose outline says that it is loaded.
+	fill func(*Graph, context.Context) error
 	// pairs is set when a row has a source as well as a node, and rooted when only roots are sources.
 	pairs, rooted bool
 	// unweighted reads a weight only to see whether the row is an arc.
@@ -20,17 +22,17 @@ type check struct {
 func checkOf(kind sqlgen.Kind) check {
 	switch kind {
 	case sqlgen.Closure:
-		return check{verify: (*Graph).verifyPairs, pairs: true, unweighted: true}
+		return check{verify: (*Graph).verifyPairs, fill: (*Graph).fillPairs, pairs: true, unweighted: true}
 	case sqlgen.Distance:
-		return check{verify: (*Graph).verifyPairs, pairs: true}
+		return check{verify: (*Graph).verifyPairs, fill: (*Graph).fillPairs, pairs: true}
 	case sqlgen.Tree:
-		return check{verify: (*Graph).verifyPairs, pairs: true, rooted: true}
+		return check{verify: (*Graph).verifyPairs, fill: (*Graph).fillPairs, pairs: true, rooted: true}
 	case sqlgen.Schedule:
-		return check{verify: (*Graph).verifySchedule}
+		return check{verify: (*Graph).verifySchedule, fill: (*Graph).fillSchedule}
 	case sqlgen.Rollup:
-		return check{verify: (*Graph).verifyRollup}
+		return check{verify: (*Graph).verifyRollup, fill: (*Graph).fillRollup}
 	case sqlgen.Derivation:
-		return check{verify: (*Graph).verifyDerivation}
+		return check{verify: (*Graph).verifyDerivation, fill: (*Graph).fillDerivation}
 	}
 	// With no default above, the linter asks for each new kind.
 	return check{verify: func(*Graph, context.Context, []drivers.Source, *Findings) error {

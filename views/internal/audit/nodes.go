@@ -89,12 +89,8 @@ func (g *Graph) verifySchedule(ctx context.Context, sources []drivers.Source, f 
 	if err != nil {
 		return err
 	}
-	stable, span := g.View.Definition.Solution == sqlgen.Stable, oracle.Limit
-	if stable {
-		// Its values may use both signs.
-		span *= 2
-	}
-	distance, err := graph.Potentials(ctx, g.nodes.allNamed(), span)
+	stable := g.View.Definition.Solution == sqlgen.Stable
+	distance, err := graph.Potentials(ctx, g.nodes.allNamed(), g.span())
 	if err != nil {
 		return err
 	}
@@ -113,6 +109,14 @@ func (g *Graph) verifySchedule(ctx context.Context, sources []drivers.Source, f 
 		return v
 	})
 	return err
+}
+
+// span is how far apart the values of a schedule may be. Those of a stable one may use both signs.
+func (g *Graph) span() int64 {
+	if g.View.Definition.Solution == sqlgen.Stable {
+		return 2 * oracle.Limit
+	}
+	return oracle.Limit
 }
 
 func (g *Graph) verifyRollup(ctx context.Context, sources []drivers.Source, f *Findings) error {

@@ -47,16 +47,10 @@ BEGIN
     {{- range .Sources.Spaces}}
     DELETE FROM {{object .Name}}{{template "mine"}};
     {{- end}}
-    {{- if not deferred}}
-    _notes := ARRAY(
-      SELECT ROW(n.*)::{{object "note"}}
-      FROM (
-        {{include "all-notes" .Sources.Read}}
-      ) AS n);
-    {{- end}}
+    {{include "read-all" .Sources}}
+  ELSIF _how = {{manner.Incremental}} THEN
+    {{include "read" .Sources}}
   END IF;
-
-  {{include "read" .Sources}}
   {{- range .Sources.Spaces}}
 
   {{include "intern" .}}

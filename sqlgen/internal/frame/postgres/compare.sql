@@ -4,19 +4,7 @@
 -- What the user's tables now say about each noted pair.
 {{- if deferred}}
 -- One statement takes the notes and reads the rows, so both are of one moment.
-WITH taken AS (
-  DELETE FROM {{object "log"}}
-  WHERE {{template "mine-and"}}_how <> {{manner.Adopt}}
-  RETURNING {{notes}}
-), note AS (
-  SELECT * FROM taken
-  UNION ALL
-  SELECT (ROW(n.*)::{{object "note"}}).*
-  FROM (
-    {{include "all-notes" .Read}}
-  ) AS n
-  WHERE _how <> {{manner.Incremental}} AND _how <> {{manner.Adopt}}
-)
+WITH note AS (DELETE FROM {{object "log"}}{{template "mine"}} RETURNING {{notes}})
 {{- else}}
 WITH note AS NOT MATERIALIZED (SELECT * FROM unnest(_notes))
 {{- end}}
@@ -27,6 +15,39 @@ FROM (
   {{include "read-feed" .}}
   {{- end}}
 ) AS f;
+{{end}}
+
+{{/* The same for every pair, in one pass. Like the steps after it, it then needs no index but that of numbered keys. */}}
+{{define "read-all"}}
+{{if deferred}}WITH taken AS (DELETE FROM {{object "log"}}{{template "mine"}})
+{{end}}SELECT array_agg(f.found) INTO _found
+FROM (
+  {{- range $i, $feed := .Feeds}}{{if $i}}
+  UNION ALL{{end}}
+  {{if .Reader.Fixed}}{{include "read-feed" .}}{{else}}{{include "read-whole-feed" .}}{{end}}
+  {{- end}}
+) AS f;
+{{end}}
+
+{{/* The empty first branch makes the keys compare as those of a note do. */}}
+{{define "read-whole-feed"}}
+SELECT ROW({{.Note "NULL" "e.src" "e.dst"}}, max(state)
+  {{- range measures}},
+  {{include "measure" ($.Measures.Named .)}}
+  {{- end}})::{{object "found"}} AS found
+FROM (
+  SELECT {{.Src.LogColumn}} AS src{{with .Dst}}, {{.LogColumn}} AS dst{{end}}, 0 AS state, 0::{{template "number"}} AS weight
+    {{- if .Reader.Aggregate}}, 0 AS aggregate{{end}}
+  FROM {{object "log"}} WHERE false
+  {{- range .Readings}}
+  UNION ALL
+  SELECT {{if .Dst}}{{include "pair-of" (ends $ (print "e." .Src.Side) (print "e." .Dst.Side))}}{{else}}e.src{{end}},
+    e.{{.Prefix}}state, e.{{.Prefix}}weight{{if $.Reader.Aggregate}}, e.aggregate{{end}}
+  FROM {{object $.Reader.View}} AS e{{if tenant}} WHERE e.tenant = _tenant{{end}}
+  {{- end}}
+) AS e
+WHERE NOT e.src IS NULL{{if .Dst}} AND NOT e.dst IS NULL{{end}}
+GROUP BY e.src{{if .Dst}}, e.dst{{end}}
 {{end}}
 
 {{define "read-feed"}}
@@ -68,7 +89,7 @@ SELECT DISTINCT src FROM note WHERE feed = {{.Number}}
 {{end}}
 
 {{define "measure"}}
-{{if .Aggregate}}{{nest (.Of numbers .From)}}{{else}}NULL{{end}}::{{template "number"}} AS {{.Name}}
+{{if .Aggregate}}{{nest (.Of numbers .From)}}{{else}}NULL{{end}}::{{template "number"}}
 {{end}}
 
 {{define "matches-note"}}
@@ -107,7 +128,7 @@ FROM (
   WHERE f.state > 0
 ) AS k
 WHERE NOT k.key IS NULL
-  AND NOT EXISTS ({{include "id-of" (key_of .Name "" "k" "key")}})
+  AND (_how <> {{manner.Incremental}} OR NOT EXISTS ({{include "id-of" (key_of .Name "" "k" "key")}}))
 {{end}}
 
 {{define "compare"}}
@@ -125,7 +146,8 @@ FROM (
   OFFSET 0
 ) AS n
 LEFT JOIN LATERAL (
-  SELECT * FROM {{object .Name}} WHERE {{template "mine-and"}}src = n.src AND dst = n.dst OFFSET 0
+  SELECT * FROM {{object .Name}}
+  WHERE _how = {{manner.Incremental}} AND {{template "mine-and"}}src = n.src AND dst = n.dst OFFSET 0
 ) AS m ON true
 WHERE CASE
   WHEN m.src IS NULL THEN n.state > 0

@@ -24,16 +24,6 @@ SCRATCH @frontier (node NODE) (cost, rule RULE, fresh);
 SCRATCH @doubtful (node NODE) ();
 
 {{include "write-changes"}}
-{{- if batch}}
-IF :how <> {{manner.Stage}} THEN
-  {{include "derive" .}}
-END IF;
-{{- else}}
-{{include "derive" .}}
-{{- end}}
-{{end}}
-
-{{define "derive"}}
 FILL LEAST @trial
 SELECT c.src, c.dst
 FROM @arc_change AS c

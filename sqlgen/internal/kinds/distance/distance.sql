@@ -26,10 +26,6 @@ SCRATCH @frontier () (src NODE, dst NODE, {{cost_columns}}, fresh);
 SCRATCH @doubtful (src NODE, dst NODE) ();
 
 {{if batch -}}
-IF :how = {{manner.Stage}} THEN
-  {{include "write-changes"}}
-END IF;
-
 -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
 LET changes = COUNT @arc_change;
 IF :how = {{manner.Incremental}} AND :changes > 32 THEN

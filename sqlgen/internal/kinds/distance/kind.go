@@ -54,7 +54,7 @@ func (o *Options) Outline() kind.Outline {
 // Pairs outlines a view of every reachable pair and its hops.
 func (o *Options) Pairs(arcs source.Spec) kind.Outline {
 	return kind.Outline{
-		Feeds: []source.Spec{arcs}, Precision: kind.Sums, Cycle: o.Cycle(arcs),
+		Feeds: []source.Spec{arcs}, Precision: kind.Sums, Loaded: true, Cycle: o.Cycle(arcs),
 		Result: kind.Result{Keys: kind.Pair, Values: []kind.Value{{Name: "hops", From: "hops"}}},
 		Paths:  &kind.Paths{Cost: program.Cost{Weighted: arcs.Weighs()}},
 	}

@@ -66,7 +66,7 @@ func (o *Options) Outline() kind.Outline {
 		})
 	}
 	return kind.Outline{
-		Feeds: feeds, Precision: products, Cycle: kind.AnyCycle,
+		Feeds: feeds, Precision: products, Loaded: true, Cycle: kind.AnyCycle,
 		Result: kind.Result{Keys: kind.Node("node"), Values: []kind.Value{{Name: "total", From: "total", Scaled: true}}},
 	}
 }

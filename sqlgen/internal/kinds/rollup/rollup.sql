@@ -26,18 +26,6 @@ SCRATCH @fresh () (node NODE, total{{template "real"}}, was{{template "real"}});
 {{- if and .Values (not numbers.Real)}}
 REFUSE overflow IF EXISTS (SELECT 1 FROM @value_change AS c WHERE c.weight = {{numbers.Saturated}});
 {{- end}}
-{{- if batch}}
-IF :how = {{manner.Stage}} THEN
-  {{include "write-changes"}}
-ELSE
-  {{include "roll-up" .}}
-END IF;
-{{- else}}
-{{include "roll-up" .}}
-{{- end}}
-{{end}}
-
-{{define "roll-up"}}
 FILL @before
 SELECT c.src, c.dst, child.total, e.weight, e.low, e.high
 FROM @arc_change AS c

@@ -46,7 +46,7 @@ func (o *Options) Outline() kind.Outline {
 		cycle = kind.AnyCycle
 	}
 	return kind.Outline{
-		Feeds: []source.Spec{arcs}, Precision: kind.Sums, Cycle: cycle,
+		Feeds: []source.Spec{arcs}, Precision: kind.Sums, Loaded: true, Cycle: cycle,
 		Result: kind.Result{Keys: kind.Node("dst"), Values: []kind.Value{{Name: "value", From: "distance", Scaled: true, Negated: true}}},
 	}
 }

@@ -24,7 +24,7 @@ SELECT {{if .VirtualRoot}}1{{else if .Negative}}CASE WHEN EXISTS (SELECT 1 FROM 
 LET rank_round = -1;
 {{include "enqueue" "first-offers"}}
 
-WHILE :rank IS NOT NULL LOOP
+WHILE :rank IS NOT NULL AND :lost + :gains > 0 LOOP
   LET round = :round + 1;
   FILL LEAST @top
   SELECT o.src, o.dst, o.distance, o.hops, o.parent, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END, p.parent
@@ -40,15 +40,19 @@ WHILE :rank IS NOT NULL LOOP
   UPDATE @pair SELECT t.src, t.dst, {{cost "t"}}, t.parent FROM @top AS t WHERE t.fresh = 0;
 
   {{include "follow-tops" .}}
+  {{include "check-branch-range" .}}
+
+  -- Where nothing gains, each lost node moves once, and the last of them ends the search.
+  LET lost = :lost - CASE WHEN :gains = 0 THEN COUNT @branch ELSE 0 END;
   IF :lost > 0 THEN
     DELETE @lost SELECT b.src, b.dst FROM @branch AS b;
   END IF;
-  {{include "check-branch-range" .}}
   IF :hubs = 1 THEN
     {{include "hub-round" .}}
   END IF;
-
-  {{include "enqueue" "offers-from-branch"}}
+  IF :lost + :gains > 0 THEN
+    {{include "enqueue" "offers-from-branch"}}
+  END IF;
 END LOOP;
 CLEAR @queue;
 {{include "settle-doubts"}}

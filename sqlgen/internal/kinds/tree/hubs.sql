@@ -36,6 +36,15 @@ WHERE (n.node) NOT IN @hub
     (SELECT 1 FROM @arc AS e WHERE e.src = n.node LIMIT 1 OFFSET {{hub_degree}}),
     (SELECT 1 FROM @arc_to AS e WHERE e.dst = n.node LIMIT 1 OFFSET {{hub_degree}})
   ) = 1;
+{{- if batch}}
+IF :how = {{manner.Adopt}} THEN
+  FILL LEAST @promoted
+  {{- range $i, $side := sides}}{{if $i}}
+  UNION ALL{{end}}
+  SELECT e.{{.Fixed}} FROM @{{.Leaving}} AS e GROUP BY e.{{.Fixed}} HAVING count(*) > {{hub_degree}}
+  {{- end}};
+END IF;
+{{- end}}
 LET hubs = SELECT CASE WHEN ANY @promoted OR EXISTS (SELECT 1 FROM @hub AS h) THEN 1 ELSE 0 END;
 
 IF :hubs = 1 THEN
@@ -56,10 +65,7 @@ IF :hubs = 1 THEN
   WHERE s.weight IS NULL;
   {{include "write-levels"}}
 
-  INSERT @hub SELECT n.node FROM @promoted AS n;
-  {{- if batch}}
-  ADD @promoted SELECT h.node FROM @hub AS h WHERE :how = {{manner.Adopt}};
-  {{- end}}
+  PUT @hub SELECT n.node FROM @promoted AS n;
   FILL @unfiled
   SELECT p.src, p.dst
   FROM @promoted AS n

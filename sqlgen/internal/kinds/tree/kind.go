@@ -65,7 +65,7 @@ func (o *Options) Outline() kind.Outline {
 	}
 	paths := &kind.Paths{Cost: cost, Rooted: true, Reverse: o.Reverse}
 	return kind.Outline{
-		Feeds: []source.Spec{arcs, roots}, Precision: kind.Sums, Paths: paths, Cycle: o.Cycle(arcs),
+		Feeds: []source.Spec{arcs, roots}, Precision: kind.Sums, Paths: paths, Loaded: true, Cycle: o.Cycle(arcs),
 		Result: kind.Result{
 			Keys:   kind.Pair,
 			Values: []kind.Value{paths.Distance(), {Name: "hops", From: "hops"}},
@@ -102,7 +102,7 @@ type Trees struct {
 // Program keeps the shortest paths from each root.
 func (t Trees) Program() program.Program {
 	return program.Program{
-		Folders: []render.Folder{templates}, Data: t, Cost: cost, Ranked: t.Acyclic,
+		Folders: []render.Folder{templates}, Data: t, Cost: cost, Ranked: t.Acyclic, ByWeight: true,
 		Maintain: "tree", Forget: "tree-forget", Previous: "tree-previous",
 		Funcs: template.FuncMap{
 			"lost":       func() int64 { return lost },

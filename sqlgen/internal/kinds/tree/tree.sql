@@ -44,10 +44,7 @@ SCRATCH @first (src NODE, dst NODE) (round, parent NODE);
 {{include "rank"}}
 {{- end}}
 {{- if .VirtualRoot}}
-INSERT @pair
-SELECT 0, n.node, 0, 0, CAST(NULL AS bigint)
-FROM @born AS n{{if batch}}
-WHERE :how <> {{manner.Stage}}{{end}};
+INSERT @pair SELECT 0, n.node, 0, 0, CAST(NULL AS bigint) FROM @born AS n;
 {{- else}}
 
 IF ANY @root_change THEN
@@ -61,13 +58,7 @@ END IF;
 {{- end}}
 
 {{include "hub-changes"}}
-{{- if batch}}
-IF :how <> {{manner.Stage}} THEN
-  {{include "tree-search" .}}
-END IF;
-{{- else}}
 {{include "tree-search" .}}
-{{- end}}
 {{end}}
 
 {{define "tree-search"}}
@@ -97,9 +88,11 @@ END IF;
 
 IF ANY @orphan THEN
   {{- if not .VirtualRoot}}
-  -- What is still lost is out of reach.
-  FILL @orphan SELECT n.src, n.dst FROM @lost AS n;
-  {{include "remove-orphans"}}
+  IF :lost > 0 THEN
+    -- What is still lost is out of reach.
+    FILL @orphan SELECT n.src, n.dst FROM @lost AS n;
+    {{include "remove-orphans"}}
+  END IF;
   {{- end}}
   CLEAR @lost;
 END IF;
