@@ -16,7 +16,7 @@ undirected edge is worked out in one direction and mirrored. Table II alone is w
 then joined with itself until nothing changes, which needs no knowledge of the theorem's rho. And the ends of Susp
 are found first, so that no join reads the whole view.
 
-Algorithm fo runs just these templates and shortcuts.sql: joins, + and <, with no recursive query.
+Algorithm fo runs just these templates and some of shortcuts.sql: joins, + and <, with no recursive query.
 */}}
 
 {{/* @arc has the change already, and @pair does not. :removing is 1 for a deletion. */}}
@@ -67,6 +67,21 @@ END IF;
 {{define "sources-and-targets"}}
 {{include "other-arcs" .}}
 
+{{if not .Merges -}}
+{{include "ends-by-look-up" .}}
+{{- else if .Undirected -}}
+{{include "ends-by-merging" .}}
+{{- else -}}
+IF (:b, :a) IN @pair THEN
+  {{include "ends-by-merging" .}}
+ELSE
+  {{include "ends-by-look-up" .}}
+END IF;
+{{- end}}
+REFUSE limit IF COUNT @sources * COUNT @targets > {{max_rows}};
+{{end}}
+
+{{define "ends-by-look-up"}}
 -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
 FILL @sources
 {{- if .Undirected}}
@@ -84,7 +99,7 @@ WHERE to_a.dst = :a
   AND CASE
     WHEN ({{cost "to_a" "+:w"}}) >= ({{cost "to_b"}} + :removing) THEN false
     ELSE :removing = 0 OR NOT EXISTS (
-      {{include "another-way-to-b" .}}
+      {{include "another-way-to-b" (.Way (print "to_a." (or (and .Undirected "dst") "src")) "to_b")}}
     ) END;
 
 -- Targets: likewise the nodes that a reaches through the arc.
@@ -96,9 +111,8 @@ WHERE from_b.src = :b
   AND CASE
     WHEN ({{cost "from_b" "+:w"}}) >= ({{cost "from_a"}} + :removing) THEN false
     ELSE :removing = 0 OR NOT EXISTS (
-      {{include "another-way-from-a" .}}
+      {{include "another-way-from-a" (.Way "from_b.dst" "from_a")}}
     ) END;
-REFUSE limit IF COUNT @sources * COUNT @targets > {{max_rows}};
 {{end}}
 
 {{define "susp-by-product"}}
@@ -151,9 +165,13 @@ IF ANY @entry THEN
   {{- else if .Bounded}}
   {{include "temp-by-relaxing" .}}
   {{- else}}
+  IF :tangled = 0 AND COUNT @susp > 64 THEN
+    {{include "prune-entries" .}}
+  END IF;
+
   -- The join costs entries x suspects for each fixed end; relaxing costs a multiple of the suspects.
   IF :tangled = 0
-    AND COUNT @entry <= 24 * CASE WHEN :backward = 0 THEN COUNT @sources ELSE COUNT @targets END
+    AND COUNT @entry <= 24 * {{template "fixed-ends"}}
   THEN
     {{include "temp-by-join" .}}
   ELSE
@@ -211,6 +229,7 @@ END IF;
   JOIN @entry AS n ON n.fixed = s.{{.Fixed}}
   JOIN @pair AS Trust ON Trust.{{.Fixed}} = n.moving AND Trust.{{.Moving}} = s.{{.Moving}}
   WHERE {{if $.Weighted}}n.distance <= s.distance + :detour
+    AND {{least}}(n.distance + Trust.distance, {{limit}} + 1) <= s.distance + :detour
     AND {{end}}(:tangled = 0 OR (Trust.src, Trust.dst) NOT IN @susp);
 {{- end}}
 END IF;

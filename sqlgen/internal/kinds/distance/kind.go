@@ -73,9 +73,35 @@ type pairs struct {
 	ArcFrom string
 	// Mirrors are the orientations in which a computed pair is written.
 	Sides, Mirrors []program.Side
+	// Merges is set when the ends of Susp may be found by merging two ranges.
+	Merges bool
 	// Searches is set when a batch calls search.sql, with Leading before its arguments.
 	Searches bool
 	Leading  string
+}
+
+// way names a node, and the row that holds its known cost.
+type way struct {
+	pairs
+	Node, Known string
+}
+
+// Way is for the templates that look for another way of that cost.
+func (p pairs) Way(node, known string) way { return way{p, node, known} }
+
+// ranges is the pairs of two nodes, the ends of an arc.
+type ranges struct {
+	Index     string
+	Side      program.Side
+	Near, Far string
+}
+
+// Ranges takes the pairs that end at those nodes, or else those that start there.
+func (p pairs) Ranges(ending bool, near, far string) ranges {
+	if ending {
+		return ranges{"pair_to", p.Sides[1], near, far}
+	}
+	return ranges{"pair", p.Sides[0], near, far}
 }
 
 // relaxation is a search that keeps its costs in a Table.
@@ -92,6 +118,7 @@ func (o *Options) AllPairs(host program.Host, cost program.Cost, forest bool) pr
 	data := pairs{
 		Weighted: cost.Weighted, Undirected: o.Undirected, Acyclic: o.Acyclic, Forest: forest,
 		FirstOrder: o.Algorithm == firstOrder, Bounded: o.Algorithm == bounded, ArcFrom: "arc",
+		Merges: host.Database == program.Postgres && cost.Weighted && o.Algorithm != firstOrder,
 		Searches: host.Routines && o.Algorithm != firstOrder, Leading: host.Leading,
 	}
 	if cost.Weighted {

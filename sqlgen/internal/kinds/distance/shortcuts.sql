@@ -36,21 +36,97 @@ END IF;
 SELECT 1
 FROM @into_b AS e
 {{- if .Undirected}}
-JOIN @pair AS other ON other.src = e.node AND other.dst = to_a.dst
+JOIN @pair AS other ON other.src = e.node AND other.dst = {{.Node}}
 {{- else}}
-JOIN @pair AS other ON other.src = to_a.src AND other.dst = e.node
+JOIN @pair AS other ON other.src = {{.Node}} AND other.dst = e.node
 {{- end}}
-WHERE {{if .Weighted}}e.weight <= {{least}}(:light_in, to_b.distance + :spare)
-  AND {{end}}({{cost "other" "+e.weight"}}) = ({{cost "to_b"}})
+WHERE {{if .Weighted}}e.weight <= {{least}}(:light_in, {{.Known}}.distance + :spare)
+  AND {{end}}({{cost "other" "+e.weight"}}) = ({{cost .Known}})
 {{end}}
 
 {{define "another-way-from-a"}}
 SELECT 1
 FROM @out_of_a AS e
-JOIN @pair AS other ON other.src = e.node AND other.dst = from_b.dst
-WHERE {{if .Weighted}}e.weight <= {{least}}(:light_out, from_a.distance + :spare)
-  AND {{end}}({{cost "other" "+e.weight"}}) = ({{cost "from_a"}})
+JOIN @pair AS other ON other.src = e.node AND other.dst = {{.Node}}
+WHERE {{if .Weighted}}e.weight <= {{least}}(:light_out, {{.Known}}.distance + :spare)
+  AND {{end}}({{cost "other" "+e.weight"}}) = ({{cost .Known}})
 {{end}}
+
+{{/*
+"ends-by-look-up" for a database in which reading two ranges is cheaper than a look-up for each row of one. It needs
+the second range to be no longer, as it is where b reaches a.
+*/}}
+{{define "ends-by-merging"}}
+-- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
+FILL @sources
+SELECT n.node, n.through, n.through_hops, CASE WHEN n.hops IS NULL THEN 1 ELSE 0 END
+FROM (
+  {{include "merged-ranges" (.Ranges (not .Undirected) ":a" ":b")}}
+) AS n
+WHERE {{template "through-the-arc"}}
+  {{include "another-way-to-b" (.Way "n.node" "n")}}
+) END;
+
+-- Targets: likewise the nodes that a reaches through the arc.
+FILL @targets
+SELECT n.node, n.through - :w, n.through_hops - 1
+FROM (
+  {{include "merged-ranges" (.Ranges false ":b" ":a")}}
+) AS n
+WHERE {{template "through-the-arc"}}
+  {{include "another-way-from-a" (.Way "n.node" "n")}}
+) END;
+{{end}}
+
+{{define "through-the-arc" -}}
+CASE WHEN n.through IS NULL OR (n.through, n.through_hops) >= ({{cost "n"}} + :removing) THEN false
+  ELSE :removing = 0 OR NOT EXISTS (
+{{- end}}
+
+{{/* For each node, its cost by way of the arc and its known one. */}}
+{{define "merged-ranges"}}
+SELECT r.node, max(r.through) AS through, max(r.through_hops) AS through_hops, max(r.distance) AS distance, max(r.hops) AS hops
+FROM (
+  SELECT p.{{.Side.Moving}} AS node, p.distance + :w AS through, p.hops + 1 AS through_hops, NULL AS distance, NULL AS hops
+  FROM @{{.Index}} AS p WHERE p.{{.Side.Fixed}} = {{.Near}}
+  UNION ALL
+  SELECT p.{{.Side.Moving}}, NULL, NULL, {{cost "p"}}
+  FROM @{{.Index}} AS p WHERE p.{{.Side.Fixed}} = {{.Far}}
+) AS r
+GROUP BY r.node
+{{end}}
+
+{{/*
+Most entries are beaten by a cheaper one and a trusted path from there, and each costs a look-up for every suspect.
+A round keeps the cheapest entry of each fixed end, and drops those that it beats. Trust must hold between entries.
+*/}}
+{{define "prune-entries"}}
+SCRATCH @cheapest (fixed NODE) ({{cost_columns}}, moving NODE);
+SCRATCH @kept () (fixed NODE, moving NODE, {{cost_columns}});
+SCRATCH @untried () (fixed NODE, moving NODE, {{cost_columns}});
+
+LET entries = 2 * COUNT @entry;
+FILL @kept SELECT n.* FROM @entry AS n LIMIT 0;
+
+-- Drop the entries that lead nowhere, while that goes quickly.
+WHILE COUNT @entry > 2 * {{template "fixed-ends"}} AND 10 * COUNT @entry < 9 * :entries LOOP
+  LET entries = COUNT @entry;
+  FILL LEAST @cheapest SELECT n.fixed, {{cost "n"}}, n.moving FROM @entry AS n;
+  ADD @kept SELECT t.fixed, t.moving, {{cost "t"}} FROM @cheapest AS t;
+  FILL @untried
+  SELECT n.*
+  FROM @entry AS n
+  JOIN @cheapest AS t ON t.fixed = n.fixed
+  LEFT JOIN @pair AS Trust
+    ON Trust.src = CASE WHEN :backward = 0 THEN t.moving ELSE n.moving END
+    AND Trust.dst = CASE WHEN :backward = 0 THEN n.moving ELSE t.moving END
+  WHERE Trust.src IS NULL OR ({{cost "n"}}) < ({{cost "t" "Trust"}});
+  FILL @entry SELECT n.* FROM @untried AS n;
+END LOOP;
+ADD @entry SELECT n.* FROM @kept AS n;
+{{end}}
+
+{{define "fixed-ends"}}CASE WHEN :backward = 0 THEN COUNT @sources ELSE COUNT @targets END{{end}}
 
 {{/* Sets :detour, which keeps a deletion from reading heavy arcs, and :backward. */}}
 {{define "detour-and-direction"}}
