@@ -13,21 +13,22 @@ func (db bench) plainTable(values string) {
 }
 
 // fillPlain times the fastest way to such a table from a query: load, and then index.
-func (db bench) fillPlain(values, query string) time.Duration {
+func (db bench) fillPlain(value, query string) time.Duration {
 	db.Exec("DROP TABLE IF EXISTS plain")
 	return timed(func() {
 		if db.Postgres {
-			db.Exec("BEGIN", "CREATE TABLE plain (src integer, dst integer, "+values+")", "INSERT INTO plain "+query, "ALTER TABLE plain ADD PRIMARY KEY (src, dst)")
+			db.Exec("BEGIN", "SET LOCAL jit = off", "CREATE TABLE plain AS SELECT src::integer, dst::integer, "+value+"::bigint FROM ("+query+") AS q (src, dst, "+value+")",
+				"ALTER TABLE plain ADD PRIMARY KEY (src, dst)")
 		} else {
 			// Its key is the table itself, and the rows come in that order.
-			db.Exec("BEGIN", "CREATE TABLE plain (src integer, dst integer, "+values+", PRIMARY KEY (src, dst)) WITHOUT ROWID", "INSERT INTO plain "+query)
+			db.Exec("BEGIN", "CREATE TABLE plain (src integer, dst integer, "+value+" bigint, PRIMARY KEY (src, dst)) WITHOUT ROWID", "INSERT INTO plain "+query)
 		}
 		db.Exec("CREATE INDEX plain_dst ON plain (dst)", "COMMIT")
 	})
 }
 
 func (db bench) recursiveQuery() time.Duration {
-	return db.fillPlain("hops bigint", `
+	return db.fillPlain("hops", `
 		WITH RECURSIVE walk (src, dst, hops) AS (
 			SELECT src, src, 0 FROM (SELECT src FROM e UNION SELECT dst FROM e) AS node
 			UNION ALL
@@ -49,7 +50,7 @@ func (db bench) pgRouting(queries ...string) time.Duration {
 	}
 	var all times
 	for _, query := range queries {
-		all = append(all, repeated(func() time.Duration { return db.fillPlain("distance bigint", query) }))
+		all = append(all, repeated(func() time.Duration { return db.fillPlain("distance", query) }))
 	}
 	return slices.Min(all)
 }

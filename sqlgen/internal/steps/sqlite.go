@@ -64,7 +64,7 @@ func (c *SQLite) Compile(program *Program, room int) (string, error) {
 }
 
 func (c *SQLite) block(body []step, at place) string {
-	return layout(body, func(s step) string { return c.step(s, at) })
+	return layout(setAside(body, at), func(s step) string { return c.step(s, at) })
 }
 
 func (c *SQLite) step(s step, at place) string {

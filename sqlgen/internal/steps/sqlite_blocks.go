@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
 // A loop takes two triggers: one offers rounds, and the other runs them.
@@ -58,6 +60,29 @@ func height(body []step) (most int) {
 		}
 	}
 	return most
+}
+
+// searches reports whether a step holds a recursive query.
+func (s step) searches() bool {
+	return s.sql.holds(func(n node) bool { return n.is("RECURSIVE") }) || slices.ContainsFunc(slices.Concat(s.body, s.otherwise), step.searches)
+}
+
+// setAside gives each long run of steps before a recursive query a trigger of its own. A trigger's cursors stay open
+// to its end, and such a query opens its own anew for every row, at a cost that grows with those that are open.
+func setAside(body []step, at place) (kept []step) {
+	const longRun = 4
+	for {
+		run := slices.IndexFunc(body, step.searches)
+		if run < 0 {
+			return append(kept, body...)
+		}
+		if run >= longRun && height(body[:run]) < at.room-1 {
+			kept = append(kept, step{verb: branch, sql: fragment{{Token: sqltext.Token{Text: "true"}}}, body: body[:run]})
+		} else {
+			kept = append(kept, body[:run]...)
+		}
+		kept, body = append(kept, body[run]), body[run+1:]
+	}
 }
 
 // refuse joins the conditions around a refusal.

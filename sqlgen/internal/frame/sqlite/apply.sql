@@ -1,25 +1,11 @@
-{{/* One way into the program. */}}
-{{define "apply"}}
+{{/* Takes the sources. As a trigger of its own, it closes its cursors before the program runs. */}}
+{{define "compare-notes"}}
 {{statement "logic"}}
-CREATE VIEW {{create "view" .Name}} AS SELECT 0 AS how, NULL AS tenant WHERE 0;
+CREATE VIEW {{create "view" "compare"}} AS SELECT NULL AS tenant WHERE 0;
 {{statement "logic"}}
--- Brings one graph up to date: rereads the noted pairs, compares them with the
--- private copy, and maintains the view for those that differ.
-{{- if .Batch}}
--- how is {{manner.Incremental}} for that, {{manner.Rebuild}} on empty tables, {{/* */ -}}
-   {{manner.Stage}} before a client loads the rows itself and {{manner.Adopt}} after.
-{{- else}}
--- It lacks the steps that only a batch needs.
-{{- end}}
-CREATE TRIGGER {{create "trigger" (print .Name "_run")}} INSTEAD OF INSERT ON {{object .Name}}
-{{- if not .Batch}}
-WHEN {{template "any-note"}} AND NOT EXISTS (SELECT 1 FROM {{object "pause"}})
-{{- end}}
+-- Rereads the noted pairs of one graph, and keeps those that differ from the private copy.
+CREATE TRIGGER {{create "trigger" "compare_run"}} INSTEAD OF INSERT ON {{object "compare"}}
 BEGIN
-  {{include "start-run" .}}
-  {{- if not .Batch}}
-  {{include "follow-triggers"}}
-  {{- end}}
   {{- range .Feeds}}
   {{- if .Reader.Fixed}}
   INSERT INTO {{object "log"}} ({{notes}})
@@ -39,6 +25,31 @@ BEGIN
 
   {{include "intern" .}}
   {{- end}}
+END;
+{{end}}
+
+{{/* One way into the program. */}}
+{{define "apply"}}
+{{statement "logic"}}
+CREATE VIEW {{create "view" .Name}} AS SELECT 0 AS how, NULL AS tenant WHERE 0;
+{{statement "logic"}}
+-- Brings one graph up to date for the noted pairs.
+{{- if .Batch}}
+-- how is {{manner.Incremental}} for that, {{manner.Rebuild}} on empty tables, {{/* */ -}}
+   {{manner.Stage}} before a client loads the rows itself and {{manner.Adopt}} after.
+{{- else}}
+-- It lacks the steps that only a batch needs.
+{{- end}}
+CREATE TRIGGER {{create "trigger" (print .Name "_run")}} INSTEAD OF INSERT ON {{object .Name}}
+{{- if not .Batch}}
+WHEN {{template "any-note"}} AND NOT EXISTS (SELECT 1 FROM {{object "pause"}})
+{{- end}}
+BEGIN
+  {{include "start-run" .}}
+  {{- if not .Batch}}
+  {{include "follow-triggers"}}
+  {{- end}}
+  INSERT INTO {{object "compare"}} VALUES (NEW.tenant);
 
   {{nest .Body}}
   {{- if tenant}}

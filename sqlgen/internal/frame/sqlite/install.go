@@ -51,8 +51,6 @@ type route struct {
 // entry is one way into the program, and what apply.sql sees.
 type entry struct {
 	Name, Body string
-	Feeds      []*source.Feed
-	Spaces     []*source.Space
 	Scratch    []*steps.Relation
 	Result     string
 	// Batch is set when it has the steps for batches and rebuilds.
@@ -124,7 +122,7 @@ func (data *installation) compile(w *frame.Writer, view frame.View, p program.Pr
 	enter := func(name string, parsed program.Parsed, batch bool, depth int) error {
 		body, err := compiler.Compile(parsed.Steps, deepest-depth)
 		data.Entries = append(data.Entries, entry{
-			name, body, view.Sources.Feeds, view.Sources.Spaces, parsed.Steps.With(steps.Scratch), parsed.Result.Name, batch,
+			name, body, parsed.Steps.With(steps.Scratch), parsed.Result.Name, batch,
 		})
 		return err
 	}

@@ -19,6 +19,7 @@ A direct program gives "direct-steps", which makes the views batch, lose and gai
 
 {{with direct}}{{include "direct-steps" .}}{{end}}
 {{range .Blocks}}{{template "block" .}}{{end}}
+{{if .Entries}}{{template "compare-notes" .Sources}}{{end}}
 {{range .Entries}}{{template "apply" .}}{{end}}
 {{template "entry-points" .Called}}
 {{range .Triggers}}{{template "triggers" .}}{{end}}
