@@ -91,15 +91,31 @@ func (db bench) call(entry string) string {
 	return db.Either("SELECT v__"+entry+"()", "INSERT INTO v__"+entry+" DEFAULT VALUES")
 }
 
-// atOnce times a statement as one change, and then undoes it. SQLite is postponed for it, as it has only row triggers.
-func (db bench) atOnce(statement string) time.Duration {
-	db.Exec("BEGIN")
-	defer db.tidy()
-	defer db.Exec("ROLLBACK")
-	if db.Postgres {
-		return timed(func() { db.Exec(statement) })
+// atOnce gives a way to time a statement as one change, and undo it. SQLite is postponed for it, as it has only row triggers.
+func (db bench) atOnce(text string) func() time.Duration {
+	statements := []statement{db.prepare(text)}
+	if !db.Postgres {
+		statements = []statement{db.prepare(db.call("defer")), statements[0], db.prepare(db.call("refresh"))}
 	}
-	return timed(func() { db.Exec(db.call("defer"), statement, db.call("refresh")) })
+	return func() (elapsed time.Duration) {
+		db.Exec("BEGIN")
+		defer db.tidy()
+		defer db.Exec("ROLLBACK")
+		for _, s := range statements {
+			elapsed += s.run()
+		}
+		return elapsed
+	}
+}
+
+// byTurns gives the means of a few times of two measurements. Only the small one would notice the time to make plans.
+func byTurns(large, small func() time.Duration) (inLarge, inSmall time.Duration) {
+	var a, b times
+	small()
+	for start := time.Now(); len(a) == 0 || (len(a) < 5 && time.Since(start) < time.Second); {
+		a, b = append(a, large()), append(b, small())
+	}
+	return a.mean(), b.mean()
 }
 
 // toAndFro times a write and the one that undoes it, in two databases by turns. It gives the means of the first.
@@ -144,27 +160,25 @@ func (db bench) tenfold(p program, s shape) {
 	if p.allPairs() && s.deep {
 		sizes = [2]int{100, int(100 * math.Sqrt(10))}
 	}
-	header := []string{"View and graph", "`create`", "Build by SQL", "One edit", "Reweigh all", "Delete a third", "Insert a third"}
+	header := []string{"View and graph", "`refresh --full`", "Build by SQL", "One edit", "Reweigh all", "Delete a third", "Insert a third"}
 	row := tableOf("growth", "At ten times the size, in "+db.Either("PostgreSQL", "SQLite"), header).named(p.name + ", " + s.name)
 	record := func(column string, most float64, inLarge, inSmall time.Duration) {
 		row[slices.Index(header, column)] = growth(most, inLarge, inSmall)
 		db.b.Log(column, ": ", growth(most, inLarge, inSmall), " ", shown(inLarge))
 	}
 	whole := func(column, statement string) {
-		var inLarge, inSmall times
-		for start := time.Now(); len(inLarge) == 0 || (len(inLarge) < 3 && time.Since(start) < time.Second); {
-			small.atOnce(statement)
-			inSmall, inLarge = append(inSmall, small.atOnce(statement)), append(inLarge, db.atOnce(statement))
-		}
-		record(column, linear, inLarge.mean(), inSmall.mean())
+		inLarge, inSmall := byTurns(db.atOnce(statement), small.atOnce(statement))
+		record(column, linear, inLarge, inSmall)
 	}
-	inSmall := small.grow(p, s, sizes[0])
-	record("`create`", linear, db.grow(p, s, sizes[1]), inSmall)
+	small.grow(p, s, sizes[0])
+	db.grow(p, s, sizes[1])
+	inLarge, inSmall := byTurns(db.rebuild, small.rebuild)
+	record("`refresh --full`", linear, inLarge, inSmall)
 	whole("Build by SQL", db.call("rebuild"))
 
 	const first = "DELETE FROM e WHERE src = 0 AND dst = 1"
 	allowed := constant * (1 + db.rowsChanged([]string{first})) / (1 + small.rowsChanged([]string{first}))
-	inLarge, inSmall := toAndFro(db, small, first, "INSERT INTO e VALUES (0, 0, 1, 1, 1)")
+	inLarge, inSmall = toAndFro(db, small, first, "INSERT INTO e VALUES (0, 0, 1, 1, 1)")
 	record("One edit", allowed, inLarge, inSmall)
 
 	if p.definition.Weight+p.definition.RuleCost != "" {
@@ -193,7 +207,7 @@ func BenchmarkCliffs(b *testing.B) {
 		most        float64
 		write, undo string
 	}{
-		{"create", "`create` a schedule that is one chain", earliest, backwards, 5000, linear, "", ""},
+		{"create", "`create` a schedule that is one chain", earliest, backwards, 20_000, linear, "", ""},
 		{"lag", "Shorten that chain's first lag", earliest, chain, 2000, linear, "UPDATE e SET weight = 0 WHERE src = 0", "UPDATE e SET weight = 1 WHERE src = 0"},
 		{"fan", "A root gains an arc into a chain where each node also has a dear direct arc", rooted, shape{name: "fan", arcs: fan.arcs + " EXCEPT SELECT 0, 0, 1, 1"},
 			500, linear, "INSERT INTO e VALUES (0, 0, 1, 1, 1)", "DELETE FROM e WHERE src = 0 AND dst = 1"},
@@ -209,8 +223,7 @@ func BenchmarkCliffs(b *testing.B) {
 				if c.undo != "" {
 					inLarge, inSmall = toAndFro(db, small, c.write, c.undo)
 				} else if c.write != "" {
-					a, b := alternate(5, func(int) time.Duration { return db.atOnce(c.write) }, func(int) time.Duration { return small.atOnce(c.write) })
-					inLarge, inSmall = a.mean(), b.mean()
+					inLarge, inSmall = byTurns(db.atOnce(c.write), small.atOnce(c.write))
 				}
 				db.Exact("v")
 				db.atMost(cliffs, c.name, c.most, inLarge, inSmall)

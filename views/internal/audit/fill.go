@@ -133,11 +133,12 @@ func (g *Graph) fillSchedule(ctx context.Context) error {
 	if err != nil || len(distance) == 0 {
 		return err
 	}
-	// Where the values pass the limit, as only those of a stable schedule may, all move back by as much.
-	excess := max(-oracle.Limit-slices.Min(distance), 0)
-	rows := make([]path, len(distance))
+	rows, excess := make([]path, len(distance)), max(-oracle.Limit-slices.Min(distance), 0)
 	for node, reach := range graph.Forest(distance) {
-		reach.Distance += excess
+		if g.View.Definition.Solution == sqlgen.Stable {
+			// It keeps no paths. Where its values pass the limit, all move back by as much.
+			reach = oracle.Reach{Distance: reach.Distance + excess, Node: reach.Node, Parent: oracle.None}
+		}
 		rows[node].Reach = reach
 	}
 	return load(ctx, g, "pair", each(rows), g.pathColumns(numberColumn("src", func(path) int64 { return 0 }), true, true)...)

@@ -80,6 +80,14 @@ FROM {{object "search"}}({{.Leading}}ARRAY(SELECT s.src FROM @stale AS s)) AS r;
 
 {{define "batch-by-relaxing"}}
 WORK @afresh (src NODE, dst NODE) ({{cost_columns}});
+WORK @later ({{cost_columns}}, src NODE, dst NODE) ();
+{{- if .Weighted}}
+
+-- The horizon advances by the mean weight of an arc.
+LET stride =
+SELECT CASE WHEN min(e.weight) < 0 THEN -1 ELSE CAST({{least}}(avg(e.weight), {{limit}}) AS bigint) END
+FROM @arc AS e;
+{{- end}}
 
 -- A source starts afresh when one of its shortest paths loses an arc.
 FILL LEAST @stale
@@ -135,18 +143,20 @@ SELECT n.node, n.node, {{no_cost}} FROM @born AS n;
 {{end}}
 
 {{/*
-Relaxes arcs round by round from @offer, in the result or beside it. It stops early at a negative cycle.
+Relaxes arcs round by round from @offer, in the result or beside it. It stops early at a negative cycle. After the
+first rounds, and with no negative arc, an offer beyond the horizon waits until nothing nearer is left.
 
 A distance past the limit is held there and makes no offers. Followed by negative arcs it would pass for a shorter
 path than there is, and a path in range never needs it.
 */}}
 {{define "relax"}}
+LET round, horizon = SELECT 0, {{unbounded}};
 WHILE ANY @offer LOOP
   FILL @frontier
   SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
   FROM @offer AS o
   LEFT JOIN @{{.Table}} AS p ON p.src = o.src AND p.dst = o.dst
-  WHERE p.src IS NULL OR ({{cost "o"}}) < ({{cost "p"}});
+  WHERE o.{{.Nearness}} <= :horizon AND (p.src IS NULL OR ({{cost "o"}}) < ({{cost "p"}}));
   {{- if eq .Table "pair"}}
   {{include "write-frontier"}}
   {{- else}}
@@ -170,7 +180,33 @@ WHILE ANY @offer LOOP
   {{- if .Weighted}}
   WHERE f.distance <= {{limit}} AND :looped = 0
   {{- end}};
+  LET round = :round + 1;
+  IF :round >= {{loose_rounds}}{{if .Weighted}} AND :stride >= 0{{end}} THEN
+    {{include "hold-back" .}}
+  END IF;
 END LOOP;
+CLEAR @later;
+{{end}}
+
+{{define "hold-back"}}
+LET horizon = CASE WHEN :round = {{loose_rounds}} THEN -1 ELSE :horizon END;
+ADD @later
+SELECT {{cost "o"}}, o.src, o.dst
+FROM @offer AS o
+LEFT JOIN @{{.Table}} AS p ON p.src = o.src AND p.dst = o.dst
+WHERE o.{{.Nearness}} > :horizon AND (p.src IS NULL OR ({{cost "o"}}) < ({{cost "p"}}));
+IF NOT EXISTS (SELECT 1 FROM @offer AS o WHERE o.{{.Nearness}} <= :horizon) THEN
+  LET passed, horizon =
+  SELECT :horizon, o.{{.Nearness}}{{if .Weighted}} + :stride{{end}}
+  FROM @later AS o
+  WHERE o.{{.Nearness}} > :horizon
+  ORDER BY o.{{.Nearness}}
+  LIMIT 1;
+  FILL LEAST @offer
+  SELECT o.src, o.dst, {{cost "o"}}
+  FROM @later AS o
+  WHERE o.{{.Nearness}} > :passed AND o.{{.Nearness}} <= :horizon;
+END IF;
 {{end}}
 
 {{define "write-frontier"}}

@@ -110,6 +110,14 @@ type relaxation struct {
 	Weighted bool
 }
 
+// Nearness is the first part of a cost.
+func (r relaxation) Nearness() string {
+	if r.Weighted {
+		return "distance"
+	}
+	return "hops"
+}
+
 // Into names the table.
 func (p pairs) Into(table string) relaxation { return relaxation{table, p.Weighted} }
 
@@ -118,7 +126,7 @@ func (o *Options) AllPairs(host program.Host, cost program.Cost, forest bool) pr
 	data := pairs{
 		Weighted: cost.Weighted, Undirected: o.Undirected, Acyclic: o.Acyclic, Forest: forest,
 		FirstOrder: o.Algorithm == firstOrder, Bounded: o.Algorithm == bounded, ArcFrom: "arc",
-		Merges: host.Database == program.Postgres && cost.Weighted && o.Algorithm != firstOrder,
+		Merges:   host.Database == program.Postgres && cost.Weighted && o.Algorithm != firstOrder,
 		Searches: host.Routines && o.Algorithm != firstOrder, Leading: host.Leading,
 	}
 	if cost.Weighted {

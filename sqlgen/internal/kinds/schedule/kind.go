@@ -61,12 +61,13 @@ type searches struct {
 func (o *Options) Program(host program.Host) program.Program {
 	// Even with no weight column the arcs are negative.
 	trees := tree.Trees{VirtualRoot: true, Negative: true, Acyclic: o.Acyclic, Depth: source.Limit}
-	p := trees.Program()
-	if o.Solution == stable {
-		// Its values may use both signs.
-		trees.Depth = 2 * source.Limit
-		p.Folders, p.Data = append(p.Folders, templates), searches{trees, host.NamesCycles}
-		p.Maintain, p.Forget = "stable", "stable-forget"
+	if o.Solution == earliest {
+		return trees.Program()
 	}
+	// Its values may use both signs, and its searches keep no levels.
+	trees.Depth, trees.NoHubs = 2*source.Limit, true
+	p := trees.Program()
+	p.Folders, p.Data = append(p.Folders, templates), searches{trees, host.NamesCycles}
+	p.Maintain, p.Forget = "stable", "stable-forget"
 	return p
 }

@@ -5,9 +5,11 @@ Idea       A value is minus a distance. A row becomes an arc a -> b of weight w 
            distance(b) <= distance(a) + w, and constraints that cannot be met become a negative cycle.
            Solution earliest is then the program of kind tree, from a virtual root 0 that precedes every node.
            Solution stable, below, keeps any solution. When a new arc is not met, it searches from both ends for the
-           nodes that have to give way. Only a rebuild computes the earliest solution.
+           nodes that have to give way. A rebuild, and a batch whose searches grow long, use the program of kind
+           tree from the values as they are.
 Invariant  @pair has one row (0, node) for each node, and every arc's demand is met. Under earliest, each distance is
-           also the greatest that is not above 0. Under stable, rows are refused only if no solution is in range.
+           also the greatest that is not above 0. Under stable, rows are refused only if no solution is in range, and
+           between writes no row has hops or a parent.
 Paper      Zhou and Müller, "Solving Systems of Difference Constraints Incrementally with Bidirectional Search".
 */}}
 {{define "stable"}}
@@ -16,38 +18,76 @@ WORK @search (side, node NODE) (slack, via NODE);
 WORK @search_order (side, slack, step, node NODE) ();
 SCRATCH @reached () (node NODE, slack, via NODE);
 
-{{if batch -}}
-IF :how = {{manner.Rebuild}} THEN
-  {{include "tree-repair" .Earliest}}
-
-  -- Where the earliest values pass the limit, all move back by as much.
-  LET excess =
-  SELECT -{{limit}} - min(p.distance)
-  FROM @born AS n
-  JOIN @pair AS p ON p.src = 0 AND p.dst = n.node;
-  UPDATE @pair
-  SELECT 0, p.dst, p.distance + :excess, p.hops, p.parent
-  FROM @born AS n
-  JOIN @pair AS p ON p.src = 0 AND p.dst = n.node
-  WHERE :excess > 0;
-
-  -- The searches below keep no levels.
-  DELETE @level
-  SELECT l.src, l.hub, l.inward, l.node
-  FROM @promoted AS n
-  JOIN @level AS l ON l.src = 0 AND l.hub = n.node;
-  DELETE @hub SELECT n.node FROM @promoted AS n;
+INSERT @pair SELECT 0, n.node, 0, 0, CAST(NULL AS bigint) FROM @born AS n;
+{{- if batch}}
+LET together, patience = SELECT :afresh, 8 * COUNT @arc_change + :size / 256 + 1000;
+IF :afresh = 1 THEN
+  {{include "insert-changes"}}
 ELSE
   {{include "stable-edits" .}}
 END IF;
-{{- else -}}
+{{- else}}
 {{include "stable-edits" .}}
 {{- end}}
+{{- if .Earliest.Acyclic}}
+
+{{include "rank"}}
+{{- end}}
+{{- if batch}}
+
+IF :together = 1 THEN
+  {{include "meet-together" .Earliest}}
+END IF;
+{{- end}}
+{{end}}
+
+{{define "meet-together"}}
+-- Meet all the constraints that are left at once, by moving values only upwards.
+LET lowered, lost = SELECT COUNT @arc_change, 0;
+FILL LEAST @offer
+SELECT 0, c.dst, {{clamped "tail" "+c.weight"}}, c.src
+{{include "unmet-changes"}};
+{{include "move-branches" .}}
+
+-- Where the earliest values pass the limit, all move back by as much.
+LET excess =
+SELECT -{{limit}} - min(p.distance)
+FROM @born AS n
+JOIN @pair AS p ON p.src = 0 AND p.dst = n.node;
+UPDATE @pair (distance)
+SELECT 0, p.dst, p.distance + :excess
+FROM @born AS n
+JOIN @pair AS p ON p.src = 0 AND p.dst = n.node
+WHERE :excess > 0;
+
+UPDATE @pair (hops, parent)
+SELECT 0, p.dst, 0, CAST(NULL AS bigint)
+FROM @pair_child AS p
+WHERE p.src = 0 AND p.parent IS NOT NULL;
+{{end}}
+
+{{define "unmet-changes"}}
+FROM @arc_change AS c
+JOIN @pair AS tail ON tail.src = 0 AND tail.dst = c.src
+JOIN @pair AS head ON head.src = 0 AND head.dst = c.dst
+WHERE tail.distance + c.weight < head.distance
+{{end}}
+
+{{/* Searches for one arc after another can move the same nodes again and again. */}}
+{{define "lose-patience"}}
+LET patience = :patience - :step;
+IF :patience < 0 THEN
+  -- Stop searching, if no value can leave the range when the rest are met together.
+  LET together, patience =
+  SELECT CASE WHEN (
+    SELECT coalesce(sum(1.0 * (head.distance - tail.distance - c.weight)), 0)
+    {{include "unmet-changes"}}
+  ) - (SELECT min(p.distance) FROM @pair AS p WHERE p.src = 0) < {{limit}} / 2 THEN 1 ELSE 0 END, {{limit}};
+END IF;
 {{end}}
 
 {{/* A looser constraint moves nothing. The tighter ones are added one at a time. */}}
 {{define "stable-edits"}}
-INSERT @pair SELECT 0, n.node, 0, 0, CAST(NULL AS bigint) FROM @born AS n;
 DELETE @arc
 SELECT c.src, c.dst
 FROM @arc_change AS c
@@ -67,17 +107,16 @@ LOOP
   FROM @pair AS tail
   JOIN @pair AS head ON head.src = 0 AND head.dst = :b
   WHERE tail.src = 0 AND tail.dst = :a;
-  IF :gap > 0 THEN
+  IF :gap > 0{{if batch}} AND :together = 0{{end}} THEN
     {{include "search-both-ways"}}
     {{include "check-meeting" .}}
     {{include "close-gap"}}
+    {{- if batch}}
+    {{include "lose-patience"}}
+    {{- end}}
   END IF;
   PUT @arc SELECT :a, :b, :w;
 END LOOP;
-{{- if .Earliest.Acyclic}}
-
-{{include "rank"}}
-{{- end}}
 {{end}}
 
 {{/*

@@ -47,9 +47,11 @@ WHILE :rank IS NOT NULL AND :lost + :gains > 0 LOOP
   IF :lost > 0 THEN
     DELETE @lost SELECT b.src, b.dst FROM @branch AS b;
   END IF;
+  {{- if hubs}}
   IF :hubs = 1 THEN
     {{include "hub-round" .}}
   END IF;
+  {{- end}}
   IF :lost + :gains > 0 THEN
     {{include "enqueue" "offers-from-branch"}}
   END IF;
@@ -70,7 +72,7 @@ SELECT n.* FROM @offer AS n
 SELECT f.src, e.dst, {{named_cost "f" "+e.weight"}}, f.dst AS parent
 FROM @branch AS f
 JOIN @arc AS e ON e.src = f.dst AND e.weight IS NOT NULL
-WHERE f.distance <= {{limit}} AND (:hubs = 0 OR (f.dst) NOT IN @hub)
+WHERE f.distance <= {{limit}}{{if hubs}} AND (:hubs = 0 OR (f.dst) NOT IN @hub){{end}}
   AND (:gains > 0 OR (f.src, e.dst) IN @lost)
 {{end}}
 

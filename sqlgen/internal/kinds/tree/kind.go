@@ -95,6 +95,8 @@ type Trees struct {
 	// Negative is set when an arc may weigh less than nothing.
 	Negative bool
 	Acyclic  bool
+	// NoHubs is set when only the template move-branches is used.
+	NoHubs bool
 	// Depth is how far below 0 a distance may be.
 	Depth int64
 }
@@ -108,6 +110,7 @@ func (t Trees) Program() program.Program {
 			"lost":       func() int64 { return lost },
 			"last_rank":  func() int64 { return lastRank },
 			"few_arcs":   func() int { return fewArcs },
+			"hubs":       func() bool { return !t.NoHubs },
 			"hub_degree": func() int { return hubDegree },
 			"sides":      func() []program.Side { return program.Sides("arc") },
 		},

@@ -35,7 +35,9 @@ SCRATCH @doubtful (src NODE, dst NODE) ();
 SCRATCH @moved (src NODE, dst NODE) (round, parent NODE);
 SCRATCH @first (src NODE, dst NODE) (round, parent NODE);
 {{- end}}
+{{- if hubs}}
 {{include "hub-relations"}}
+{{- end}}
 {{end}}
 
 {{define "tree-repair"}}
