@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -135,6 +136,8 @@ func pin(c choice) (string, error) {
 
 // TestEveryCombinationIsPinned also checks that the combinations reach every piece of every template.
 func TestEveryCombinationIsPinned(t *testing.T) {
+	// It makes much garbage and keeps little, so by default it would spend half its time collecting.
+	defer debug.SetGCPercent(debug.SetGCPercent(1600))
 	lines := make([]string, 1+len(combinations))
 	lines[0] = "# Hashes of the emitted SQL, white space aside, for:"
 	for _, p := range places {

@@ -63,6 +63,9 @@ func (v installed) storageSuits(ctx context.Context, fresh sqlgen.Manifest) (boo
 		v.Schema.Distributed != fresh.Schema.Distributed || v.Schema.Child != fresh.Schema.Child || !slices.Equal(v.Carried, fresh.Carried) {
 		return false, nil
 	}
+	if slices.ContainsFunc(fresh.Objects, func(o sqlgen.Object) bool { return o.Type == "table" && !slices.Contains(v.Objects, o) }) {
+		return false, nil
+	}
 	missing, err := v.missingObjects(ctx)
 	if err != nil || slices.ContainsFunc(missing, v.isStorage) {
 		return false, err

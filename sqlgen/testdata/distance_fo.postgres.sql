@@ -65,8 +65,18 @@ ALTER TABLE "v__pair" ADD PRIMARY KEY (src, dst);
 
 CREATE TABLE "v__arc" (src bigint, dst bigint, weight bigint, PRIMARY KEY (src, dst));
 
+-- Empty between writes.
+CREATE UNLOGGED TABLE "v__afresh" (turn bigint, src bigint, dst bigint, distance bigint, hops bigint, PRIMARY KEY (turn, src, dst));
+
+-- Empty between writes.
+CREATE UNLOGGED TABLE "v__later" (turn bigint, distance bigint, hops bigint, src bigint, dst bigint, PRIMARY KEY (turn, distance, hops, src, dst));
+
 -- The number of rows in the view. Its key rises, so the newest version is found first.
 CREATE TABLE "v__size" (turn bigint, size bigint, PRIMARY KEY (turn));
+
+-- One hub would make the planner expect many rows of every look-up, and clear a large hash table for each write.
+ALTER TABLE "v__arc" ALTER src SET (n_distinct = -1), ALTER src SET STATISTICS 1,
+  ALTER dst SET (n_distinct = -1), ALTER dst SET STATISTICS 1;
 
 CREATE INDEX "v__arc_to" ON "v__arc" (dst, weight)
 WHERE src | 1 <> 0;
@@ -207,6 +217,12 @@ DECLARE
   _cap bigint;
   _backward bigint;
   _tangled bigint;
+  _stride bigint;
+  _worked bigint;
+  _round bigint;
+  _horizon bigint;
+  _looped bigint;
+  _passed bigint;
   _a bigint;
   _b bigint;
   _state bigint;
@@ -227,6 +243,8 @@ DECLARE
   entry_fixed bigint[]; entry_moving bigint[]; entry_distance bigint[]; entry_hops bigint[];
   temp_src bigint[]; temp_dst bigint[]; temp_distance bigint[]; temp_hops bigint[];
   stale_src bigint[];
+  afresh_turn bigint := date_part('epoch', clock_timestamp()) * 1e6;
+  later_turn bigint := afresh_turn;
 BEGIN
   INSERT INTO "v__graph" AS g
   VALUES (true, concat(pg_current_xact_id(), ' ', extract(epoch FROM now())))
@@ -237,45 +255,58 @@ BEGIN
     DELETE FROM "v__pair" WHERE true;
     DELETE FROM "v__size" WHERE true;
     DELETE FROM "v__node" WHERE true;
-    _notes := ARRAY(
-      SELECT ROW(n.*)::"v__note"
-      FROM (
-        SELECT 1, e.src, e.dst
-        FROM "v__arc_source" AS e
-      ) AS n);
-  END IF;
-
-  -- What the user's tables now say about each noted pair.
-  WITH note AS NOT MATERIALIZED (SELECT * FROM unnest(_notes))
-  SELECT array_agg(f.found) INTO _found
-  FROM (
-    SELECT ROW(1, n.src, n.dst, truth.*)::"v__found" AS found
+    SELECT array_agg(f.found) INTO _found
     FROM (
-      SELECT DISTINCT
-        CASE WHEN note.src IS NULL THEN note.dst ELSE note.src END AS src,
-        CASE WHEN note.dst IS NULL THEN note.src ELSE note.dst END AS dst
-      FROM note
-      WHERE feed = 1
-    ) AS n, LATERAL (
-      SELECT coalesce(max(state), 0),
-        min(weight)::bigint AS weight,
-        NULL::bigint AS low,
-        NULL::bigint AS high
+      SELECT ROW(1, e.src, e.dst, max(state),
+        min(weight)::bigint,
+        NULL::bigint,
+        NULL::bigint)::"v__found" AS found
       FROM (
-        SELECT e.state AS state, e.weight AS weight
-        FROM "v__arc_source" AS e
-        WHERE e.src = /*node*/ n.src AND e.dst = /*node*/ n.dst
+        SELECT src AS src, dst AS dst,
+          0 AS state, 0::bigint AS weight
+        FROM "v__log" WHERE false
         UNION ALL
-        SELECT e.state AS state, e.weight AS weight
+        SELECT CASE WHEN e.src IS NULL THEN e.dst ELSE e.src END AS src,
+        CASE WHEN e.dst IS NULL THEN e.src ELSE e.dst END AS dst,
+          e.state, e.weight
         FROM "v__arc_source" AS e
-        WHERE e.src = /*node*/ n.src AND e.dst IS NULL AND n.src = /*node*/ n.dst
-        UNION ALL
-        SELECT e.state AS state, e.weight AS weight
-        FROM "v__arc_source" AS e
-        WHERE e.src IS NULL AND e.dst = /*node*/ n.dst AND n.src = /*node*/ n.dst
       ) AS e
-    ) AS truth
-  ) AS f;
+      WHERE NOT e.src IS NULL AND NOT e.dst IS NULL
+      GROUP BY e.src, e.dst
+    ) AS f;
+  ELSIF _how = 0 THEN
+    -- What the user's tables now say about each noted pair.
+    WITH note AS NOT MATERIALIZED (SELECT * FROM unnest(_notes))
+    SELECT array_agg(f.found) INTO _found
+    FROM (
+      SELECT ROW(1, n.src, n.dst, truth.*)::"v__found" AS found
+      FROM (
+        SELECT DISTINCT
+          CASE WHEN note.src IS NULL THEN note.dst ELSE note.src END AS src,
+          CASE WHEN note.dst IS NULL THEN note.src ELSE note.dst END AS dst
+        FROM note
+        WHERE feed = 1
+      ) AS n, LATERAL (
+        SELECT coalesce(max(state), 0),
+          min(weight)::bigint,
+          NULL::bigint,
+          NULL::bigint
+        FROM (
+          SELECT e.state AS state, e.weight AS weight
+          FROM "v__arc_source" AS e
+          WHERE e.src = /*node*/ n.src AND e.dst = /*node*/ n.dst
+          UNION ALL
+          SELECT e.state AS state, e.weight AS weight
+          FROM "v__arc_source" AS e
+          WHERE e.src = /*node*/ n.src AND e.dst IS NULL AND n.src = /*node*/ n.dst
+          UNION ALL
+          SELECT e.state AS state, e.weight AS weight
+          FROM "v__arc_source" AS e
+          WHERE e.src IS NULL AND e.dst = /*node*/ n.dst AND n.src = /*node*/ n.dst
+        ) AS e
+      ) AS truth
+    ) AS f;
+  END IF;
 
   WITH fresh AS (
     INSERT INTO "v__node"
@@ -287,8 +318,8 @@ BEGIN
       WHERE f.state > 0
     ) AS k
     WHERE NOT k.key IS NULL
-      AND NOT EXISTS (SELECT id FROM "v__node"
-      WHERE key = /*node*/ k.key AND id | 1 <> 0 OFFSET 0)
+      AND (_how <> 0 OR NOT EXISTS (SELECT id FROM "v__node"
+      WHERE key = /*node*/ k.key AND id | 1 <> 0 OFFSET 0))
     RETURNING id
   )
   SELECT array_agg(id) INTO born_node FROM fresh;
@@ -305,7 +336,8 @@ BEGIN
     OFFSET 0
   ) AS n
   LEFT JOIN LATERAL (
-    SELECT * FROM "v__arc" WHERE src = n.src AND dst = n.dst OFFSET 0
+    SELECT * FROM "v__arc"
+    WHERE _how = 0 AND src = n.src AND dst = n.dst OFFSET 0
   ) AS m ON true
   WHERE CASE
     WHEN m.src IS NULL THEN n.state > 0
@@ -325,7 +357,7 @@ BEGIN
     SELECT count(*) INTO _size FROM "v__pair" WHERE true;
   END IF;
 
-  _afresh := CASE WHEN _how IN (1, 2) THEN 1 ELSE 0 END;
+  _afresh := CASE WHEN _how = 1 THEN 1 ELSE 0 END;
   IF ((1 < ANY (arc_change_state)) IS TRUE) THEN
     IF ((2 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none';
@@ -338,559 +370,701 @@ BEGIN
     END IF;
   END IF;
   IF (_how = 2) THEN
-    IF (_afresh = 1) THEN
-      IF (1 = ANY (arc_change_state)) IS TRUE THEN
-        INSERT INTO "v__arc" (src, dst, weight)
-        SELECT q.* FROM (
-          SELECT c.src, c.dst, c.weight
-          FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-          WHERE c.state = 1
-        ) AS q (src, dst, weight);
-      END IF;
-    ELSE
-      IF (0 = ANY (arc_change_state)) IS TRUE THEN
-        DELETE FROM "v__arc" AS t
-        USING (
-          SELECT c.src, c.dst
-          FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-          WHERE c.state = 0
-        ) AS q (src, dst)
-        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-        WHERE t.ctid = hit.ctid;
-      END IF;
-      IF (1 = ANY (arc_change_state)) IS TRUE THEN
-        INSERT INTO "v__arc" (src, dst, weight)
-        SELECT q.* FROM (
-          SELECT c.src, c.dst, c.weight
-          FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-          WHERE c.state = 1
-        ) AS q (src, dst, weight)
-        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
-      END IF;
+    IF (1 = ANY (arc_change_state)) IS TRUE THEN
+      INSERT INTO "v__arc" (src, dst, weight)
+      SELECT q.* FROM (
+        SELECT c.src, c.dst, c.weight
+        FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+        WHERE c.state = 1
+      ) AS q (src, dst, weight);
     END IF;
-  END IF;
-
-  -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
-  _changes := coalesce(cardinality(arc_change_src), 0)::bigint;
-  IF (_how = 0 AND _changes > 32) THEN
-    SELECT CASE WHEN count(*) < 12 * _changes THEN 1 ELSE _how END
-    FROM (SELECT 1 FROM "v__arc" AS e LIMIT 12 * _changes) AS e
-    INTO _how;
-  END IF;
-  _spoilt := 0;
-  IF (_how = 0) THEN
-    IF (born_node IS NOT NULL) THEN
-      INSERT INTO "v__pair" (src, dst, distance, hops)
-      SELECT q.* FROM (SELECT n.node, n.node, 0, 0 FROM unnest(born_node) AS n (node)) AS q (src, dst, distance, hops);
-      GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+  ELSE
+    -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
+    _changes := coalesce(cardinality(arc_change_src), 0)::bigint;
+    IF (_how = 0 AND _changes > 32) THEN
+      SELECT CASE WHEN count(*) < 12 * _changes THEN 1 ELSE _how END
+      FROM (SELECT 1 FROM "v__arc" AS e LIMIT 12 * _changes) AS e
+      INTO _how;
     END IF;
-
-    -- Removals come first, so that a move never looks like a cycle. A raise is a
-    -- removal of the old weight w; a lowering is an insertion of the new one.
-    FOR _a, _b, _state, _weight, _removing, _w IN
-      SELECT c.src, c.dst, c.state, c.weight,
-        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
-        CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
-      FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-      ORDER BY removing DESC
-    LOOP
-      IF (_state = 0) THEN
-        DELETE FROM "v__arc" AS t
-        USING (SELECT _a, _b) AS q (src, dst)
-        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-        WHERE t.ctid = hit.ctid;
-      ELSE
-        INSERT INTO "v__arc" (src, dst, weight)
-        SELECT q.* FROM (SELECT _a, _b, _weight) AS q (src, dst, weight)
-        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
-      END IF;
-      IF (_spoilt = 0 AND _weight IS NOT NULL AND EXISTS (
-        SELECT 1
-        FROM "v__pair" AS back
-        WHERE back.src = _b AND back.dst = _a AND back.distance + _weight < 0 OFFSET 0
-      )) THEN
-        RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a negative cycle'
-          || coalesce(': ' || "v__cycle"(_b, _a, false), '');
+    _spoilt := 0;
+    IF (_how = 0) THEN
+      IF (born_node IS NOT NULL) THEN
+        INSERT INTO "v__pair" (src, dst, distance, hops)
+        SELECT q.* FROM (SELECT n.node, n.node, 0, 0 FROM unnest(born_node) AS n (node)) AS q (src, dst, distance, hops);
+        GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
       END IF;
 
-      -- An arc matters if it beats the known path or, when it goes, if it equals it.
-      -- Adding "removing" to the hops turns each < below into <=.
-      IF (_spoilt = 0 AND _w IS NOT NULL AND NOT EXISTS (
-        SELECT 1
-        FROM "v__pair" AS p
-        WHERE p.src = _a AND p.dst = _b AND (p.distance, p.hops + _removing) <= (_w, 1) OFFSET 0
-      )) THEN
-        -- With no negative arc, no arc of a path outweighs the path.
-        SELECT CASE WHEN _w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e OFFSET 0) THEN 4611686018427387905 ELSE 0 END
-        INTO _spare;
-        IF (_removing = 1) THEN
-          SELECT array_agg(node), array_agg(weight)
-          INTO into_b_node, into_b_weight
-          FROM (
-            SELECT e.src, e.weight
-            FROM (SELECT * FROM "v__arc" WHERE src | 1 <> 0) AS e
-            WHERE e.dst = _b AND e.weight IS NOT NULL
-            ORDER BY e.weight LIMIT 256
-          ) AS q (node, weight);
-          SELECT array_agg(node), array_agg(weight)
-          INTO out_of_a_node, out_of_a_weight
-          FROM (
-            SELECT e.dst, e.weight
-            FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src | 2 <> 0) AS e
-            WHERE e.src = _a AND e.weight IS NOT NULL
-            ORDER BY e.weight LIMIT 256
-          ) AS q (node, weight);
-
-          -- A way of equal cost only spares work, and nearly always takes one of the lightest arcs.
-          SELECT
-            (SELECT max(e.weight) FROM (SELECT e.weight FROM unnest(into_b_node, into_b_weight) AS e (node, weight) ORDER BY e.weight LIMIT 8) AS e),
-            (SELECT max(e.weight) FROM (SELECT e.weight FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight) ORDER BY e.weight LIMIT 8) AS e)
-          INTO _light_in, _light_out;
+      -- Removals come first, so that a move never looks like a cycle. A raise is a
+      -- removal of the old weight w; a lowering is an insertion of the new one.
+      FOR _a, _b, _state, _weight, _removing, _w IN
+        SELECT c.src, c.dst, c.state, c.weight,
+          CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
+          CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN c.was ELSE c.weight END
+        FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+        ORDER BY removing DESC
+      LOOP
+        IF (_state = 0) THEN
+          DELETE FROM "v__arc" AS t
+          USING (SELECT _a, _b) AS q (src, dst)
+          CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+          WHERE t.ctid = hit.ctid;
+        ELSE
+          INSERT INTO "v__arc" (src, dst, weight)
+          SELECT q.* FROM (SELECT _a, _b, _weight) AS q (src, dst, weight)
+          ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+        END IF;
+        IF (_spoilt = 0 AND _weight IS NOT NULL AND EXISTS (
+          SELECT 1
+          FROM "v__pair" AS back
+          WHERE back.src = _b AND back.dst = _a AND back.distance + _weight < 0 OFFSET 0
+        )) THEN
+          RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a negative cycle'
+            || coalesce(': ' || "v__cycle"(_b, _a, false), '');
         END IF;
 
-        -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
-        SELECT array_agg(src), array_agg(distance), array_agg(hops), array_agg(fresh)
-        INTO sources_src, sources_distance, sources_hops, sources_fresh
-        FROM (
-          SELECT to_a.src, to_a.distance + _w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END
-          FROM (SELECT * FROM "v__pair" WHERE (src | 1 <> 0 OR (dst IS NULL) IS FALSE)) AS to_a
-          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE to_b.src = to_a.src AND to_b.dst = _b OFFSET 0) AS to_b ON true
-          WHERE to_a.dst = _a
-            AND CASE
-              WHEN (to_a.distance + _w, to_a.hops + 1) >= (to_b.distance, to_b.hops + _removing) THEN false
-              ELSE _removing = 0 OR NOT EXISTS (
-                SELECT 1
-                FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
-                JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = to_a.src AND other.dst = e.node OFFSET 0) AS other ON true
-                WHERE e.weight <= least(_light_in, to_b.distance + _spare)
-                  AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops) OFFSET 0
-              ) END
-        ) AS q (src, distance, hops, fresh);
-
-        -- Targets: likewise the nodes that a reaches through the arc.
-        SELECT array_agg(dst), array_agg(distance), array_agg(hops)
-        INTO targets_dst, targets_distance, targets_hops
-        FROM (
-          SELECT from_b.dst, from_b.distance, from_b.hops
-          FROM "v__pair" AS from_b
-          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS from_a WHERE from_a.src = _a AND from_a.dst = from_b.dst OFFSET 0) AS from_a ON true
-          WHERE from_b.src = _b
-            AND CASE
-              WHEN (from_b.distance + _w, from_b.hops + 1) >= (from_a.distance, from_a.hops + _removing) THEN false
-              ELSE _removing = 0 OR NOT EXISTS (
-                SELECT 1
-                FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight)
-                JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = e.node AND other.dst = from_b.dst OFFSET 0) AS other ON true
-                WHERE e.weight <= least(_light_out, from_a.distance + _spare)
-                  AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops) OFFSET 0
-              ) END
-        ) AS q (dst, distance, hops);
-        IF (coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint > 50000000) THEN
-          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-        END IF;
-
-        -- Susp: the pairs of a source and a target whose best path uses the arc.
-        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
-        INTO susp_src, susp_dst, susp_distance, susp_hops, susp_fresh
-        FROM (
-          SELECT s.src, t.dst, s.distance + t.distance, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
-          FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
-          CROSS JOIN unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
-          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = s.src AND p.dst = t.dst OFFSET 0) AS p ON true
-          WHERE p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + _removing)
-        ) AS q (src, dst, distance, hops, fresh);
-        _suspects := _suspects + 1 * coalesce(cardinality(susp_src), 0)::bigint;
-        IF (_removing = 1) THEN
-          IF ((susp_src IS NOT NULL)) THEN
-            -- No suspect pair grows by more than the best way round the arc does.
-            SELECT least(
-              coalesce(min(Trust.distance + e.weight) - _w, 4611686018427387905),
-              4611686018427387905 - _spare
-            ) + _spare
-            FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
-            JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = _a AND Trust.dst = e.node OFFSET 0) AS Trust ON true
-            WHERE NOT (((e.node) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) AND e.node <> _b
-            INTO _detour;
-
-            -- Work from the end with fewer arcs to read. The counts stop early at a hub.
-            _cap := 64 * (coalesce(cardinality(sources_src), 0)::bigint + coalesce(cardinality(targets_dst), 0)::bigint);
-            SELECT CASE
-              WHEN (
-                CASE WHEN o.n < _cap THEN o.n ELSE 99 * o.n END
-                + coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(sources_src), 0)::bigint / 8.0
-              ) * coalesce(cardinality(targets_dst), 0)::bigint < (
-                CASE WHEN i.n < _cap THEN i.n ELSE 99 * i.n END
-                + coalesce(cardinality(targets_dst), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint / 8.0
-              ) * coalesce(cardinality(sources_src), 0)::bigint
-              THEN 1 ELSE 0 END
+        -- An arc matters if it beats the known path or, when it goes, if it equals it.
+        -- Adding "removing" to the hops turns each < below into <=.
+        IF (_spoilt = 0 AND _w IS NOT NULL AND NOT EXISTS (
+          SELECT 1
+          FROM "v__pair" AS p
+          WHERE p.src = _a AND p.dst = _b AND (p.distance, p.hops + _removing) <= (_w, 1) OFFSET 0
+        )) THEN
+          -- With no negative arc, no arc of a path outweighs the path.
+          SELECT CASE WHEN _w < 0 OR EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE weight < 0) AS e OFFSET 0) THEN 4611686018427387905 ELSE 0 END
+          INTO _spare;
+          IF (_removing = 1) THEN
+            SELECT array_agg(node), array_agg(weight)
+            INTO into_b_node, into_b_weight
             FROM (
-              SELECT count(*) AS n
+              SELECT e.src, e.weight
+              FROM (SELECT * FROM "v__arc" WHERE src | 1 <> 0) AS e
+              WHERE e.dst = _b AND e.weight IS NOT NULL
+              ORDER BY e.weight LIMIT 256
+            ) AS q (node, weight);
+            SELECT array_agg(node), array_agg(weight)
+            INTO out_of_a_node, out_of_a_weight
+            FROM (
+              SELECT e.dst, e.weight
+              FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src | 2 <> 0) AS e
+              WHERE e.src = _a AND e.weight IS NOT NULL
+              ORDER BY e.weight LIMIT 256
+            ) AS q (node, weight);
+
+            -- A way of equal cost only spares work, and nearly always takes one of the lightest arcs.
+            SELECT
+              (SELECT max(e.weight) FROM (SELECT e.weight FROM unnest(into_b_node, into_b_weight) AS e (node, weight) ORDER BY e.weight LIMIT 8) AS e),
+              (SELECT max(e.weight) FROM (SELECT e.weight FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight) ORDER BY e.weight LIMIT 8) AS e)
+            INTO _light_in, _light_out;
+          END IF;
+
+          -- Sources: the nodes whose way to b is through the arc, and through no other that is tried.
+          SELECT array_agg(src), array_agg(distance), array_agg(hops), array_agg(fresh)
+          INTO sources_src, sources_distance, sources_hops, sources_fresh
+          FROM (
+            SELECT to_a.src, to_a.distance + _w, to_a.hops + 1, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END
+            FROM (SELECT * FROM "v__pair" WHERE (src | 1 <> 0 OR (dst IS NULL) IS FALSE)) AS to_a
+            LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE to_b.src = to_a.src AND to_b.dst = _b OFFSET 0) AS to_b ON true
+            WHERE to_a.dst = _a
+              AND CASE
+                WHEN (to_a.distance + _w, to_a.hops + 1) >= (to_b.distance, to_b.hops + _removing) THEN false
+                ELSE _removing = 0 OR NOT EXISTS (
+                  SELECT 1
+                  FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
+                  JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = to_a.src AND other.dst = e.node OFFSET 0) AS other ON true
+                  WHERE e.weight <= least(_light_in, to_b.distance + _spare)
+                    AND (other.distance + e.weight, other.hops + 1) = (to_b.distance, to_b.hops) OFFSET 0
+                ) END
+          ) AS q (src, distance, hops, fresh);
+
+          -- Targets: likewise the nodes that a reaches through the arc.
+          SELECT array_agg(dst), array_agg(distance), array_agg(hops)
+          INTO targets_dst, targets_distance, targets_hops
+          FROM (
+            SELECT from_b.dst, from_b.distance, from_b.hops
+            FROM "v__pair" AS from_b
+            LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS from_a WHERE from_a.src = _a AND from_a.dst = from_b.dst OFFSET 0) AS from_a ON true
+            WHERE from_b.src = _b
+              AND CASE
+                WHEN (from_b.distance + _w, from_b.hops + 1) >= (from_a.distance, from_a.hops + _removing) THEN false
+                ELSE _removing = 0 OR NOT EXISTS (
+                  SELECT 1
+                  FROM unnest(out_of_a_node, out_of_a_weight) AS e (node, weight)
+                  JOIN LATERAL (SELECT * FROM "v__pair" AS other WHERE other.src = e.node AND other.dst = from_b.dst OFFSET 0) AS other ON true
+                  WHERE e.weight <= least(_light_out, from_a.distance + _spare)
+                    AND (other.distance + e.weight, other.hops + 1) = (from_a.distance, from_a.hops) OFFSET 0
+                ) END
+          ) AS q (dst, distance, hops);
+          IF (coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint > 50000000) THEN
+            RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+          END IF;
+
+          -- Susp: the pairs of a source and a target whose best path uses the arc.
+          SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+          INTO susp_src, susp_dst, susp_distance, susp_hops, susp_fresh
+          FROM (
+            SELECT s.src, t.dst, s.distance + t.distance, s.hops + t.hops, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
+            FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
+            CROSS JOIN unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
+            LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = s.src AND p.dst = t.dst OFFSET 0) AS p ON true
+            WHERE p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + _removing)
+          ) AS q (src, dst, distance, hops, fresh);
+          _suspects := _suspects + 1 * coalesce(cardinality(susp_src), 0)::bigint;
+          IF (_removing = 1) THEN
+            IF ((susp_src IS NOT NULL)) THEN
+              -- No suspect pair grows by more than the best way round the arc does.
+              SELECT least(
+                coalesce(min(Trust.distance + e.weight) - _w, 4611686018427387905),
+                4611686018427387905 - _spare
+              ) + _spare
+              FROM unnest(into_b_node, into_b_weight) AS e (node, weight)
+              JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = _a AND Trust.dst = e.node OFFSET 0) AS Trust ON true
+              WHERE NOT (((e.node) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) AND e.node <> _b
+              INTO _detour;
+
+              -- Work from the end with fewer arcs to read. The counts stop early at a hub.
+              _cap := 64 * (coalesce(cardinality(sources_src), 0)::bigint + coalesce(cardinality(targets_dst), 0)::bigint);
+              SELECT CASE
+                WHEN (
+                  CASE WHEN o.n < _cap THEN o.n ELSE 99 * o.n END
+                  + coalesce(cardinality(sources_src), 0)::bigint * coalesce(cardinality(sources_src), 0)::bigint / 8.0
+                ) * coalesce(cardinality(targets_dst), 0)::bigint < (
+                  CASE WHEN i.n < _cap THEN i.n ELSE 99 * i.n END
+                  + coalesce(cardinality(targets_dst), 0)::bigint * coalesce(cardinality(targets_dst), 0)::bigint / 8.0
+                ) * coalesce(cardinality(sources_src), 0)::bigint
+                THEN 1 ELSE 0 END
               FROM (
-                SELECT 1
-                FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
-                JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE e.src = s.src OFFSET 0) AS e ON true
-                LIMIT _cap
-              ) AS e
-            ) AS o, (
-              SELECT count(*) AS n
-              FROM (
-                SELECT 1
-                FROM unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
-                JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE src | 1 <> 0 AND e.dst = t.dst OFFSET 0) AS e ON true
-                LIMIT _cap
-              ) AS e
-            ) AS i
-            INTO _backward;
-            IF (_backward = 0) THEN
-              -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
-              SELECT array_agg(fixed), array_agg(moving), array_agg(distance), array_agg(hops)
-              INTO entry_fixed, entry_moving, entry_distance, entry_hops
-              FROM (
-                SELECT DISTINCT ON (fixed, moving) *
+                SELECT count(*) AS n
                 FROM (
-                  SELECT s.src, s.dst, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1
-                  FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                  JOIN LATERAL (
-                    SELECT * FROM "v__arc" AS e
-                    WHERE src | 1 <> 0 AND e.dst = s.dst
-                      AND e.weight <= s.distance + _detour OFFSET 0
-                  ) AS e ON true
-                  JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = s.src AND Trust.dst = e.src OFFSET 0) AS Trust ON true
-                  WHERE NOT (((s.src, e.src) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
-                    AND least(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + _detour
-                ) AS q (fixed, moving, distance, hops)
-                ORDER BY fixed, moving, distance, hops
-              ) AS q;
-            ELSE
-              -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
-              SELECT array_agg(fixed), array_agg(moving), array_agg(distance), array_agg(hops)
-              INTO entry_fixed, entry_moving, entry_distance, entry_hops
-              FROM (
-                SELECT DISTINCT ON (fixed, moving) *
+                  SELECT 1
+                  FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
+                  JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE e.src = s.src OFFSET 0) AS e ON true
+                  LIMIT _cap
+                ) AS e
+              ) AS o, (
+                SELECT count(*) AS n
                 FROM (
-                  SELECT s.dst, s.src, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1
-                  FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                  JOIN LATERAL (
-                    SELECT * FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src | 2 <> 0) AS e
-                    WHERE e.src = s.src
-                      AND e.weight <= s.distance + _detour OFFSET 0
-                  ) AS e ON true
-                  JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = s.dst AND Trust.src = e.dst OFFSET 0) AS Trust ON true
-                  WHERE NOT (((e.dst, s.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
-                    AND least(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + _detour
-                ) AS q (fixed, moving, distance, hops)
-                ORDER BY fixed, moving, distance, hops
-              ) AS q;
-            END IF;
-            IF ((entry_fixed IS NOT NULL)) THEN
-              -- Where no node is both a source and a target, one join with Trust is exact.
-              SELECT CASE WHEN EXISTS (SELECT 1 FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh) WHERE (((s.src) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) OFFSET 0) THEN 1 ELSE 0 END
-              INTO _tangled;
+                  SELECT 1
+                  FROM unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
+                  JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE src | 1 <> 0 AND e.dst = t.dst OFFSET 0) AS e ON true
+                  LIMIT _cap
+                ) AS e
+              ) AS i
+              INTO _backward;
               IF (_backward = 0) THEN
-                -- Temp: an entry, then a trusted path.
-                SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
-                INTO temp_src, temp_dst, temp_distance, temp_hops
+                -- Entries: a trusted path and one more arc, at the dst end of a suspect pair.
+                SELECT array_agg(fixed), array_agg(moving), array_agg(distance), array_agg(hops)
+                INTO entry_fixed, entry_moving, entry_distance, entry_hops
                 FROM (
-                  SELECT DISTINCT ON (src, dst) *
+                  SELECT DISTINCT ON (fixed, moving) *
                   FROM (
-                    SELECT s.src, s.dst, least(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops
+                    SELECT s.src, s.dst, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1
                     FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                    JOIN unnest(entry_fixed, entry_moving, entry_distance, entry_hops) AS n (fixed, moving, distance, hops) ON n.fixed = s.src
-                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = n.moving AND Trust.dst = s.dst OFFSET 0) AS Trust ON true
-                    WHERE n.distance <= s.distance + _detour
-                      AND (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
-                  ) AS q (src, dst, distance, hops)
-                  ORDER BY src, dst, distance, hops
+                    JOIN LATERAL (
+                      SELECT * FROM "v__arc" AS e
+                      WHERE src | 1 <> 0 AND e.dst = s.dst
+                        AND e.weight <= s.distance + _detour OFFSET 0
+                    ) AS e ON true
+                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = s.src AND Trust.dst = e.src OFFSET 0) AS Trust ON true
+                    WHERE NOT (((s.src, e.src) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                      AND least(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + _detour
+                  ) AS q (fixed, moving, distance, hops)
+                  ORDER BY fixed, moving, distance, hops
                 ) AS q;
               ELSE
-                -- Temp: an entry, then a trusted path.
-                SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
-                INTO temp_src, temp_dst, temp_distance, temp_hops
+                -- Entries: a trusted path and one more arc, at the src end of a suspect pair.
+                SELECT array_agg(fixed), array_agg(moving), array_agg(distance), array_agg(hops)
+                INTO entry_fixed, entry_moving, entry_distance, entry_hops
                 FROM (
-                  SELECT DISTINCT ON (src, dst) *
+                  SELECT DISTINCT ON (fixed, moving) *
                   FROM (
-                    SELECT s.src, s.dst, least(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops
+                    SELECT s.dst, s.src, least(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1
                     FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                    JOIN unnest(entry_fixed, entry_moving, entry_distance, entry_hops) AS n (fixed, moving, distance, hops) ON n.fixed = s.dst
-                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = n.moving AND Trust.src = s.src OFFSET 0) AS Trust ON true
-                    WHERE n.distance <= s.distance + _detour
-                      AND (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
-                  ) AS q (src, dst, distance, hops)
-                  ORDER BY src, dst, distance, hops
+                    JOIN LATERAL (
+                      SELECT * FROM (SELECT src + 0 AS src, dst, weight FROM "v__arc" WHERE src | 2 <> 0) AS e
+                      WHERE e.src = s.src
+                        AND e.weight <= s.distance + _detour OFFSET 0
+                    ) AS e ON true
+                    JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = s.dst AND Trust.src = e.dst OFFSET 0) AS Trust ON true
+                    WHERE NOT (((e.dst, s.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                      AND least(Trust.distance + e.weight, 2305843009213693952 + 1) <= s.distance + _detour
+                  ) AS q (fixed, moving, distance, hops)
+                  ORDER BY fixed, moving, distance, hops
                 ) AS q;
               END IF;
-              IF (_tangled = 1) THEN
-                SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
-                INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
-                FROM (SELECT t.*, 0 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops, fresh);
-                WHILE (frontier_src IS NOT NULL) LOOP
-                  -- Joining Temp with itself doubles the pieces that a path may have.
-                  SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
-                  INTO offer_src, offer_dst, offer_distance, offer_hops
-                  FROM (
-                    SELECT DISTINCT ON (src, dst) *
-                    FROM (
-                      SELECT head.src, tail.dst, least(head.distance + tail.distance, 2305843009213693952 + 1), head.hops + tail.hops
-                      FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS head (src, dst, distance, hops)
-                      JOIN unnest(temp_src, temp_dst, temp_distance, temp_hops) AS tail (src, dst, distance, hops) ON tail.src = head.dst
-                      WHERE (((head.src, tail.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
-                    ) AS q (src, dst, distance, hops)
-                    ORDER BY src, dst, distance, hops
-                  ) AS q;
-                  SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
-                  INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
-                  FROM (
-                    SELECT o.*, 0
-                    FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
-                    LEFT JOIN unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops) ON t.src = o.src AND t.dst = o.dst
-                    WHERE t.src IS NULL OR (o.distance, o.hops) < (t.distance, t.hops)
-                  ) AS q (src, dst, distance, hops, fresh);
+              IF ((entry_fixed IS NOT NULL)) THEN
+                -- Where no node is both a source and a target, one join with Trust is exact.
+                SELECT CASE WHEN EXISTS (SELECT 1 FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh) WHERE (((s.src) IN (SELECT * FROM unnest(targets_dst))) IS TRUE) OFFSET 0) THEN 1 ELSE 0 END
+                INTO _tangled;
+                IF (_backward = 0) THEN
+                  -- Temp: an entry, then a trusted path.
                   SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
                   INTO temp_src, temp_dst, temp_distance, temp_hops
                   FROM (
                     SELECT DISTINCT ON (src, dst) *
                     FROM (
-                      SELECT * FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS kept (src, dst, distance, hops)
-                      UNION ALL
-                      SELECT f.src, f.dst, f.distance, f.hops
-                      FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
+                      SELECT s.src, s.dst, least(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops
+                      FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
+                      JOIN unnest(entry_fixed, entry_moving, entry_distance, entry_hops) AS n (fixed, moving, distance, hops) ON n.fixed = s.src
+                      JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.src = n.moving AND Trust.dst = s.dst OFFSET 0) AS Trust ON true
+                      WHERE n.distance <= s.distance + _detour
+                        AND least(n.distance + Trust.distance, 2305843009213693952 + 1) <= s.distance + _detour
+                        AND (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
                     ) AS q (src, dst, distance, hops)
                     ORDER BY src, dst, distance, hops
                   ) AS q;
-                END LOOP;
-              END IF;
-              IF (EXISTS (SELECT 1 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS s (src, dst, distance, hops) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
-                IF (coalesce(cardinality(arc_change_src), 0)::bigint <= 1) THEN
-                  RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+                ELSE
+                  -- Temp: an entry, then a trusted path.
+                  SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+                  INTO temp_src, temp_dst, temp_distance, temp_hops
+                  FROM (
+                    SELECT DISTINCT ON (src, dst) *
+                    FROM (
+                      SELECT s.src, s.dst, least(n.distance + Trust.distance, 2305843009213693952 + 1), n.hops + Trust.hops
+                      FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
+                      JOIN unnest(entry_fixed, entry_moving, entry_distance, entry_hops) AS n (fixed, moving, distance, hops) ON n.fixed = s.dst
+                      JOIN LATERAL (SELECT * FROM "v__pair" AS Trust WHERE Trust.dst = n.moving AND Trust.src = s.src OFFSET 0) AS Trust ON true
+                      WHERE n.distance <= s.distance + _detour
+                        AND least(n.distance + Trust.distance, 2305843009213693952 + 1) <= s.distance + _detour
+                        AND (_tangled = 0 OR NOT (((Trust.src, Trust.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE))
+                    ) AS q (src, dst, distance, hops)
+                    ORDER BY src, dst, distance, hops
+                  ) AS q;
                 END IF;
-                _spoilt := 1;
+                IF (_tangled = 1) THEN
+                  SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+                  INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
+                  FROM (SELECT t.*, 0 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)) AS q (src, dst, distance, hops, fresh);
+                  WHILE (frontier_src IS NOT NULL) LOOP
+                    -- Joining Temp with itself doubles the pieces that a path may have.
+                    SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+                    INTO offer_src, offer_dst, offer_distance, offer_hops
+                    FROM (
+                      SELECT DISTINCT ON (src, dst) *
+                      FROM (
+                        SELECT head.src, tail.dst, least(head.distance + tail.distance, 2305843009213693952 + 1), head.hops + tail.hops
+                        FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS head (src, dst, distance, hops)
+                        JOIN unnest(temp_src, temp_dst, temp_distance, temp_hops) AS tail (src, dst, distance, hops) ON tail.src = head.dst
+                        WHERE (((head.src, tail.dst) IN (SELECT * FROM unnest(susp_src, susp_dst))) IS TRUE)
+                      ) AS q (src, dst, distance, hops)
+                      ORDER BY src, dst, distance, hops
+                    ) AS q;
+                    SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+                    INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
+                    FROM (
+                      SELECT o.*, 0
+                      FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
+                      LEFT JOIN unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops) ON t.src = o.src AND t.dst = o.dst
+                      WHERE t.src IS NULL OR (o.distance, o.hops) < (t.distance, t.hops)
+                    ) AS q (src, dst, distance, hops, fresh);
+                    SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+                    INTO temp_src, temp_dst, temp_distance, temp_hops
+                    FROM (
+                      SELECT DISTINCT ON (src, dst) *
+                      FROM (
+                        SELECT * FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS kept (src, dst, distance, hops)
+                        UNION ALL
+                        SELECT f.src, f.dst, f.distance, f.hops
+                        FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
+                      ) AS q (src, dst, distance, hops)
+                      ORDER BY src, dst, distance, hops
+                    ) AS q;
+                  END LOOP;
+                END IF;
+                IF (EXISTS (SELECT 1 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS s (src, dst, distance, hops) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
+                  IF (coalesce(cardinality(arc_change_src), 0)::bigint <= 1) THEN
+                    RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+                  END IF;
+                  _spoilt := 1;
+                END IF;
+                IF (temp_src IS NOT NULL) THEN
+                  UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+                  FROM (
+                    SELECT t.src, t.dst, t.distance, t.hops
+                    FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)
+                  ) AS q (src, dst, distance, hops)
+                  CROSS JOIN LATERAL (
+                    SELECT t.ctid FROM "v__pair" AS t
+                    WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
+                  ) AS hit
+                  WHERE t.ctid = hit.ctid;
+                  GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+                END IF;
               END IF;
-              IF (temp_src IS NOT NULL) THEN
-                UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
-                FROM (
-                  SELECT t.src, t.dst, t.distance, t.hops
-                  FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS t (src, dst, distance, hops)
-                ) AS q (src, dst, distance, hops)
-                CROSS JOIN LATERAL (
-                  SELECT t.ctid FROM "v__pair" AS t
-                  WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
-                ) AS hit
-                WHERE t.ctid = hit.ctid;
-                GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-              END IF;
-            END IF;
 
-            -- A suspect pair that Temp lacks has no path left.
-            IF (NOT (entry_fixed IS NOT NULL) OR coalesce(cardinality(temp_src), 0)::bigint < coalesce(cardinality(susp_src), 0)::bigint) THEN
-              DELETE FROM "v__pair" AS t
-              USING (
-                SELECT s.src, s.dst
+              -- A suspect pair that Temp lacks has no path left.
+              IF (NOT (entry_fixed IS NOT NULL) OR coalesce(cardinality(temp_src), 0)::bigint < coalesce(cardinality(susp_src), 0)::bigint) THEN
+                DELETE FROM "v__pair" AS t
+                USING (
+                  SELECT s.src, s.dst
+                  FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
+                  WHERE NOT (entry_fixed IS NOT NULL) OR NOT (((s.src, s.dst) IN (SELECT * FROM unnest(temp_src, temp_dst))) IS TRUE)
+                ) AS q (src, dst)
+                CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+                WHERE t.ctid = hit.ctid;
+                GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+              END IF;
+            END IF;
+          ELSE
+            IF (EXISTS (SELECT 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
+              IF (coalesce(cardinality(arc_change_src), 0)::bigint <= 1) THEN
+                RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+              END IF;
+              _spoilt := 1;
+            END IF;
+            IF (_size + 1 * coalesce(cardinality(susp_src), 0)::bigint > 50000000) THEN
+              IF (_size + 1 * (
+                SELECT count(*) FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1
+              ) > 50000000) THEN
+                RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+              END IF;
+            END IF;
+            IF (0 = ANY (susp_fresh)) IS TRUE THEN
+              UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+              FROM (
+                SELECT s.src, s.dst, s.distance, s.hops
                 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-                WHERE NOT (entry_fixed IS NOT NULL) OR NOT (((s.src, s.dst) IN (SELECT * FROM unnest(temp_src, temp_dst))) IS TRUE)
-              ) AS q (src, dst)
-              CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+                WHERE s.fresh = 0
+              ) AS q (src, dst, distance, hops)
+              CROSS JOIN LATERAL (
+                SELECT t.ctid FROM "v__pair" AS t
+                WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
+              ) AS hit
               WHERE t.ctid = hit.ctid;
-              GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+              GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
             END IF;
-          END IF;
-        ELSE
-          IF (EXISTS (SELECT 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
-            IF (coalesce(cardinality(arc_change_src), 0)::bigint <= 1) THEN
-              RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+            IF (1 = ANY (susp_fresh)) IS TRUE THEN
+              INSERT INTO "v__pair" (src, dst, distance, hops)
+              SELECT q.* FROM (
+                SELECT s.src, s.dst, s.distance, s.hops
+                FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
+                WHERE s.fresh = 1
+              ) AS q (src, dst, distance, hops);
+              GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
             END IF;
-            _spoilt := 1;
-          END IF;
-          IF (_size + 1 * coalesce(cardinality(susp_src), 0)::bigint > 50000000) THEN
-            IF (_size + 1 * (
-              SELECT count(*) FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1
-            ) > 50000000) THEN
-              RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-            END IF;
-          END IF;
-          IF (0 = ANY (susp_fresh)) IS TRUE THEN
-            UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
-            FROM (
-              SELECT s.src, s.dst, s.distance, s.hops
-              FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-              WHERE s.fresh = 0
-            ) AS q (src, dst, distance, hops)
-            CROSS JOIN LATERAL (
-              SELECT t.ctid FROM "v__pair" AS t
-              WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
-            ) AS hit
-            WHERE t.ctid = hit.ctid;
-            GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
-          END IF;
-          IF (1 = ANY (susp_fresh)) IS TRUE THEN
-            INSERT INTO "v__pair" (src, dst, distance, hops)
-            SELECT q.* FROM (
-              SELECT s.src, s.dst, s.distance, s.hops
-              FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh)
-              WHERE s.fresh = 1
-            ) AS q (src, dst, distance, hops);
-            GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
           END IF;
         END IF;
-      END IF;
-    END LOOP;
-  END IF;
-  IF (_how = 1 OR _spoilt = 1) THEN
-    IF (_afresh = 1) THEN
-      IF (1 = ANY (arc_change_state)) IS TRUE THEN
-        INSERT INTO "v__arc" (src, dst, weight)
-        SELECT q.* FROM (
-          SELECT c.src, c.dst, c.weight
-          FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-          WHERE c.state = 1
-        ) AS q (src, dst, weight);
-      END IF;
-    ELSE
-      IF (0 = ANY (arc_change_state)) IS TRUE THEN
-        DELETE FROM "v__arc" AS t
-        USING (
-          SELECT c.src, c.dst
-          FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-          WHERE c.state = 0
-        ) AS q (src, dst)
-        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-        WHERE t.ctid = hit.ctid;
-      END IF;
-      IF (1 = ANY (arc_change_state)) IS TRUE THEN
-        INSERT INTO "v__arc" (src, dst, weight)
-        SELECT q.* FROM (
-          SELECT c.src, c.dst, c.weight
-          FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-          WHERE c.state = 1
-        ) AS q (src, dst, weight)
-        ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
-      END IF;
+      END LOOP;
     END IF;
+    IF (_how = 1 OR _spoilt = 1) THEN
+      IF (_afresh = 1) THEN
+        IF (1 = ANY (arc_change_state)) IS TRUE THEN
+          INSERT INTO "v__arc" (src, dst, weight)
+          SELECT q.* FROM (
+            SELECT c.src, c.dst, c.weight
+            FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+            WHERE c.state = 1
+          ) AS q (src, dst, weight);
+        END IF;
+      ELSE
+        IF (0 = ANY (arc_change_state)) IS TRUE THEN
+          DELETE FROM "v__arc" AS t
+          USING (
+            SELECT c.src, c.dst
+            FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+            WHERE c.state = 0
+          ) AS q (src, dst)
+          CROSS JOIN LATERAL (SELECT t.ctid FROM "v__arc" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
+          WHERE t.ctid = hit.ctid;
+        END IF;
+        IF (1 = ANY (arc_change_state)) IS TRUE THEN
+          INSERT INTO "v__arc" (src, dst, weight)
+          SELECT q.* FROM (
+            SELECT c.src, c.dst, c.weight
+            FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+            WHERE c.state = 1
+          ) AS q (src, dst, weight)
+          ON CONFLICT (src, dst) DO UPDATE SET weight = excluded.weight;
+        END IF;
+      END IF;
 
-    -- A source starts afresh when one of its shortest paths loses an arc.
-    SELECT array_agg(src)
-    INTO stale_src
-    FROM (
-      SELECT DISTINCT ON (src) *
-      FROM (
-        SELECT to_a.src
-        FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE (src | 1 <> 0 OR (dst IS NULL) IS FALSE) AND to_a.dst = c.src OFFSET 0) AS to_a ON true
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE to_b.src = to_a.src AND to_b.dst = c.dst OFFSET 0) AS to_b ON true
-        WHERE _spoilt = 0 AND (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was))
-          AND (to_a.distance + c.was, to_a.hops + 1) = (to_b.distance, to_b.hops)
-      ) AS q (src)
-      ORDER BY src
-    ) AS q;
-    IF (_spoilt = 1) THEN
+      -- The horizon advances by the mean weight of an arc.
+      SELECT CASE WHEN min(e.weight) < 0 THEN -1 ELSE CAST(least(avg(e.weight), 2305843009213693952) AS bigint) END
+      FROM "v__arc" AS e
+      INTO _stride;
+
+      -- A source starts afresh when one of its shortest paths loses an arc.
       SELECT array_agg(src)
       INTO stale_src
-      FROM (SELECT p.src FROM "v__pair" AS p WHERE p.src = p.dst) AS q (src);
-    END IF;
-    DELETE FROM "v__pair" AS t
-    USING (
-      SELECT p.src, p.dst
-      FROM unnest(stale_src) AS s (src)
-      JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = s.src OFFSET 0) AS p ON true
-    ) AS q (src, dst)
-    CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
-    WHERE t.ctid = hit.ctid;
-    GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
-    SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
-    INTO offer_src, offer_dst, offer_distance, offer_hops
-    FROM (
-      SELECT DISTINCT ON (src, dst) *
       FROM (
-        SELECT to_a.src, c.dst, to_a.distance + c.weight, to_a.hops + 1
-        FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
-        JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE (src | 1 <> 0 OR (dst IS NULL) IS FALSE) AND to_a.dst = c.src OFFSET 0) AS to_a ON true
-        WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
-        UNION ALL
-        SELECT s.src, s.src, 0, 0 FROM unnest(stale_src) AS s (src)
-        UNION ALL
-        SELECT n.node, n.node, 0, 0 FROM unnest(born_node) AS n (node)
-      ) AS q (src, dst, distance, hops)
-      ORDER BY src, dst, distance, hops
-    ) AS q;
-    WHILE (offer_src IS NOT NULL) LOOP
-      SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
-      INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
-      FROM (
-        SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
-        FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
-        LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
-        WHERE p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops)
-      ) AS q (src, dst, distance, hops, fresh);
-      IF (_size + 1 * coalesce(cardinality(frontier_src), 0)::bigint > 50000000) THEN
-        IF (_size + 1 * (
-          SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1
-        ) > 50000000) THEN
-          RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
-        END IF;
-      END IF;
-      IF (0 = ANY (frontier_fresh)) IS TRUE THEN
-        UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+        SELECT DISTINCT ON (src) *
         FROM (
-          SELECT f.src, f.dst, f.distance, f.hops
-          FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
-          WHERE f.fresh = 0
-        ) AS q (src, dst, distance, hops)
-        CROSS JOIN LATERAL (
-          SELECT t.ctid FROM "v__pair" AS t
-          WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
-        ) AS hit
+          SELECT to_a.src
+          FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+          JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE (src | 1 <> 0 OR (dst IS NULL) IS FALSE) AND to_a.dst = c.src OFFSET 0) AS to_a ON true
+          JOIN LATERAL (SELECT * FROM "v__pair" AS to_b WHERE to_b.src = to_a.src AND to_b.dst = c.dst OFFSET 0) AS to_b ON true
+          WHERE _spoilt = 0 AND (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was))
+            AND (to_a.distance + c.was, to_a.hops + 1) = (to_b.distance, to_b.hops)
+        ) AS q (src)
+        ORDER BY src
+      ) AS q;
+      IF (_spoilt = 1) THEN
+        SELECT array_agg(src)
+        INTO stale_src
+        FROM (SELECT p.src FROM "v__pair" AS p WHERE p.src = p.dst) AS q (src);
+      END IF;
+      IF ((stale_src IS NOT NULL)) THEN
+        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+        INTO offer_src, offer_dst, offer_distance, offer_hops
+        FROM (SELECT s.src, s.src, 0, 0 FROM unnest(stale_src) AS s (src)) AS q (src, dst, distance, hops);
+        _worked := 0;
+        SELECT 0, 4611686018427387905
+        INTO _round, _horizon;
+        WHILE (offer_src IS NOT NULL) LOOP
+          SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+          INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
+          FROM (
+            SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
+            FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
+            LEFT JOIN LATERAL (SELECT * FROM "v__afresh" AS p WHERE turn = afresh_turn AND p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
+            WHERE o.distance <= _horizon AND (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+          ) AS q (src, dst, distance, hops, fresh);
+          SELECT _worked + count(*) FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1
+          INTO _worked;
+          IF (_worked > 50000000) THEN
+            RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+          END IF;
+          IF (frontier_src IS NOT NULL) THEN
+            INSERT INTO "v__afresh" (turn, src, dst, distance, hops)
+            SELECT afresh_turn, q.* FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)) AS q (src, dst, distance, hops)
+            ON CONFLICT (turn, src, dst) DO UPDATE SET distance = excluded.distance, hops = excluded.hops;
+          END IF;
+          SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.src = f.dst AND f.distance < 0
+          INTO _looped;
+
+          -- A distance that is too large may still fall; one that is too small cannot rise.
+          IF (_looped = 0 AND EXISTS (SELECT 1 FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE abs(f.distance) > 2305843009213693952 OFFSET 0)) THEN
+            IF ((-2305843009213693952 > ANY (frontier_distance)) IS TRUE) THEN
+              RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+            END IF;
+            FOR _row IN SELECT * FROM (SELECT f.src, f.dst FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.distance > 2305843009213693952) AS q (src, dst) LOOP
+              _written := coalesce(cardinality(doubtful_src), 0)::bigint + 1;
+              doubtful_src[_written] := _row.src; doubtful_dst[_written] := _row.dst;
+            END LOOP;
+          END IF;
+          SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+          INTO offer_src, offer_dst, offer_distance, offer_hops
+          FROM (
+            SELECT DISTINCT ON (src, dst) *
+            FROM (
+              SELECT f.src, e.dst, least(f.distance + e.weight, 2305843009213693952 + 1), f.hops + 1
+              FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
+              JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE e.src = f.dst AND e.weight IS NOT NULL OFFSET 0) AS e ON true
+              WHERE f.distance <= 2305843009213693952 AND _looped = 0
+            ) AS q (src, dst, distance, hops)
+            ORDER BY src, dst, distance, hops
+          ) AS q;
+          _round := _round + 1;
+          IF (_round >= 8 AND _stride >= 0) THEN
+            _horizon := CASE WHEN _round = 8 THEN -1 ELSE _horizon END;
+            INSERT INTO "v__later" (turn, distance, hops, src, dst)
+            SELECT later_turn, q.* FROM (
+              SELECT o.distance, o.hops, o.src, o.dst
+              FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
+              LEFT JOIN LATERAL (SELECT * FROM "v__afresh" AS p WHERE turn = afresh_turn AND p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
+              WHERE o.distance > _horizon AND (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+            ) AS q (distance, hops, src, dst)
+            ON CONFLICT DO NOTHING;
+            IF (NOT EXISTS (SELECT 1 FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops) WHERE o.distance <= _horizon OFFSET 0)) THEN
+              SELECT _horizon, o.distance + _stride
+              FROM (SELECT distance, hops, src, dst FROM "v__later" WHERE turn = later_turn) AS o
+              WHERE o.distance > _horizon
+              ORDER BY o.distance
+              LIMIT 1
+              INTO _passed, _horizon;
+              SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+              INTO offer_src, offer_dst, offer_distance, offer_hops
+              FROM (
+                SELECT DISTINCT ON (src, dst) *
+                FROM (
+                  SELECT o.src, o.dst, o.distance, o.hops
+                  FROM (SELECT distance, hops, src, dst FROM "v__later" WHERE turn = later_turn) AS o
+                  WHERE o.distance > _passed AND o.distance <= _horizon
+                ) AS q (src, dst, distance, hops)
+                ORDER BY src, dst, distance, hops
+              ) AS q;
+            END IF;
+          END IF;
+        END LOOP;
+        DELETE FROM "v__later" WHERE turn = later_turn;
+        later_turn := later_turn + 1;
+
+        -- Write only the rows that differ.
+        DELETE FROM "v__pair" AS t
+        USING (
+          SELECT p.src, p.dst
+          FROM unnest(stale_src) AS s (src)
+          JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = s.src OFFSET 0) AS p ON true
+          WHERE NOT EXISTS (SELECT 1 FROM "v__afresh" AS m WHERE turn = afresh_turn AND m.src = p.src AND m.dst = p.dst OFFSET 0)
+        ) AS q (src, dst)
+        CROSS JOIN LATERAL (SELECT t.ctid FROM "v__pair" AS t WHERE t.src = q.src AND t.dst = q.dst OFFSET 0) AS hit
         WHERE t.ctid = hit.ctid;
-        GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+        GET DIAGNOSTICS _written = ROW_COUNT; _deleted := _deleted + _written; _size := _size - _written;
+        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+        INTO offer_src, offer_dst, offer_distance, offer_hops
+        FROM (SELECT n.* FROM (SELECT src, dst, distance, hops FROM "v__afresh" WHERE turn = afresh_turn) AS n) AS q (src, dst, distance, hops);
+        DELETE FROM "v__afresh" WHERE turn = afresh_turn;
+        afresh_turn := afresh_turn + 1;
+        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+        INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
+        FROM (
+          SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
+          FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
+          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
+          WHERE p.src IS NULL OR (o.distance, o.hops) <> (p.distance, p.hops)
+        ) AS q (src, dst, distance, hops, fresh);
+        IF (_size + 1 * coalesce(cardinality(frontier_src), 0)::bigint > 50000000) THEN
+          IF (_size + 1 * (
+            SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1
+          ) > 50000000) THEN
+            RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+          END IF;
+        END IF;
+        IF (0 = ANY (frontier_fresh)) IS TRUE THEN
+          UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+          FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, distance, hops)
+          CROSS JOIN LATERAL (
+            SELECT t.ctid FROM "v__pair" AS t
+            WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
+          ) AS hit
+          WHERE t.ctid = hit.ctid;
+          GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+        END IF;
+        IF (1 = ANY (frontier_fresh)) IS TRUE THEN
+          INSERT INTO "v__pair" (src, dst, distance, hops)
+          SELECT q.* FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1) AS q (src, dst, distance, hops);
+          GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+        END IF;
+        FOR _a IN
+          SELECT f.src FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.src = f.dst AND f.distance < 0 LIMIT 1
+        LOOP
+          RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a negative cycle'
+            || coalesce(': ' || "v__cycle"(_a, _a, false), '');
+        END LOOP;
       END IF;
-      IF (1 = ANY (frontier_fresh)) IS TRUE THEN
-        INSERT INTO "v__pair" (src, dst, distance, hops)
-        SELECT q.* FROM (
-          SELECT f.src, f.dst, f.distance, f.hops
-          FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
-          WHERE f.fresh = 1
-        ) AS q (src, dst, distance, hops);
-        GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
-      END IF;
+
+      -- Every other source can only gain.
+      SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+      INTO offer_src, offer_dst, offer_distance, offer_hops
+      FROM (
+        SELECT DISTINCT ON (src, dst) *
+        FROM (
+          SELECT to_a.src, c.dst, to_a.distance + c.weight, to_a.hops + 1
+          FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight)
+          JOIN LATERAL (SELECT * FROM "v__pair" AS to_a WHERE (src | 1 <> 0 OR (dst IS NULL) IS FALSE) AND to_a.dst = c.src OFFSET 0) AS to_a ON true
+          WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was)) AND NOT (((to_a.src) IN (SELECT * FROM unnest(stale_src))) IS TRUE)
+          UNION ALL
+          SELECT n.node, n.node, 0, 0 FROM unnest(born_node) AS n (node)
+        ) AS q (src, dst, distance, hops)
+        ORDER BY src, dst, distance, hops
+      ) AS q;
+      SELECT 0, 4611686018427387905
+      INTO _round, _horizon;
+      WHILE (offer_src IS NOT NULL) LOOP
+        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops), array_agg(fresh)
+        INTO frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh
+        FROM (
+          SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
+          FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
+          LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
+          WHERE o.distance <= _horizon AND (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+        ) AS q (src, dst, distance, hops, fresh);
+        IF (_size + 1 * coalesce(cardinality(frontier_src), 0)::bigint > 50000000) THEN
+          IF (_size + 1 * (
+            SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1
+          ) > 50000000) THEN
+            RAISE SQLSTATE 'SR002' USING MESSAGE = 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots';
+          END IF;
+        END IF;
+        IF (0 = ANY (frontier_fresh)) IS TRUE THEN
+          UPDATE "v__pair" AS t SET distance = q.distance, hops = q.hops
+          FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 0) AS q (src, dst, distance, hops)
+          CROSS JOIN LATERAL (
+            SELECT t.ctid FROM "v__pair" AS t
+            WHERE t.src = q.src AND t.dst = q.dst AND (t.distance, t.hops) IS DISTINCT FROM (q.distance, q.hops) OFFSET 0
+          ) AS hit
+          WHERE t.ctid = hit.ctid;
+          GET DIAGNOSTICS _written = ROW_COUNT; _updated := _updated + _written;
+        END IF;
+        IF (1 = ANY (frontier_fresh)) IS TRUE THEN
+          INSERT INTO "v__pair" (src, dst, distance, hops)
+          SELECT q.* FROM (SELECT f.src, f.dst, f.distance, f.hops FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.fresh = 1) AS q (src, dst, distance, hops);
+          GET DIAGNOSTICS _written = ROW_COUNT; _inserted := _inserted + _written; _size := _size + _written;
+        END IF;
+        SELECT count(*) FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.src = f.dst AND f.distance < 0
+        INTO _looped;
+
+        -- A distance that is too large may still fall; one that is too small cannot rise.
+        IF (_looped = 0 AND EXISTS (SELECT 1 FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE abs(f.distance) > 2305843009213693952 OFFSET 0)) THEN
+          IF ((-2305843009213693952 > ANY (frontier_distance)) IS TRUE) THEN
+            RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+          END IF;
+          FOR _row IN SELECT * FROM (SELECT f.src, f.dst FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.distance > 2305843009213693952) AS q (src, dst) LOOP
+            _written := coalesce(cardinality(doubtful_src), 0)::bigint + 1;
+            doubtful_src[_written] := _row.src; doubtful_dst[_written] := _row.dst;
+          END LOOP;
+        END IF;
+        SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+        INTO offer_src, offer_dst, offer_distance, offer_hops
+        FROM (
+          SELECT DISTINCT ON (src, dst) *
+          FROM (
+            SELECT f.src, e.dst, least(f.distance + e.weight, 2305843009213693952 + 1), f.hops + 1
+            FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
+            JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE e.src = f.dst AND e.weight IS NOT NULL OFFSET 0) AS e ON true
+            WHERE f.distance <= 2305843009213693952 AND _looped = 0
+          ) AS q (src, dst, distance, hops)
+          ORDER BY src, dst, distance, hops
+        ) AS q;
+        _round := _round + 1;
+        IF (_round >= 8 AND _stride >= 0) THEN
+          _horizon := CASE WHEN _round = 8 THEN -1 ELSE _horizon END;
+          INSERT INTO "v__later" (turn, distance, hops, src, dst)
+          SELECT later_turn, q.* FROM (
+            SELECT o.distance, o.hops, o.src, o.dst
+            FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops)
+            LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = o.src AND p.dst = o.dst OFFSET 0) AS p ON true
+            WHERE o.distance > _horizon AND (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+          ) AS q (distance, hops, src, dst)
+          ON CONFLICT DO NOTHING;
+          IF (NOT EXISTS (SELECT 1 FROM unnest(offer_src, offer_dst, offer_distance, offer_hops) AS o (src, dst, distance, hops) WHERE o.distance <= _horizon OFFSET 0)) THEN
+            SELECT _horizon, o.distance + _stride
+            FROM (SELECT distance, hops, src, dst FROM "v__later" WHERE turn = later_turn) AS o
+            WHERE o.distance > _horizon
+            ORDER BY o.distance
+            LIMIT 1
+            INTO _passed, _horizon;
+            SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
+            INTO offer_src, offer_dst, offer_distance, offer_hops
+            FROM (
+              SELECT DISTINCT ON (src, dst) *
+              FROM (
+                SELECT o.src, o.dst, o.distance, o.hops
+                FROM (SELECT distance, hops, src, dst FROM "v__later" WHERE turn = later_turn) AS o
+                WHERE o.distance > _passed AND o.distance <= _horizon
+              ) AS q (src, dst, distance, hops)
+              ORDER BY src, dst, distance, hops
+            ) AS q;
+          END IF;
+        END IF;
+      END LOOP;
+      DELETE FROM "v__later" WHERE turn = later_turn;
+      later_turn := later_turn + 1;
       FOR _a IN
         SELECT f.src FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.src = f.dst AND f.distance < 0 LIMIT 1
       LOOP
         RAISE SQLSTATE 'SR001' USING MESSAGE = 'sqlreach view "v": cycle: this write would close a negative cycle'
           || coalesce(': ' || "v__cycle"(_a, _a, false), '');
       END LOOP;
-
-      -- A distance that is too large may still fall; one that is too small cannot rise.
-      IF (EXISTS (SELECT 1 FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE abs(f.distance) > 2305843009213693952 OFFSET 0)) THEN
-        IF (EXISTS (SELECT 1 FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.distance < -2305843009213693952 OFFSET 0)) THEN
+      IF ((doubtful_src IS NOT NULL)) THEN
+        IF (EXISTS (
+          SELECT 1
+          FROM unnest(doubtful_src, doubtful_dst) AS d (src, dst)
+          JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = d.src AND p.dst = d.dst OFFSET 0) AS p ON true
+          WHERE p.distance > 2305843009213693952 OFFSET 0
+        )) THEN
           RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
         END IF;
-        FOR _row IN SELECT * FROM (
-          SELECT f.src, f.dst
-          FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
-          WHERE f.distance > 2305843009213693952
-        ) AS q (src, dst) LOOP
-          _written := coalesce(cardinality(doubtful_src), 0)::bigint + 1;
-          doubtful_src[_written] := _row.src; doubtful_dst[_written] := _row.dst;
-        END LOOP;
       END IF;
-      SELECT array_agg(src), array_agg(dst), array_agg(distance), array_agg(hops)
-      INTO offer_src, offer_dst, offer_distance, offer_hops
-      FROM (
-        SELECT DISTINCT ON (src, dst) *
-        FROM (
-          SELECT f.src, e.dst, least(f.distance + e.weight, 2305843009213693952 + 1), f.hops + 1
-          FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh)
-          JOIN LATERAL (SELECT * FROM "v__arc" AS e WHERE e.src = f.dst AND e.weight IS NOT NULL OFFSET 0) AS e ON true
-          WHERE f.distance <= 2305843009213693952
-        ) AS q (src, dst, distance, hops)
-        ORDER BY src, dst, distance, hops
-      ) AS q;
-    END LOOP;
-    IF (EXISTS (
-      SELECT 1
-      FROM unnest(doubtful_src, doubtful_dst) AS d (src, dst)
-      JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = d.src AND p.dst = d.dst OFFSET 0) AS p ON true
-      WHERE p.distance > 2305843009213693952 OFFSET 0
-    )) THEN
-      RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
     END IF;
   END IF;
   IF (_size > 50000000) THEN
@@ -902,19 +1076,16 @@ BEGIN
     SELECT array_agg(node)
     INTO gone_node
     FROM (
-      SELECT DISTINCT ON (node) *
+      SELECT n.id
       FROM (
-        SELECT n.id
-        FROM (
-          SELECT c.src AS id FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0
-          UNION ALL
-          SELECT c.dst AS id FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0
-        ) AS n
-        WHERE NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.src = n.id OFFSET 0)
-          AND NOT EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE src | 1 <> 0) AS e WHERE e.dst = n.id OFFSET 0)
-      ) AS q (node)
-      ORDER BY node
-    ) AS q;
+        SELECT c.src AS id FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0
+        UNION ALL
+        SELECT c.dst AS id FROM unnest(arc_change_src, arc_change_dst, arc_change_state, arc_change_was, arc_change_weight) AS c (src, dst, state, was, weight) WHERE c.state = 0
+      ) AS n
+      GROUP BY n.id
+      HAVING NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.src = n.id OFFSET 0)
+        AND NOT EXISTS (SELECT 1 FROM (SELECT * FROM "v__arc" WHERE src | 1 <> 0) AS e WHERE e.dst = n.id OFFSET 0)
+    ) AS q (node);
     IF (gone_node IS NOT NULL) THEN
       DELETE FROM "v__pair" AS t
       USING (SELECT g.node, g.node FROM unnest(gone_node) AS g (node)) AS q (src, dst)
@@ -1237,14 +1408,14 @@ SET LOCAL check_function_bodies = on;
 
 -- What the sqlreach commands read. As a view it survives a schema-only dump.
 CREATE OR REPLACE VIEW "v__sqlreach" AS
-SELECT 2 AS format, '{"format":2,"dialect":"postgres","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","index node_key","table graph","table pair","table arc","table size","index arc_to","index arc_from","index arc_negative","view note","view found","index arc_index","view arc_source","view ","function tables","function admit","function cycle","function apply","function settle","function build","function defer","function refresh","function rebuild","function path","function commit","function arc_written","view sqlreach","index pair_to"]}'::text AS manifest;
+SELECT 2 AS format, '{"format":2,"dialect":"postgres","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","index node_key","table graph","table pair","table arc","table afresh","table later","table size","index arc_to","index arc_from","index arc_negative","view note","view found","index arc_index","view arc_source","view ","function tables","function admit","function cycle","function apply","function settle","function build","function defer","function refresh","function rebuild","function path","function commit","function arc_written","view sqlreach","index pair_to"]}'::text AS manifest;
 
 -- Gives each name in the functions its schema, and each comparison of keys the operator of their type.
 DO $$
 DECLARE
   _functions regproc[] := ARRAY['"v__tables"', '"v__admit"', '"v__cycle"', '"v__apply"', '"v__settle"', '"v__build"', '"v__defer"', '"v__refresh"', '"v__rebuild"', '"v__path"', '"v__commit"', '"v__arc_written"'];
   _relations regclass[] := ARRAY[pg_catalog.pg_get_serial_sequence('"v__log"', 'id'),
-    '"v__log"', '"v__node"', '"v__graph"', '"v__pair"', '"v__arc"', '"v__size"', '"v__note"', '"v__found"', '"v__arc_source"', '"v"', '"v__sqlreach"'];
+    '"v__log"', '"v__node"', '"v__graph"', '"v__pair"', '"v__arc"', '"v__afresh"', '"v__later"', '"v__size"', '"v__note"', '"v__found"', '"v__arc_source"', '"v"', '"v__sqlreach"'];
   _node regclass := '"v__node_key"';
   _row record;
   _equals text;
@@ -1293,7 +1464,7 @@ DO $$ BEGIN PERFORM "v__rebuild"(); END $$;
 CREATE INDEX "v__pair_to" ON "v__pair" (dst)
 WHERE (src | 1 <> 0 OR (dst IS NULL) IS FALSE);
 
-ANALYZE "v__pair", "v__node";
+ANALYZE "v__pair", "v__node", "v__arc" (src, dst);
 
 DO $$
 DECLARE
@@ -1348,6 +1519,8 @@ DROP VIEW IF EXISTS "v__arc_source";
 DROP VIEW IF EXISTS "v__found";
 DROP VIEW IF EXISTS "v__note";
 DROP TABLE IF EXISTS "v__size";
+DROP TABLE IF EXISTS "v__later";
+DROP TABLE IF EXISTS "v__afresh";
 DROP TABLE IF EXISTS "v__arc";
 DROP TABLE IF EXISTS "v__pair";
 DROP TABLE IF EXISTS "v__graph";

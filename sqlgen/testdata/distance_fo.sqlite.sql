@@ -73,6 +73,12 @@ CREATE TABLE "v__temp" (src integer, dst integer, distance INTEGER, hops INTEGER
 CREATE TABLE "v__stale" (src integer,
   PRIMARY KEY (src)) WITHOUT ROWID;
 
+CREATE TABLE "v__afresh" (src integer, dst integer, distance INTEGER, hops INTEGER,
+  PRIMARY KEY (src, dst)) WITHOUT ROWID;
+
+CREATE TABLE "v__later" (distance INTEGER, hops INTEGER, src integer, dst integer,
+  PRIMARY KEY (distance, hops, src, dst)) WITHOUT ROWID;
+
 CREATE INDEX "v__arc_to" ON "v__arc" (dst, weight);
 
 CREATE INDEX "v__arc_from" ON "v__arc" (src, weight);
@@ -99,10 +105,17 @@ CREATE TABLE "v__run" (
   cap DEFAULT 0,
   backward DEFAULT 0,
   tangled DEFAULT 0,
+  stride DEFAULT 0,
+  worked DEFAULT 0,
+  round DEFAULT 0,
+  horizon DEFAULT 0,
+  looped DEFAULT 0,
+  passed DEFAULT 0,
   branch1 DEFAULT 0,
   branch2 DEFAULT 0,
   branch3 DEFAULT 0,
-  branch4 DEFAULT 0
+  branch4 DEFAULT 0,
+  branch5 DEFAULT 0
 );
 
 -- A check that failed leaves NULL, so that the view never counts as filled.
@@ -329,6 +342,7 @@ BEGIN
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.src = n.moving AND Trust.dst = s.dst
     WHERE n.distance <= s.distance + (SELECT detour FROM "v__run")
+      AND min(n.distance + Trust.distance, 2305843009213693952 + 1) <= s.distance + (SELECT detour FROM "v__run")
       AND ((SELECT tangled FROM "v__run") = 0 OR NOT CASE WHEN (Trust.src, Trust.dst) IN (SELECT src, dst FROM "v__susp") THEN 1 ELSE 0 END)
       AND likelihood(s.src IS s.src, 0.0)
   ) WHERE true
@@ -349,6 +363,7 @@ BEGIN
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.dst = n.moving AND Trust.src = s.src
     WHERE n.distance <= s.distance + (SELECT detour FROM "v__run")
+      AND min(n.distance + Trust.distance, 2305843009213693952 + 1) <= s.distance + (SELECT detour FROM "v__run")
       AND ((SELECT tangled FROM "v__run") = 0 OR NOT CASE WHEN (Trust.src, Trust.dst) IN (SELECT src, dst FROM "v__susp") THEN 1 ELSE 0 END)
       AND likelihood(s.dst IS s.dst, 0.0)
   ) WHERE true
@@ -652,17 +667,15 @@ WHEN NEW.go
 BEGIN
   DELETE FROM "v__gone";
   INSERT INTO "v__gone"
-  SELECT * FROM (
-    SELECT n.id
-    FROM (
-      SELECT c.src AS id FROM "v__arc_change" AS c WHERE c.state = 0
-      UNION ALL
-      SELECT c.dst AS id FROM "v__arc_change" AS c WHERE c.state = 0
-    ) AS n
-    WHERE NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.src = n.id)
-      AND NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.dst = n.id)
-  ) WHERE true
-  ON CONFLICT DO NOTHING;
+  SELECT n.id
+  FROM (
+    SELECT c.src AS id FROM "v__arc_change" AS c WHERE c.state = 0
+    UNION ALL
+    SELECT c.dst AS id FROM "v__arc_change" AS c WHERE c.state = 0
+  ) AS n
+  GROUP BY n.id
+  HAVING NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.src = n.id)
+    AND NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.dst = n.id);
   UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
   INSERT INTO "v__step11"
   SELECT 1, * FROM (SELECT g.node, g.node FROM "v__gone" AS g);
@@ -675,160 +688,15 @@ CREATE VIEW "v__step18" AS SELECT 0 AS go WHERE 0;
 CREATE TRIGGER "v__step18_then" INSTEAD OF INSERT ON "v__step18"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__arc"
-  SELECT c.src, c.dst, c.weight
-  FROM "v__arc_change" AS c
-  WHERE c.state = 1;
-END;
-
-CREATE TRIGGER "v__step18_else" INSTEAD OF INSERT ON "v__step18"
-WHEN NOT NEW.go
-BEGIN
-  INSERT INTO "v__step2"
-  SELECT 1, * FROM (
-    SELECT c.src, c.dst
-    FROM "v__arc_change" AS c
-    WHERE c.state = 0
-  );
-  INSERT INTO "v__arc"
-  SELECT * FROM (
-    SELECT c.src, c.dst, c.weight
-    FROM "v__arc_change" AS c
-    WHERE c.state = 1
-  ) WHERE true
-  ON CONFLICT DO UPDATE SET weight = excluded.weight
-  WHERE (excluded.weight) IS NOT (weight);
-END;
-
-CREATE VIEW "v__step19" AS SELECT 0 AS go WHERE 0;
-
-CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19"
-WHEN NEW.go
-BEGIN
-  INSERT INTO "v__step18" VALUES (((SELECT afresh FROM "v__run") = 1) IS TRUE);
-END;
-
-CREATE VIEW "v__step20" AS SELECT 0 AS go WHERE 0;
-
-CREATE TRIGGER "v__step20_then" INSTEAD OF INSERT ON "v__step20"
-WHEN NEW.go
-BEGIN
   UPDATE "v__run" SET (how) = (
     SELECT CASE WHEN count(*) < 12 * (SELECT changes FROM "v__run") THEN 1 ELSE (SELECT how FROM "v__run") END
     FROM (SELECT 1 FROM "v__arc" AS e LIMIT 12 * (SELECT changes FROM "v__run")) AS e
   );
 END;
 
-CREATE VIEW "v__step21" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step19" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21"
-WHEN NEW.go
-BEGIN
-  -- No suspect pair grows by more than the best way round the arc does.
-  UPDATE "v__run" SET (detour) = (
-    SELECT min(
-      coalesce(min(Trust.distance + e.weight) - NEW.w, 4611686018427387905),
-      4611686018427387905 - (SELECT spare FROM "v__run")
-    ) + (SELECT spare FROM "v__run")
-    FROM "v__into_b" AS e
-    CROSS JOIN "v__pair" AS Trust
-      ON Trust.live = 1 AND Trust.src = NEW.a AND Trust.dst = e.node
-    WHERE NOT CASE WHEN (e.node) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END AND e.node <> NEW.b
-      AND likelihood(e.node IS e.node, 0.0)
-  );
-
-  -- Work from the end with fewer arcs to read. The counts stop early at a hub.
-  UPDATE "v__run" SET cap = 64 * ((SELECT count(*) FROM "v__sources") + (SELECT count(*) FROM "v__targets"));
-  UPDATE "v__run" SET (backward) = (
-    SELECT CASE
-      WHEN (
-        CASE WHEN o.n < (SELECT cap FROM "v__run") THEN o.n ELSE 99 * o.n END
-        + (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__sources") / 8.0
-      ) * (SELECT count(*) FROM "v__targets") < (
-        CASE WHEN i.n < (SELECT cap FROM "v__run") THEN i.n ELSE 99 * i.n END
-        + (SELECT count(*) FROM "v__targets") * (SELECT count(*) FROM "v__targets") / 8.0
-      ) * (SELECT count(*) FROM "v__sources")
-      THEN 1 ELSE 0 END
-    FROM (
-      SELECT count(*) AS n
-      FROM (
-        SELECT 1
-        FROM "v__sources" AS s
-        CROSS JOIN "v__arc" AS e ON e.src = s.src
-        WHERE likelihood(s.src IS s.src, 0.0)
-        LIMIT (SELECT cap FROM "v__run")
-      ) AS e
-    ) AS o, (
-      SELECT count(*) AS n
-      FROM (
-        SELECT 1
-        FROM "v__targets" AS t
-        CROSS JOIN "v__arc" AS e ON e.dst = t.dst
-        WHERE likelihood(t.dst IS t.dst, 0.0)
-        LIMIT (SELECT cap FROM "v__run")
-      ) AS e
-    ) AS i
-  );
-  INSERT INTO "v__step5" VALUES (((SELECT backward FROM "v__run") = 0) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-END;
-
-CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22"
-WHEN NEW.go
-BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
-  WHERE (SELECT count(*) FROM "v__arc_change") <= 1;
-  UPDATE "v__run" SET spoilt = 1;
-END;
-
-CREATE VIEW "v__step23" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23"
-WHEN NEW.go
-BEGIN
-  INSERT INTO "v__step22" VALUES (EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__pair"
-  SELECT 1, * FROM (
-    SELECT t.src, t.dst, t.distance, t.hops
-    FROM "v__temp" AS t
-  ) WHERE true
-  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
-  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
-  UPDATE "v__run" SET updated = updated + changes();
-END;
-
-CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step24_then" INSTEAD OF INSERT ON "v__step24"
-WHEN NEW.go
-BEGIN
-  INSERT INTO "v__step22" VALUES (EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
-  WHERE CASE WHEN (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000 THEN (SELECT size FROM "v__run") + 1 * (
-    SELECT count(*) FROM "v__susp" AS f WHERE f.fresh = 1
-  ) > 50000000 END;
-  INSERT INTO "v__pair"
-  SELECT 1, * FROM (
-    SELECT s.src, s.dst, s.distance, s.hops
-    FROM "v__susp" AS s
-    WHERE s.fresh = 0
-  ) WHERE true
-  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
-  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
-  UPDATE "v__run" SET updated = updated + changes();
-  INSERT INTO "v__pair"
-  SELECT 1, * FROM (
-    SELECT s.src, s.dst, s.distance, s.hops
-    FROM "v__susp" AS s
-    WHERE s.fresh = 1
-  );
-  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
-END;
-
-CREATE VIEW "v__step25" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
-
-CREATE TRIGGER "v__step25_then" INSTEAD OF INSERT ON "v__step25"
+CREATE TRIGGER "v__step19_then" INSTEAD OF INSERT ON "v__step19"
 WHEN NEW.go
 BEGIN
   -- With no negative arc, no arc of a path outweighs the path.
@@ -890,25 +758,118 @@ BEGIN
   WHERE (p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + NEW.removing))
     AND likelihood(s.src IS s.src, 0.0) AND likelihood(t.dst IS t.dst, 0.0);
   UPDATE "v__run" SET suspects = (SELECT suspects FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp");
-  UPDATE "v__run" SET branch1 = (NEW.removing = 1) IS TRUE;
-  UPDATE "v__run" SET branch2 = CASE WHEN (SELECT branch1 FROM "v__run") IS 1 THEN (EXISTS (SELECT 1 FROM "v__susp")) IS TRUE END;
-  INSERT INTO "v__step21" VALUES ((SELECT branch2 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  UPDATE "v__run" SET branch3 = CASE WHEN (SELECT branch2 FROM "v__run") IS 1 THEN (EXISTS (SELECT 1 FROM "v__entry")) IS TRUE END;
-  INSERT INTO "v__step7" VALUES ((SELECT branch3 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  UPDATE "v__run" SET branch4 = CASE WHEN (SELECT branch3 FROM "v__run") IS 1 THEN ((SELECT tangled FROM "v__run") = 1) IS TRUE END;
-  INSERT INTO "v__step8" VALUES ((SELECT branch4 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step9" VALUES (CASE WHEN (SELECT branch4 FROM "v__run") IS 1 THEN 0 END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step9" SELECT value, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM json_each('[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]')
-  LIMIT -((CASE WHEN (SELECT branch4 FROM "v__run") IS 1 THEN EXISTS (SELECT 1 FROM "v__frontier") END) IS TRUE);
-  INSERT INTO "v__step23" VALUES ((SELECT branch3 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  -- A suspect pair that Temp lacks has no path left.
-  INSERT INTO "v__step12" VALUES (CASE WHEN (SELECT branch2 FROM "v__run") IS 1 THEN NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp") END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
-  INSERT INTO "v__step24" VALUES ((SELECT branch1 FROM "v__run") IS 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step26" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+CREATE VIEW "v__step20" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
 
-CREATE TRIGGER "v__step26_each" INSTEAD OF INSERT ON "v__step26"
+CREATE TRIGGER "v__step20_then" INSTEAD OF INSERT ON "v__step20"
+WHEN NEW.go
+BEGIN
+  -- No suspect pair grows by more than the best way round the arc does.
+  UPDATE "v__run" SET (detour) = (
+    SELECT min(
+      coalesce(min(Trust.distance + e.weight) - NEW.w, 4611686018427387905),
+      4611686018427387905 - (SELECT spare FROM "v__run")
+    ) + (SELECT spare FROM "v__run")
+    FROM "v__into_b" AS e
+    CROSS JOIN "v__pair" AS Trust
+      ON Trust.live = 1 AND Trust.src = NEW.a AND Trust.dst = e.node
+    WHERE NOT CASE WHEN (e.node) IN (SELECT dst FROM "v__targets") THEN 1 ELSE 0 END AND e.node <> NEW.b
+      AND likelihood(e.node IS e.node, 0.0)
+  );
+
+  -- Work from the end with fewer arcs to read. The counts stop early at a hub.
+  UPDATE "v__run" SET cap = 64 * ((SELECT count(*) FROM "v__sources") + (SELECT count(*) FROM "v__targets"));
+  UPDATE "v__run" SET (backward) = (
+    SELECT CASE
+      WHEN (
+        CASE WHEN o.n < (SELECT cap FROM "v__run") THEN o.n ELSE 99 * o.n END
+        + (SELECT count(*) FROM "v__sources") * (SELECT count(*) FROM "v__sources") / 8.0
+      ) * (SELECT count(*) FROM "v__targets") < (
+        CASE WHEN i.n < (SELECT cap FROM "v__run") THEN i.n ELSE 99 * i.n END
+        + (SELECT count(*) FROM "v__targets") * (SELECT count(*) FROM "v__targets") / 8.0
+      ) * (SELECT count(*) FROM "v__sources")
+      THEN 1 ELSE 0 END
+    FROM (
+      SELECT count(*) AS n
+      FROM (
+        SELECT 1
+        FROM "v__sources" AS s
+        CROSS JOIN "v__arc" AS e ON e.src = s.src
+        WHERE likelihood(s.src IS s.src, 0.0)
+        LIMIT (SELECT cap FROM "v__run")
+      ) AS e
+    ) AS o, (
+      SELECT count(*) AS n
+      FROM (
+        SELECT 1
+        FROM "v__targets" AS t
+        CROSS JOIN "v__arc" AS e ON e.dst = t.dst
+        WHERE likelihood(t.dst IS t.dst, 0.0)
+        LIMIT (SELECT cap FROM "v__run")
+      ) AS e
+    ) AS i
+  );
+  INSERT INTO "v__step5" VALUES (((SELECT backward FROM "v__run") = 0) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+END;
+
+CREATE VIEW "v__step21" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21"
+WHEN NEW.go
+BEGIN
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  WHERE (SELECT count(*) FROM "v__arc_change") <= 1;
+  UPDATE "v__run" SET spoilt = 1;
+END;
+
+CREATE VIEW "v__step22" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step22_then" INSTEAD OF INSERT ON "v__step22"
+WHEN NEW.go
+BEGIN
+  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__pair"
+  SELECT 1, * FROM (
+    SELECT t.src, t.dst, t.distance, t.hops
+    FROM "v__temp" AS t
+  ) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
+  UPDATE "v__run" SET updated = updated + changes();
+END;
+
+CREATE VIEW "v__step23" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step23_then" INSTEAD OF INSERT ON "v__step23"
+WHEN NEW.go
+BEGIN
+  INSERT INTO "v__step21" VALUES (EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE CASE WHEN (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000 THEN (SELECT size FROM "v__run") + 1 * (
+    SELECT count(*) FROM "v__susp" AS f WHERE f.fresh = 1
+  ) > 50000000 END;
+  INSERT INTO "v__pair"
+  SELECT 1, * FROM (
+    SELECT s.src, s.dst, s.distance, s.hops
+    FROM "v__susp" AS s
+    WHERE s.fresh = 0
+  ) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
+  UPDATE "v__run" SET updated = updated + changes();
+  INSERT INTO "v__pair"
+  SELECT 1, * FROM (
+    SELECT s.src, s.dst, s.distance, s.hops
+    FROM "v__susp" AS s
+    WHERE s.fresh = 1
+  );
+  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
+END;
+
+CREATE VIEW "v__step24" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weight, 0 AS removing, 0 AS w WHERE 0;
+
+CREATE TRIGGER "v__step24_each" INSTEAD OF INSERT ON "v__step24"
 WHEN NEW.go
 BEGIN
   INSERT INTO "v__step3" VALUES ((NEW.state = 0) IS TRUE, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
@@ -921,16 +882,31 @@ BEGIN
 
   -- An arc matters if it beats the known path or, when it goes, if it equals it.
   -- Adding "removing" to the hops turns each < below into <=.
-  INSERT INTO "v__step25" VALUES ((SELECT spoilt FROM "v__run") = 0 AND NEW.w IS NOT NULL AND NOT EXISTS (
+  UPDATE "v__run" SET branch1 = ((SELECT spoilt FROM "v__run") = 0 AND NEW.w IS NOT NULL AND NOT EXISTS (
     SELECT 1
     FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS p
     WHERE p.src = NEW.a AND p.dst = NEW.b AND (p.distance, p.hops + NEW.removing) <= (NEW.w, 1)
-  ), NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  )) IS TRUE;
+  INSERT INTO "v__step19" VALUES ((SELECT branch1 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET branch2 = CASE WHEN (SELECT branch1 FROM "v__run") IS 1 THEN (NEW.removing = 1) IS TRUE END;
+  UPDATE "v__run" SET branch3 = CASE WHEN (SELECT branch2 FROM "v__run") IS 1 THEN (EXISTS (SELECT 1 FROM "v__susp")) IS TRUE END;
+  INSERT INTO "v__step20" VALUES ((SELECT branch3 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET branch4 = CASE WHEN (SELECT branch3 FROM "v__run") IS 1 THEN (EXISTS (SELECT 1 FROM "v__entry")) IS TRUE END;
+  INSERT INTO "v__step7" VALUES ((SELECT branch4 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  UPDATE "v__run" SET branch5 = CASE WHEN (SELECT branch4 FROM "v__run") IS 1 THEN ((SELECT tangled FROM "v__run") = 1) IS TRUE END;
+  INSERT INTO "v__step8" VALUES ((SELECT branch5 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" VALUES (CASE WHEN (SELECT branch5 FROM "v__run") IS 1 THEN 0 END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step9" SELECT value, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w FROM json_each('[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]')
+  LIMIT -((CASE WHEN (SELECT branch5 FROM "v__run") IS 1 THEN EXISTS (SELECT 1 FROM "v__frontier") END) IS TRUE);
+  INSERT INTO "v__step22" VALUES ((SELECT branch4 FROM "v__run") IS 1, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  -- A suspect pair that Temp lacks has no path left.
+  INSERT INTO "v__step12" VALUES (CASE WHEN (SELECT branch3 FROM "v__run") IS 1 THEN NOT EXISTS (SELECT 1 FROM "v__entry") OR (SELECT count(*) FROM "v__temp") < (SELECT count(*) FROM "v__susp") END, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
+  INSERT INTO "v__step23" VALUES ((SELECT branch2 FROM "v__run") IS 0, NEW.a, NEW.b, NEW.state, NEW.weight, NEW.removing, NEW.w);
 END;
 
-CREATE VIEW "v__step27" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step25" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step27_then" INSTEAD OF INSERT ON "v__step27"
+CREATE TRIGGER "v__step25_then" INSTEAD OF INSERT ON "v__step25"
 WHEN NEW.go
 BEGIN
   INSERT INTO "v__pair"
@@ -939,7 +915,7 @@ BEGIN
 
   -- Removals come first, so that a move never looks like a cycle. A raise is a
   -- removal of the old weight w; a lowering is an insertion of the new one.
-  INSERT INTO "v__step26"
+  INSERT INTO "v__step24"
   SELECT 1, * FROM (
     SELECT c.src, c.dst, c.state, c.weight,
       CASE WHEN (c.was IS NOT NULL AND (c.weight IS NULL OR c.weight > c.was)) THEN 1 ELSE 0 END AS removing,
@@ -949,14 +925,56 @@ BEGIN
   );
 END;
 
-CREATE VIEW "v__step28" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step26" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step28_then" INSTEAD OF INSERT ON "v__step28"
+CREATE TRIGGER "v__step26_then" INSTEAD OF INSERT ON "v__step26"
+WHEN NEW.go
+BEGIN
+  INSERT INTO "v__arc"
+  SELECT c.src, c.dst, c.weight
+  FROM "v__arc_change" AS c
+  WHERE c.state = 1;
+END;
+
+CREATE TRIGGER "v__step26_else" INSTEAD OF INSERT ON "v__step26"
+WHEN NOT NEW.go
+BEGIN
+  INSERT INTO "v__step2"
+  SELECT 1, * FROM (
+    SELECT c.src, c.dst
+    FROM "v__arc_change" AS c
+    WHERE c.state = 0
+  );
+  INSERT INTO "v__arc"
+  SELECT * FROM (
+    SELECT c.src, c.dst, c.weight
+    FROM "v__arc_change" AS c
+    WHERE c.state = 1
+  ) WHERE true
+  ON CONFLICT DO UPDATE SET weight = excluded.weight
+  WHERE (excluded.weight) IS NOT (weight);
+END;
+
+CREATE VIEW "v__step27" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step27_then" INSTEAD OF INSERT ON "v__step27"
 WHEN NEW.go
 BEGIN
   DELETE FROM "v__stale";
   INSERT INTO "v__stale"
   SELECT p.src FROM (SELECT src, dst, distance, hops FROM "v__pair" WHERE live = 1) AS p WHERE p.src = p.dst;
+END;
+
+CREATE VIEW "v__step28" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step28_then" INSTEAD OF INSERT ON "v__step28"
+WHEN NEW.go
+BEGIN
+  DELETE FROM "v__offer";
+  INSERT INTO "v__offer"
+  SELECT s.src, s.src, 0, 0 FROM "v__stale" AS s;
+  UPDATE "v__run" SET worked = 0;
+  UPDATE "v__run" SET (round, horizon) = (SELECT 0, 4611686018427387905);
 END;
 
 CREATE VIEW "v__step29" AS SELECT 0 AS go WHERE 0;
@@ -967,27 +985,178 @@ BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
   WHERE EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE f.distance < -2305843009213693952);
   INSERT INTO "v__doubtful"
-  SELECT * FROM (
-    SELECT f.src, f.dst
-    FROM "v__frontier" AS f
-    WHERE f.distance > 2305843009213693952
-  ) WHERE true
+  SELECT * FROM (SELECT f.src, f.dst FROM "v__frontier" AS f WHERE f.distance > 2305843009213693952) WHERE true
   ON CONFLICT DO NOTHING;
 END;
 
 CREATE VIEW "v__step30" AS SELECT 0 AS go WHERE 0;
 
+CREATE TRIGGER "v__step30_then" INSTEAD OF INSERT ON "v__step30"
+WHEN NEW.go
+BEGIN
+  UPDATE "v__run" SET horizon = CASE WHEN (SELECT round FROM "v__run") = 8 THEN -1 ELSE (SELECT horizon FROM "v__run") END;
+  INSERT INTO "v__later"
+  SELECT * FROM (
+    SELECT o.distance, o.hops, o.src, o.dst
+    FROM "v__offer" AS o
+    LEFT JOIN "v__afresh" AS p ON p.src = o.src AND p.dst = o.dst
+    WHERE o.distance > (SELECT horizon FROM "v__run") AND (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+      AND likelihood(o.src IS o.src, 0.0)
+  ) WHERE true
+  ON CONFLICT DO NOTHING;
+END;
+
+CREATE VIEW "v__step31" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step31_then" INSTEAD OF INSERT ON "v__step31"
+WHEN NEW.go
+BEGIN
+  UPDATE "v__run" SET (passed, horizon) = (
+    SELECT (SELECT horizon FROM "v__run"), o.distance + (SELECT stride FROM "v__run")
+    FROM "v__later" AS o
+    WHERE o.distance > (SELECT horizon FROM "v__run")
+    ORDER BY o.distance
+    LIMIT 1
+  );
+  DELETE FROM "v__offer";
+  INSERT INTO "v__offer"
+  SELECT * FROM (
+    SELECT o.src, o.dst, o.distance, o.hops
+    FROM "v__later" AS o
+    WHERE o.distance > (SELECT passed FROM "v__run") AND o.distance <= (SELECT horizon FROM "v__run")
+  ) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) < (distance, hops);
+END;
+
+CREATE VIEW "v__step32" AS SELECT 0 AS go WHERE 0;
+
 -- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
-CREATE TRIGGER "v__step30_rounds" INSTEAD OF INSERT ON "v__step30"
+CREATE TRIGGER "v__step32_rounds" INSTEAD OF INSERT ON "v__step32"
 WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
   WHERE NEW.go = 14;
-  INSERT INTO "v__step30" SELECT 0
+  INSERT INTO "v__step32" SELECT 0
   FROM json_each('[0' || replace(hex(zeroblob(1 << 2 * NEW.go)), '00', ',0') || ']');
 END;
 
-CREATE TRIGGER "v__step30_round" INSTEAD OF INSERT ON "v__step30"
+CREATE TRIGGER "v__step32_round" INSTEAD OF INSERT ON "v__step32"
+WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
+BEGIN
+  DELETE FROM "v__frontier";
+  INSERT INTO "v__frontier"
+  SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
+  FROM "v__offer" AS o
+  LEFT JOIN "v__afresh" AS p ON p.src = o.src AND p.dst = o.dst
+  WHERE o.distance <= (SELECT horizon FROM "v__run") AND (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+    AND likelihood(o.src IS o.src, 0.0);
+  UPDATE "v__run" SET (worked) = (SELECT (SELECT worked FROM "v__run") + count(*) FROM "v__frontier" AS f WHERE f.fresh = 1);
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE (SELECT worked FROM "v__run") > 50000000;
+  INSERT INTO "v__afresh"
+  SELECT * FROM (SELECT f.src, f.dst, f.distance, f.hops FROM "v__frontier" AS f) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
+  UPDATE "v__run" SET (looped) = (SELECT count(*) FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0);
+
+  -- A distance that is too large may still fall; one that is too small cannot rise.
+  INSERT INTO "v__step29" VALUES ((SELECT looped FROM "v__run") = 0 AND EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
+  DELETE FROM "v__offer";
+  INSERT INTO "v__offer"
+  SELECT * FROM (
+    SELECT f.src, e.dst, min(f.distance + e.weight, 2305843009213693952 + 1), f.hops + 1
+    FROM "v__frontier" AS f
+    CROSS JOIN "v__arc" AS e ON e.src = f.dst AND e.weight IS NOT NULL
+    WHERE f.distance <= 2305843009213693952 AND (SELECT looped FROM "v__run") = 0
+      AND likelihood(f.dst IS f.dst, 0.0)
+  ) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) < (distance, hops);
+  UPDATE "v__run" SET round = (SELECT round FROM "v__run") + 1;
+  UPDATE "v__run" SET branch2 = ((SELECT round FROM "v__run") >= 8 AND (SELECT stride FROM "v__run") >= 0) IS TRUE;
+  INSERT INTO "v__step30" VALUES ((SELECT branch2 FROM "v__run") IS 1);
+  INSERT INTO "v__step31" VALUES (CASE WHEN (SELECT branch2 FROM "v__run") IS 1 THEN NOT EXISTS (SELECT 1 FROM "v__offer" AS o WHERE o.distance <= (SELECT horizon FROM "v__run")) END);
+END;
+
+CREATE VIEW "v__step33" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step33_then" INSTEAD OF INSERT ON "v__step33"
+WHEN NEW.go
+BEGIN
+  DELETE FROM "v__later";
+
+  -- Write only the rows that differ.
+  UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
+  INSERT INTO "v__step11"
+  SELECT 1, * FROM (
+    SELECT p.src, p.dst
+    FROM "v__stale" AS s
+    CROSS JOIN "v__pair" AS p
+      ON p.live = 1 AND p.src = s.src
+    WHERE NOT CASE WHEN (p.src, p.dst) IN (SELECT src, dst FROM "v__afresh") THEN 1 ELSE 0 END
+      AND likelihood(s.src IS s.src, 0.0)
+  );
+  UPDATE "v__run" SET deleted = deleted + total_changes(), size = size - total_changes();
+  DELETE FROM "v__offer";
+  INSERT INTO "v__offer"
+  SELECT n.* FROM "v__afresh" AS n;
+  DELETE FROM "v__afresh";
+  DELETE FROM "v__frontier";
+  INSERT INTO "v__frontier"
+  SELECT o.*, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
+  FROM "v__offer" AS o
+  LEFT JOIN "v__pair" AS p
+    ON p.live = 1 AND p.src = o.src AND p.dst = o.dst
+  WHERE (p.src IS NULL OR (o.distance, o.hops) <> (p.distance, p.hops))
+    AND likelihood(o.src IS o.src, 0.0);
+  SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
+  WHERE CASE WHEN (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000 THEN (SELECT size FROM "v__run") + 1 * (
+    SELECT count(*) FROM "v__frontier" AS f WHERE f.fresh = 1
+  ) > 50000000 END;
+  INSERT INTO "v__pair"
+  SELECT 1, * FROM (SELECT f.src, f.dst, f.distance, f.hops FROM "v__frontier" AS f WHERE f.fresh = 0) WHERE true
+  ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
+  WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
+  UPDATE "v__run" SET updated = updated + changes();
+  INSERT INTO "v__pair"
+  SELECT 1, * FROM (SELECT f.src, f.dst, f.distance, f.hops FROM "v__frontier" AS f WHERE f.fresh = 1);
+  UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
+  SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
+  WHERE EXISTS (SELECT f.src FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1);
+END;
+
+CREATE VIEW "v__step34" AS SELECT 0 AS go WHERE 0;
+
+CREATE TRIGGER "v__step34_then" INSTEAD OF INSERT ON "v__step34"
+WHEN NEW.go
+BEGIN
+  UPDATE "v__run" SET horizon = CASE WHEN (SELECT round FROM "v__run") = 8 THEN -1 ELSE (SELECT horizon FROM "v__run") END;
+  INSERT INTO "v__later"
+  SELECT * FROM (
+    SELECT o.distance, o.hops, o.src, o.dst
+    FROM "v__offer" AS o
+    LEFT JOIN "v__pair" AS p
+      ON p.live = 1 AND p.src = o.src AND p.dst = o.dst
+    WHERE o.distance > (SELECT horizon FROM "v__run") AND (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+      AND likelihood(o.src IS o.src, 0.0)
+  ) WHERE true
+  ON CONFLICT DO NOTHING;
+END;
+
+CREATE VIEW "v__step35" AS SELECT 0 AS go WHERE 0;
+
+-- A trigger cannot loop, so rounds are offered in growing numbers until one is not needed.
+CREATE TRIGGER "v__step35_rounds" INSTEAD OF INSERT ON "v__step35"
+WHEN NEW.go > 0 AND EXISTS (SELECT 1 FROM "v__offer")
+BEGIN
+  SELECT RAISE(ABORT, 'sqlreach view "v": damaged: its own tables have lost rows; run sqlreach repair')
+  WHERE NEW.go = 14;
+  INSERT INTO "v__step35" SELECT 0
+  FROM json_each('[0' || replace(hex(zeroblob(1 << 2 * NEW.go)), '00', ',0') || ']');
+END;
+
+CREATE TRIGGER "v__step35_round" INSTEAD OF INSERT ON "v__step35"
 WHEN NEW.go = 0 AND EXISTS (SELECT 1 FROM "v__offer")
 BEGIN
   DELETE FROM "v__frontier";
@@ -996,52 +1165,53 @@ BEGIN
   FROM "v__offer" AS o
   LEFT JOIN "v__pair" AS p
     ON p.live = 1 AND p.src = o.src AND p.dst = o.dst
-  WHERE (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
+  WHERE o.distance <= (SELECT horizon FROM "v__run") AND (p.src IS NULL OR (o.distance, o.hops) < (p.distance, p.hops))
     AND likelihood(o.src IS o.src, 0.0);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE CASE WHEN (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__frontier") > 50000000 THEN (SELECT size FROM "v__run") + 1 * (
     SELECT count(*) FROM "v__frontier" AS f WHERE f.fresh = 1
   ) > 50000000 END;
   INSERT INTO "v__pair"
-  SELECT 1, * FROM (
-    SELECT f.src, f.dst, f.distance, f.hops
-    FROM "v__frontier" AS f
-    WHERE f.fresh = 0
-  ) WHERE true
+  SELECT 1, * FROM (SELECT f.src, f.dst, f.distance, f.hops FROM "v__frontier" AS f WHERE f.fresh = 0) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) IS NOT (distance, hops);
   UPDATE "v__run" SET updated = updated + changes();
   INSERT INTO "v__pair"
-  SELECT 1, * FROM (
-    SELECT f.src, f.dst, f.distance, f.hops
-    FROM "v__frontier" AS f
-    WHERE f.fresh = 1
-  );
+  SELECT 1, * FROM (SELECT f.src, f.dst, f.distance, f.hops FROM "v__frontier" AS f WHERE f.fresh = 1);
   UPDATE "v__run" SET inserted = inserted + changes(), size = size + changes();
-  SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
-  WHERE EXISTS (SELECT f.src FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1);
+  UPDATE "v__run" SET (looped) = (SELECT count(*) FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0);
 
   -- A distance that is too large may still fall; one that is too small cannot rise.
-  INSERT INTO "v__step29" VALUES (EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
+  INSERT INTO "v__step29" VALUES ((SELECT looped FROM "v__run") = 0 AND EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE abs(f.distance) > 2305843009213693952));
   DELETE FROM "v__offer";
   INSERT INTO "v__offer"
   SELECT * FROM (
     SELECT f.src, e.dst, min(f.distance + e.weight, 2305843009213693952 + 1), f.hops + 1
     FROM "v__frontier" AS f
     CROSS JOIN "v__arc" AS e ON e.src = f.dst AND e.weight IS NOT NULL
-    WHERE f.distance <= 2305843009213693952
+    WHERE f.distance <= 2305843009213693952 AND (SELECT looped FROM "v__run") = 0
       AND likelihood(f.dst IS f.dst, 0.0)
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
+  UPDATE "v__run" SET round = (SELECT round FROM "v__run") + 1;
+  UPDATE "v__run" SET branch1 = ((SELECT round FROM "v__run") >= 8 AND (SELECT stride FROM "v__run") >= 0) IS TRUE;
+  INSERT INTO "v__step34" VALUES ((SELECT branch1 FROM "v__run") IS 1);
+  INSERT INTO "v__step31" VALUES (CASE WHEN (SELECT branch1 FROM "v__run") IS 1 THEN NOT EXISTS (SELECT 1 FROM "v__offer" AS o WHERE o.distance <= (SELECT horizon FROM "v__run")) END);
 END;
 
-CREATE VIEW "v__step31" AS SELECT 0 AS go WHERE 0;
+CREATE VIEW "v__step36" AS SELECT 0 AS go WHERE 0;
 
-CREATE TRIGGER "v__step31_then" INSTEAD OF INSERT ON "v__step31"
+CREATE TRIGGER "v__step36_then" INSTEAD OF INSERT ON "v__step36"
 WHEN NEW.go
 BEGIN
-  INSERT INTO "v__step18" VALUES (((SELECT afresh FROM "v__run") = 1) IS TRUE);
+  INSERT INTO "v__step26" VALUES (((SELECT afresh FROM "v__run") = 1) IS TRUE);
+
+  -- The horizon advances by the mean weight of an arc.
+  UPDATE "v__run" SET (stride) = (
+    SELECT CASE WHEN min(e.weight) < 0 THEN -1 ELSE CAST(min(avg(e.weight), 2305843009213693952) AS bigint) END
+    FROM "v__arc" AS e
+  );
 
   -- A source starts afresh when one of its shortest paths loses an arc.
   DELETE FROM "v__stale";
@@ -1058,17 +1228,15 @@ BEGIN
       AND likelihood(c.src IS c.src, 0.0)
   ) WHERE true
   ON CONFLICT DO NOTHING;
-  INSERT INTO "v__step28" VALUES ((SELECT spoilt FROM "v__run") = 1);
-  UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
-  INSERT INTO "v__step11"
-  SELECT 1, * FROM (
-    SELECT p.src, p.dst
-    FROM "v__stale" AS s
-    CROSS JOIN "v__pair" AS p
-      ON p.live = 1 AND p.src = s.src
-    WHERE likelihood(s.src IS s.src, 0.0)
-  );
-  UPDATE "v__run" SET deleted = deleted + total_changes(), size = size - total_changes();
+  INSERT INTO "v__step27" VALUES ((SELECT spoilt FROM "v__run") = 1);
+  UPDATE "v__run" SET branch1 = (EXISTS (SELECT 1 FROM "v__stale")) IS TRUE;
+  INSERT INTO "v__step28" VALUES ((SELECT branch1 FROM "v__run") IS 1);
+  INSERT INTO "v__step32" VALUES (CASE WHEN (SELECT branch1 FROM "v__run") IS 1 THEN 0 END);
+  INSERT INTO "v__step32" SELECT value FROM json_each('[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]')
+  LIMIT -((CASE WHEN (SELECT branch1 FROM "v__run") IS 1 THEN EXISTS (SELECT 1 FROM "v__offer") END) IS TRUE);
+  INSERT INTO "v__step33" VALUES ((SELECT branch1 FROM "v__run") IS 1);
+
+  -- Every other source can only gain.
   DELETE FROM "v__offer";
   INSERT INTO "v__offer"
   SELECT * FROM (
@@ -1076,45 +1244,58 @@ BEGIN
     FROM "v__arc_change" AS c
     CROSS JOIN "v__pair" AS to_a
       ON to_a.live = 1 AND to_a.dst = c.src
-    WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was))
+    WHERE (c.weight IS NOT NULL AND (c.was IS NULL OR c.weight < c.was)) AND NOT CASE WHEN (to_a.src) IN (SELECT src FROM "v__stale") THEN 1 ELSE 0 END
       AND likelihood(c.src IS c.src, 0.0)
-    UNION ALL
-    SELECT s.src, s.src, 0, 0 FROM "v__stale" AS s
     UNION ALL
     SELECT n.node, n.node, 0, 0 FROM "v__born" AS n
   ) WHERE true
   ON CONFLICT DO UPDATE SET distance = excluded.distance, hops = excluded.hops
   WHERE (excluded.distance, excluded.hops) < (distance, hops);
-  INSERT INTO "v__step30" VALUES (0);
-  INSERT INTO "v__step30" SELECT value FROM json_each('[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]')
+  UPDATE "v__run" SET (round, horizon) = (SELECT 0, 4611686018427387905);
+  INSERT INTO "v__step35" VALUES (0);
+  INSERT INTO "v__step35" SELECT value FROM json_each('[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]')
   LIMIT -((EXISTS (SELECT 1 FROM "v__offer")) IS TRUE);
+  DELETE FROM "v__later";
+  SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
+  WHERE EXISTS (SELECT f.src FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1);
   SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
-  WHERE EXISTS (
+  WHERE CASE WHEN EXISTS (SELECT 1 FROM "v__doubtful") THEN EXISTS (
     SELECT 1
     FROM "v__doubtful" AS d
     CROSS JOIN "v__pair" AS p
       ON p.live = 1 AND p.src = d.src AND p.dst = d.dst
     WHERE p.distance > 2305843009213693952
       AND likelihood(d.src IS d.src, 0.0)
-  );
+  ) END;
 END;
 
-CREATE VIEW "v__edit" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
+CREATE VIEW "v__step37" AS SELECT 0 AS go WHERE 0;
 
--- Brings one graph up to date: rereads the noted pairs, compares them with the
--- private copy, and maintains the view for those that differ.
--- It lacks the steps that only a batch needs.
-CREATE TRIGGER "v__edit_run" INSTEAD OF INSERT ON "v__edit"
-WHEN EXISTS (SELECT 1 FROM "v__log") AND NOT EXISTS (SELECT 1 FROM "v__pause")
+CREATE TRIGGER "v__step37_then" INSTEAD OF INSERT ON "v__step37"
+WHEN NEW.go
 BEGIN
-  INSERT INTO "v__run" (id, how, size)
-  VALUES (1, NEW.how, coalesce(
-    (SELECT size FROM "v__run"),
-    (SELECT count(*) FROM "v__pair" AS every_row WHERE live = 1 AND EXISTS (SELECT 1 FROM "v__arc" AS e))))
-  ON CONFLICT DO UPDATE SET how = excluded.how, size = excluded.size;
-  -- VACUUM moves the triggers in sqlite_master, and reads have to search for them until this finds them again.
-  UPDATE "v__guard" SET place = coalesce((SELECT rowid FROM sqlite_master WHERE name = 'v__arc_insert'), 0)
-  WHERE fresh AND NOT EXISTS (SELECT 1 FROM sqlite_master WHERE rowid = place AND name = 'v__arc_insert');
+  INSERT INTO "v__arc"
+  SELECT c.src, c.dst, c.weight
+  FROM "v__arc_change" AS c
+  WHERE c.state = 1;
+END;
+
+CREATE TRIGGER "v__step37_else" INSTEAD OF INSERT ON "v__step37"
+WHEN NOT NEW.go
+BEGIN
+  -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
+  UPDATE "v__run" SET changes = (SELECT count(*) FROM "v__arc_change");
+  INSERT INTO "v__step18" VALUES ((SELECT how FROM "v__run") = 0 AND (SELECT changes FROM "v__run") > 32);
+  UPDATE "v__run" SET spoilt = 0;
+  INSERT INTO "v__step25" VALUES ((SELECT how FROM "v__run") = 0);
+  INSERT INTO "v__step36" VALUES ((SELECT how FROM "v__run") = 1 OR (SELECT spoilt FROM "v__run") = 1);
+END;
+
+CREATE VIEW "v__compare" AS SELECT NULL AS tenant WHERE 0;
+
+-- Rereads the noted pairs of one graph, and keeps those that differ from the private copy.
+CREATE TRIGGER "v__compare_run" INSTEAD OF INSERT ON "v__compare"
+BEGIN
 
   -- What "e" now says about each noted pair, kept if it differs.
   INSERT INTO "v__arc_change"
@@ -1158,6 +1339,24 @@ BEGIN
   WHERE NOT EXISTS (SELECT 1 FROM "v__node" WHERE key = c.key)
   ON CONFLICT DO NOTHING;
   INSERT INTO "v__node" SELECT node FROM "v__born";
+END;
+
+CREATE VIEW "v__edit" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
+
+-- Brings one graph up to date for the noted pairs.
+-- It lacks the steps that only a batch needs.
+CREATE TRIGGER "v__edit_run" INSTEAD OF INSERT ON "v__edit"
+WHEN EXISTS (SELECT 1 FROM "v__log") AND NOT EXISTS (SELECT 1 FROM "v__pause")
+BEGIN
+  INSERT INTO "v__run" (id, how, size)
+  VALUES (1, NEW.how, coalesce(
+    (SELECT size FROM "v__run"),
+    (SELECT count(*) FROM "v__pair" AS every_row WHERE live = 1 AND EXISTS (SELECT 1 FROM "v__arc" AS e))))
+  ON CONFLICT DO UPDATE SET how = excluded.how, size = excluded.size;
+  -- VACUUM moves the triggers in sqlite_master, and reads have to search for them until this finds them again.
+  UPDATE "v__guard" SET place = coalesce((SELECT rowid FROM sqlite_master WHERE name = 'v__arc_insert'), 0)
+  WHERE fresh AND NOT EXISTS (SELECT 1 FROM sqlite_master WHERE rowid = place AND name = 'v__arc_insert');
+  INSERT INTO "v__compare" VALUES (NEW.tenant);
 
   INSERT INTO "v__step1" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state > 1));
   INSERT INTO "v__pair"
@@ -1197,8 +1396,7 @@ END;
 
 CREATE VIEW "v__batch" AS SELECT 0 AS how, NULL AS tenant WHERE 0;
 
--- Brings one graph up to date: rereads the noted pairs, compares them with the
--- private copy, and maintains the view for those that differ.
+-- Brings one graph up to date for the noted pairs.
 -- how is 0 for that, 1 on empty tables, 2 before a client loads the rows itself and 3 after.
 CREATE TRIGGER "v__batch_run" INSTEAD OF INSERT ON "v__batch"
 BEGIN
@@ -1207,60 +1405,11 @@ BEGIN
     CASE WHEN NEW.how <> 3 THEN (SELECT size FROM "v__run") END,
     (SELECT count(*) FROM "v__pair" AS every_row WHERE live = 1)))
   ON CONFLICT DO UPDATE SET how = excluded.how, size = excluded.size;
+  INSERT INTO "v__compare" VALUES (NEW.tenant);
 
-  -- What "e" now says about each noted pair, kept if it differs.
-  INSERT INTO "v__arc_change"
-  SELECT n.src, n.dst,
-    (SELECT coalesce(max(state), EXISTS (
-      SELECT 1 FROM "v__arc_source" AS e
-      WHERE e.src = n.src AND e.src = n.dst AND e.dst IS NULL
-    ) OR EXISTS (
-      SELECT 1 FROM "v__arc_source" AS e
-      WHERE e.src IS NULL AND e.dst = n.dst AND e.dst = n.src
-    )) FROM (
-      SELECT e.state AS state FROM "v__arc_source" AS e
-      WHERE e.src = n.src AND e.dst = n.dst)),
-    (SELECT m.weight FROM "v__arc" AS m WHERE m.src = n.src AND m.dst = n.dst),
-    (SELECT min(weight) FROM (
-      SELECT e.weight AS weight FROM "v__arc_source" AS e
-      WHERE e.src = n.src AND e.dst = n.dst))
-  FROM (
-    SELECT CASE WHEN n.src IS NULL THEN n.dst ELSE n.src END AS src,
-    CASE WHEN n.dst IS NULL THEN n.src ELSE n.dst END AS dst
-    FROM "v__log" AS n
-    WHERE n.feed = 1
-    LIMIT -1 OFFSET 0
-  ) AS n
-  WHERE n.src IS NOT NULL AND n.dst IS NOT NULL
-  ON CONFLICT DO NOTHING;
-  DELETE FROM "v__arc_change"
-  WHERE state = EXISTS (
-      SELECT 1 FROM "v__arc" AS m WHERE m.src = "v__arc_change".src AND m.dst = "v__arc_change".dst)
-    AND weight IS was;
-
-  DELETE FROM "v__log";
-
-  INSERT INTO "v__born"
-  SELECT c.key
-  FROM (
-    SELECT src AS key FROM "v__arc_change" WHERE state > 0
-    UNION ALL
-    SELECT dst AS key FROM "v__arc_change" WHERE state > 0
-  ) AS c
-  WHERE NOT EXISTS (SELECT 1 FROM "v__node" WHERE key = c.key)
-  ON CONFLICT DO NOTHING;
-  INSERT INTO "v__node" SELECT node FROM "v__born";
-
-  UPDATE "v__run" SET afresh = CASE WHEN (SELECT how FROM "v__run") IN (1, 2) THEN 1 ELSE 0 END;
+  UPDATE "v__run" SET afresh = CASE WHEN (SELECT how FROM "v__run") = 1 THEN 1 ELSE 0 END;
   INSERT INTO "v__step1" VALUES (EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state > 1));
-  INSERT INTO "v__step19" VALUES ((SELECT how FROM "v__run") = 2);
-
-  -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.
-  UPDATE "v__run" SET changes = (SELECT count(*) FROM "v__arc_change");
-  INSERT INTO "v__step20" VALUES ((SELECT how FROM "v__run") = 0 AND (SELECT changes FROM "v__run") > 32);
-  UPDATE "v__run" SET spoilt = 0;
-  INSERT INTO "v__step27" VALUES ((SELECT how FROM "v__run") = 0);
-  INSERT INTO "v__step31" VALUES ((SELECT how FROM "v__run") = 1 OR (SELECT spoilt FROM "v__run") = 1);
+  INSERT INTO "v__step37" VALUES (((SELECT how FROM "v__run") = 2) IS TRUE);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE (SELECT size FROM "v__run") > 50000000;
 
@@ -1393,7 +1542,7 @@ END;
 
 -- What the sqlreach commands read. As a view it survives a schema-only dump.
 CREATE VIEW "v__sqlreach" AS
-SELECT 2 AS format, '{"format":2,"dialect":"sqlite","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","index arc_to","index arc_from","index arc_negative","table run","table guard","table pause","table evicted","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_each","view step3","trigger step3_then","trigger step3_else","view step4","trigger step4_then","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_then","view step8","trigger step8_then","view step9","trigger step9_rounds","trigger step9_round","view step10","trigger step10_then","view step11","trigger step11_each","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","trigger step14_else","view step15","trigger step15_then","view step16","trigger step16_each","view step17","trigger step17_then","view step18","trigger step18_then","trigger step18_else","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_then","view step24","trigger step24_then","view step25","trigger step25_then","view step26","trigger step26_each","view step27","trigger step27_then","view step28","trigger step28_then","view step29","trigger step29_then","view step30","trigger step30_rounds","trigger step30_round","view step31","trigger step31_then","view edit","trigger edit_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view build","trigger build_run","trigger build_adopt","view rebuild","trigger rebuild_run","view arc_census","trigger arc_census_run","trigger arc_before_other","trigger arc_other","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
+SELECT 2 AS format, '{"format":2,"dialect":"sqlite","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","table afresh","table later","index arc_to","index arc_from","index arc_negative","table run","table guard","table pause","table evicted","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_each","view step3","trigger step3_then","trigger step3_else","view step4","trigger step4_then","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_then","view step8","trigger step8_then","view step9","trigger step9_rounds","trigger step9_round","view step10","trigger step10_then","view step11","trigger step11_each","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","trigger step14_else","view step15","trigger step15_then","view step16","trigger step16_each","view step17","trigger step17_then","view step18","trigger step18_then","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_then","view step24","trigger step24_each","view step25","trigger step25_then","view step26","trigger step26_then","trigger step26_else","view step27","trigger step27_then","view step28","trigger step28_then","view step29","trigger step29_then","view step30","trigger step30_then","view step31","trigger step31_then","view step32","trigger step32_rounds","trigger step32_round","view step33","trigger step33_then","view step34","trigger step34_then","view step35","trigger step35_rounds","trigger step35_round","view step36","trigger step36_then","view step37","trigger step37_then","trigger step37_else","view compare","trigger compare_run","view edit","trigger edit_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view build","trigger build_run","trigger build_adopt","view rebuild","trigger rebuild_run","view arc_census","trigger arc_census_run","trigger arc_before_other","trigger arc_other","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
 
 INSERT INTO "v__rebuild" DEFAULT VALUES;
 
@@ -1437,21 +1586,30 @@ DROP TRIGGER IF EXISTS "v__refresh_run";
 DROP TRIGGER IF EXISTS "v__defer_run";
 DROP TRIGGER IF EXISTS "v__batch_run";
 DROP TRIGGER IF EXISTS "v__edit_run";
+DROP TRIGGER IF EXISTS "v__compare_run";
+DROP TRIGGER IF EXISTS "v__step37_else";
+DROP TRIGGER IF EXISTS "v__step37_then";
+DROP TRIGGER IF EXISTS "v__step36_then";
+DROP TRIGGER IF EXISTS "v__step35_round";
+DROP TRIGGER IF EXISTS "v__step35_rounds";
+DROP TRIGGER IF EXISTS "v__step34_then";
+DROP TRIGGER IF EXISTS "v__step33_then";
+DROP TRIGGER IF EXISTS "v__step32_round";
+DROP TRIGGER IF EXISTS "v__step32_rounds";
 DROP TRIGGER IF EXISTS "v__step31_then";
-DROP TRIGGER IF EXISTS "v__step30_round";
-DROP TRIGGER IF EXISTS "v__step30_rounds";
+DROP TRIGGER IF EXISTS "v__step30_then";
 DROP TRIGGER IF EXISTS "v__step29_then";
 DROP TRIGGER IF EXISTS "v__step28_then";
 DROP TRIGGER IF EXISTS "v__step27_then";
-DROP TRIGGER IF EXISTS "v__step26_each";
+DROP TRIGGER IF EXISTS "v__step26_else";
+DROP TRIGGER IF EXISTS "v__step26_then";
 DROP TRIGGER IF EXISTS "v__step25_then";
-DROP TRIGGER IF EXISTS "v__step24_then";
+DROP TRIGGER IF EXISTS "v__step24_each";
 DROP TRIGGER IF EXISTS "v__step23_then";
 DROP TRIGGER IF EXISTS "v__step22_then";
 DROP TRIGGER IF EXISTS "v__step21_then";
 DROP TRIGGER IF EXISTS "v__step20_then";
 DROP TRIGGER IF EXISTS "v__step19_then";
-DROP TRIGGER IF EXISTS "v__step18_else";
 DROP TRIGGER IF EXISTS "v__step18_then";
 DROP TRIGGER IF EXISTS "v__step17_then";
 DROP TRIGGER IF EXISTS "v__step16_each";
@@ -1483,6 +1641,13 @@ DROP VIEW IF EXISTS "v__refresh";
 DROP VIEW IF EXISTS "v__defer";
 DROP VIEW IF EXISTS "v__batch";
 DROP VIEW IF EXISTS "v__edit";
+DROP VIEW IF EXISTS "v__compare";
+DROP VIEW IF EXISTS "v__step37";
+DROP VIEW IF EXISTS "v__step36";
+DROP VIEW IF EXISTS "v__step35";
+DROP VIEW IF EXISTS "v__step34";
+DROP VIEW IF EXISTS "v__step33";
+DROP VIEW IF EXISTS "v__step32";
 DROP VIEW IF EXISTS "v__step31";
 DROP VIEW IF EXISTS "v__step30";
 DROP VIEW IF EXISTS "v__step29";
@@ -1517,11 +1682,6 @@ DROP VIEW IF EXISTS "v__step1";
 DROP VIEW IF EXISTS "v__route";
 DROP VIEW IF EXISTS "v";
 DROP VIEW IF EXISTS "v__arc_source";
-DROP VIEW IF EXISTS "v__step36";
-DROP VIEW IF EXISTS "v__step35";
-DROP VIEW IF EXISTS "v__step34";
-DROP VIEW IF EXISTS "v__step33";
-DROP VIEW IF EXISTS "v__step32";
 DROP VIEW IF EXISTS "v__batch_changes";
 DROP VIEW IF EXISTS "v__edit_changes";
 DROP INDEX IF EXISTS "v__pair_to";
@@ -1533,6 +1693,8 @@ DROP TABLE IF EXISTS "v__evicted";
 DROP TABLE IF EXISTS "v__pause";
 DROP TABLE IF EXISTS "v__guard";
 DROP TABLE IF EXISTS "v__run";
+DROP TABLE IF EXISTS "v__later";
+DROP TABLE IF EXISTS "v__afresh";
 DROP TABLE IF EXISTS "v__stale";
 DROP TABLE IF EXISTS "v__temp";
 DROP TABLE IF EXISTS "v__entry";

@@ -1,22 +1,11 @@
 {{/*
 The private copies, and the user's rows that they must agree with.
 
-Each frame defines "in-graph", which follows a tenant column and picks the graphs that a rebuild reads, and
-"copied-pairs", a query for a Feed's copy that has the columns tenant, src and dst as keys, and the measures.
-It also defines "live-and", which starts a condition on the result.
+Each frame defines "copied-pairs", a query for a Feed's copy that has the columns tenant, src and dst as keys, and
+the measures. It also defines "live-and", which starts a condition on the result.
 
 A direct program has no copy. It defines "direct-pairs" and "direct-drift" in the place of those here.
 */}}
-
-{{/* Every pair that the user's rows name, as rows of the log. Takes the feeds that read a table. */}}
-{{define "all-notes"}}
-{{- range $i, $feed := .}}{{if $i}}
-UNION ALL{{end}}
-SELECT {{.Note "e.tenant" "e.src" "e.dst"}}
-FROM {{object .Reader.View}} AS e{{if tenant}}
-WHERE e.tenant {{include "in-graph"}}{{end}}
-{{- end}}
-{{end}}
 
 {{/* The pair that two ends count for, as src and dst. Takes (ends FEED SRC DST). */}}
 {{define "pair-of"}}

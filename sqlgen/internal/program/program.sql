@@ -78,7 +78,7 @@ END IF;
 {{/* Follows the name of a column that holds the view's numbers. */}}
 {{define "real"}}{{if numbers.Real}} REAL{{end}}{{end}}
 
-{{/* The ids of a space that lost a pair and are in no other. Each is looked for once: that passes over all its dead rows. */}}
+{{/* The ids of a space that lost a pair and are in no other. Each is sought once, as that reads its dead rows. */}}
 {{define "find-gone"}}
 FILL @{{template "gone" .}}
 SELECT n.id

@@ -13,7 +13,7 @@ import (
 
 // declarations stand on the first line of every program here.
 const declarations = "RESULT @r (k) (v); TABLE @t (a, b) (w REAL); INDEX @t_b ON @t (b); INDEX @t_a ON @t (a, w); " +
-	"SCRATCH @s (k) (v); SCRATCH @list () (x);\n"
+	"SCRATCH @s (k) (v); SCRATCH @list () (x); WORK @q (a, b) (c, d);\n"
 
 var (
 	rules  = Rules{Reasons: map[string]int{"limit": 0, "cycle": 2}, Reserved: []string{"tenant"}}
@@ -132,6 +132,19 @@ var examples = []struct{ name, source, postgres, sqlite string }{
 		"LET n = 0; INSERT @r SELECT 1, count(*) FROM @s AS s;", "_n := 0; INSERT INTO R", "INSERT INTO R SELECT 1, * FROM (SELECT 1, count(*) FROM S AS s);"},
 	{"LIMIT belongs to the merged query",
 		"MERGE LEAST @s SELECT 1, 2 LIMIT 1;", "UNION ALL (SELECT 1, 2 LIMIT 1)", "WHERE (excluded.v) < (v);"},
+	{"a work relation has a turn in PostgreSQL, which CLEAR ends",
+		"ADD @q SELECT q.* FROM @q AS q; CLEAR @q;",
+		"(SELECT a, b, c, d FROM Q WHERE turn = q_turn) AS q) AS q (a, b, c, d) ON CONFLICT DO NOTHING; DELETE FROM Q WHERE turn = q_turn; q_turn := q_turn + 1;",
+		"FROM Q AS q) WHERE true ON CONFLICT DO NOTHING; DELETE FROM Q;"},
+	{"its rows are deleted in one statement",
+		"DELETE @q SELECT 1, 2;", "WHERE turn = q_turn AND t.a = q.a AND t.b = q.b OFFSET 0", "DELETE FROM Q WHERE (a, b) IN (SELECT 1, 2);"},
+	{"an update of some values",
+		"UPDATE @q (d) SELECT 1, 2, 3;", "SET d = q.d FROM (SELECT 1, 2, 3) AS q (a, b, d)", "INSERT INTO Q (a, b, d) SELECT * FROM (SELECT 1, 2, 3) WHERE true ON CONFLICT DO UPDATE SET d = excluded.d WHERE"},
+	{"a search of one array for a negative number",
+		"REFUSE limit IF EXISTS (SELECT 1 FROM @s AS s WHERE s.v < -1);", "IF ((-1 > ANY (s_v)) IS TRUE) THEN", "WHERE s.v < -1);"},
+	{"a long run of steps before a recursive query is set aside",
+		"LET n = 1; LET n = 2; LET n = 3; LET n = 4; LET n = WITH RECURSIVE w AS (SELECT 1) SELECT 5;",
+		"_n := 4; WITH RECURSIVE", "INSERT INTO STEP1 VALUES (true); UPDATE RUN SET (n) = (WITH RECURSIVE"},
 	{"equal blocks are shared",
 		"IF true THEN LET n = 1; END IF; IF false THEN LET n =\n1; END IF;",
 		"END IF; IF (false) THEN", "INSERT INTO STEP1 VALUES (true); INSERT INTO STEP1 VALUES (false);"},
@@ -211,6 +224,11 @@ END LOOP;`
 // mistakes are each on their program's last line, unless a ^ starts another.
 var mistakes = []struct{ source, problem string }{
 	{"LET n = :typo;", ":typo is set by no earlier LET"},
+	{"CLEAR @s;", "CLEAR takes a WORK relation"},
+	{"FILL @q SELECT 1;", "is a table"},
+	{"ADD @t SELECT 1;", "is a table"},
+	{"UPDATE @q (e) SELECT 1;", "has no value e"},
+	{"UPDATE @q () SELECT 1;", "expected values of @q"},
 	{"LET n = :n;", ":n is set by no earlier LET"},
 	{"FOR a IN SELECT 1 LOOP LET n = :a; END LOOP;\nLET n = :a;", ":a is set by no earlier LET"},
 	{"FOR a IN SELECT 1 LOOP\nLET a = 2; END LOOP;", "the name a is taken"},

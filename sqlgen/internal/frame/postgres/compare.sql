@@ -17,7 +17,7 @@ FROM (
 ) AS f;
 {{end}}
 
-{{/* The same for every pair, in one pass. Like the steps after it, it then needs no index but that of numbered keys. */}}
+{{/* The same for every pair, in one pass. It and the steps after it need no index but that of numbered keys. */}}
 {{define "read-all"}}
 {{if deferred}}WITH taken AS (DELETE FROM {{object "log"}}{{template "mine"}})
 {{end}}SELECT array_agg(f.found) INTO _found
@@ -36,7 +36,8 @@ SELECT ROW({{.Note "NULL" "e.src" "e.dst"}}, max(state)
   {{include "measure" ($.Measures.Named .)}}
   {{- end}})::{{object "found"}} AS found
 FROM (
-  SELECT {{.Src.LogColumn}} AS src{{with .Dst}}, {{.LogColumn}} AS dst{{end}}, 0 AS state, 0::{{template "number"}} AS weight
+  SELECT {{.Src.LogColumn}} AS src{{with .Dst}}, {{.LogColumn}} AS dst{{end}},
+    0 AS state, 0::{{template "number"}} AS weight
     {{- if .Reader.Aggregate}}, 0 AS aggregate{{end}}
   FROM {{object "log"}} WHERE false
   {{- range .Readings}}

@@ -37,6 +37,8 @@ type tables struct {
 	Stored  []*steps.Relation
 	Size    *steps.Relation
 	Indexes []*steps.Index
+	// Linked names the private copies that have two ends.
+	Linked []string
 }
 
 // typed is where a table finds the types of its tenants and its keys.
@@ -159,8 +161,13 @@ func (w writer) installation(p program.Program, parsed program.Parsed, shown res
 	stored, indexes := append(parsed.Steps.With(steps.Table, steps.Result), size), frame.NewIndexes(p, parsed)
 	data := installation{
 		Sources: sources, Late: indexes.Late, Clock: newClock(sources.Feeds[0].Reader),
-		Tables: tables{sources.Watches, sources.Spaces, w.assumed(), shown, append(compiler.Tables(), size), size, indexes.Early},
+		Tables: tables{sources.Watches, sources.Spaces, w.assumed(), shown, append(compiler.Tables(), size), size, indexes.Early, nil},
 		Apply:  apply{sources, declarations, body, stored, parsed.Result.Name, slices.ContainsFunc(sources.Feeds, readsSingles)},
+	}
+	for _, feed := range sources.Feeds {
+		if feed.Dst != nil && p.Direct == nil {
+			data.Tables.Linked = append(data.Tables.Linked, feed.Name)
+		}
 	}
 	for _, watch := range sources.Watches {
 		data.Triggers = append(data.Triggers, watched{watch, watch.Feed == sources.Feeds[0], parsed.Result.Name})

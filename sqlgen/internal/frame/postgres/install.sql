@@ -74,5 +74,6 @@ DO {{dollar}} BEGIN PERFORM {{object "rebuild"}}(); END {{dollar}};
 {{end}}
 {{template "reader-indexes" .Tables.Result}}
 {{statement "statistics"}}
-ANALYZE {{object .Tables.Result.Table.Name}}{{if not direct}}, {{object "node"}}{{end}};
+ANALYZE {{object .Tables.Result.Table.Name}}{{if not direct}}, {{object "node"}}{{end}}
+  {{- range .Tables.Linked}}, {{object .}} (src, dst){{end}};
 {{end}}

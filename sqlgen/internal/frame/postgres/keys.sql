@@ -6,7 +6,6 @@
 {{define "mine"}} WHERE {{if tenant}}tenant = _tenant{{else}}true{{end}}{{end}}
 {{define "mine-and"}}{{if tenant}}tenant = _tenant AND {{end}}{{end}}
 
-{{define "in-graph"}}= _tenant{{end}}
 {{define "live-and"}}{{end}}
 
 {{define "copied-pairs"}}

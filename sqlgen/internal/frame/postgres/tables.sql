@@ -55,6 +55,12 @@ CREATE TABLE {{create "table" "graph"}} (tenant boolean PRIMARY KEY, writer text
 {{- end}}
 {{- template "table" .}}
 {{end}}
+{{range .Linked}}
+{{statement "storage"}}
+-- One hub would make the planner expect many rows of every look-up, and clear a large hash table for each write.
+ALTER TABLE {{object .}} ALTER src SET (n_distinct = -1), ALTER src SET STATISTICS 1,
+  ALTER dst SET (n_distinct = -1), ALTER dst SET STATISTICS 1;
+{{end}}
 {{range .Indexes}}
 {{statement "storage"}}
 {{include "index" .}}

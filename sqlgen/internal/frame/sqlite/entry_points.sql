@@ -103,3 +103,13 @@ BEGIN
   {{- end}}
 END;
 {{end}}
+
+{{/* Every pair that the user's rows name, as rows of the log. Takes the feeds that read a table. */}}
+{{define "all-notes"}}
+{{- range $i, $feed := .}}{{if $i}}
+UNION ALL{{end}}
+SELECT {{.Note "e.tenant" "e.src" "e.dst"}}
+FROM {{object .Reader.View}} AS e{{if tenant}}
+WHERE e.tenant IS NOT NULL{{end}}
+{{- end}}
+{{end}}

@@ -1,6 +1,5 @@
 {{/* Tenants and keys. Each key is its own id, and every stored table has the tenant, if there is one. */}}
 
-{{define "in-graph"}}IS NOT NULL{{end}}
 {{define "live-and"}}live = 1 AND {{end}}
 
 {{define "copied-pairs"}}

@@ -145,7 +145,7 @@ LEFT JOIN @arc AS r ON r.src = t.rule AND r.dst = t.head;
 PUT @price SELECT t.* FROM @priced AS t WHERE t.cost IS NOT NULL;
 {{end}}
 
-{{/* Queues the new prices, and finds the next offers that still matter. Takes whether the suspects make offers too. */}}
+{{/* Queues the new prices, and finds the next offers that still matter. Takes whether the suspects offer too. */}}
 {{define "enqueue"}}
 ADD @queue
 SELECT CASE WHEN :round < {{loose_rounds}} THEN 0 ELSE {{greatest}}(o.cost, :rank) END, :round, o.head, o.cost, o.rule

@@ -34,6 +34,10 @@ WITH RECURSIVE walk (src, dst, {{cost_columns}}, fresh) AS (
   JOIN @branch AS t ON t.parent = walk.dst
   LEFT JOIN @pair AS p ON p.src = walk.src AND p.dst = t.dst
   WHERE p.src IS NULL OR ({{cost "walk" "+t.weight"}}) < ({{cost "p"}} + :removing)
+  {{- if .SortsWalks}}
+  -- One source at a time, as its rows lie together.
+  ORDER BY 1
+  {{- end}}
 )
 SELECT * FROM walk;
 {{end}}

@@ -75,6 +75,8 @@ type pairs struct {
 	Sides, Mirrors []program.Side
 	// Merges is set when the ends of Susp may be found by merging two ranges.
 	Merges bool
+	// SortsWalks is set when a recursive query can say which of its rows goes next.
+	SortsWalks bool
 	// Searches is set when a batch calls search.sql, with Leading before its arguments.
 	Searches bool
 	Leading  string
@@ -126,8 +128,9 @@ func (o *Options) AllPairs(host program.Host, cost program.Cost, forest bool) pr
 	data := pairs{
 		Weighted: cost.Weighted, Undirected: o.Undirected, Acyclic: o.Acyclic, Forest: forest,
 		FirstOrder: o.Algorithm == firstOrder, Bounded: o.Algorithm == bounded, ArcFrom: "arc",
-		Merges:   host.Database == program.Postgres && cost.Weighted && o.Algorithm != firstOrder,
-		Searches: host.Routines && o.Algorithm != firstOrder, Leading: host.Leading,
+		Merges:     host.Database == program.Postgres && cost.Weighted && o.Algorithm != firstOrder,
+		SortsWalks: host.Database == program.SQLite,
+		Searches:   host.Routines && o.Algorithm != firstOrder, Leading: host.Leading,
 	}
 	if cost.Weighted {
 		data.ArcFrom = "arc_from"

@@ -85,9 +85,11 @@ CASE WHEN n.through IS NULL OR (n.through, n.through_hops) >= ({{cost "n"}} + :r
 
 {{/* For each node, its cost by way of the arc and its known one. */}}
 {{define "merged-ranges"}}
-SELECT r.node, max(r.through) AS through, max(r.through_hops) AS through_hops, max(r.distance) AS distance, max(r.hops) AS hops
+SELECT r.node, max(r.through) AS through, max(r.through_hops) AS through_hops,
+  max(r.distance) AS distance, max(r.hops) AS hops
 FROM (
-  SELECT p.{{.Side.Moving}} AS node, p.distance + :w AS through, p.hops + 1 AS through_hops, NULL AS distance, NULL AS hops
+  SELECT p.{{.Side.Moving}} AS node, p.distance + :w AS through, p.hops + 1 AS through_hops,
+    NULL AS distance, NULL AS hops
   FROM @{{.Index}} AS p WHERE p.{{.Side.Fixed}} = {{.Near}}
   UNION ALL
   SELECT p.{{.Side.Moving}}, NULL, NULL, {{cost "p"}}

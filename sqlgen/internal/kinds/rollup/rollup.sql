@@ -15,7 +15,8 @@ A row of @queue has an arc and its child's total as they were before the write. 
 the total is its own value as it was, or NULL if the node must read all its children.
 */}}
 {{define "rollup"}}
-{{- $was := "total, weight, low, high"}}{{if numbers.Real}}{{$was = "total REAL, weight REAL, low REAL, high REAL"}}{{end}}
+{{- $was := "total, weight, low, high"}}
+{{- if numbers.Real}}{{$was = "total REAL, weight REAL, low REAL, high REAL"}}{{end}}
 RESULT @total (node NODE) (total{{template "real"}});
 WORK @queue (rank, node NODE, child NODE) ({{$was}});
 SCRATCH @before () (node NODE, child NODE, {{$was}});
@@ -99,7 +100,7 @@ JOIN @total AS known ON known.node = n.node
 {{- end}};
 {{end}}
 
-{{/* A term of age 0 is one that an arc has now, and one of age 1 is what it had. Age 2 is an extreme that still stands. */}}
+{{/* A term has the age 0 if an arc has it now, 1 if it had it before, and 2 if it is an extreme that stands. */}}
 {{define "terms"}}
 FILL @term
 SELECT t.node, t.aggregate, t.age,
@@ -161,7 +162,9 @@ SCRATCH @extreme (node NODE) (aggregate, amount, stands);
 FILL @extreme
 SELECT n.node, n.aggregate, n.rest,
   CASE
-    WHEN max(CASE WHEN t.age = 0 AND (t.amount = n.rest OR (t.amount < n.rest) = (n.aggregate = {{.Min}})) THEN 1 END) = 1 THEN 1
+    WHEN max(
+      CASE WHEN t.age = 0 AND (t.amount = n.rest OR (t.amount < n.rest) = (n.aggregate = {{.Min}})) THEN 1 END
+    ) = 1 THEN 1
     WHEN max(CASE WHEN t.age = 1 AND t.amount = n.rest THEN 1 END) = 1 THEN 0
     WHEN n.rest <> 0 OR max(t.age) = 1 THEN 1
     ELSE 0

@@ -17,11 +17,11 @@ path than there is, and a path in range never needs it.
 {{define "move-branches"}}
 WORK @queue (rank, rank_hops, round, src NODE, dst NODE, distance, hops) (parent NODE);
 
-LET negative, by_move, gains, round, rank, rank_hops =
-SELECT {{if .VirtualRoot}}1{{else if .Negative}}CASE WHEN EXISTS (SELECT 1 FROM @arc_negative AS e) THEN 1 ELSE 0 END{{else}}0{{end}},
+LET negative, by_move, gains, round, rank, rank_hops, rank_round =
+SELECT {{if .VirtualRoot}}1
+  {{- else if .Negative}}CASE WHEN EXISTS (SELECT 1 FROM @arc_negative AS e) THEN 1 ELSE 0 END{{else}}0{{end}},
   CASE WHEN :lowered <= {{few_arcs}} THEN 1 ELSE 0 END,
-  :lowered{{if not .VirtualRoot}} + COUNT @root_change{{end}}, 0, -{{last_rank}}, 0;
-LET rank_round = -1;
+  :lowered{{if not .VirtualRoot}} + COUNT @root_change{{end}}, 0, -{{last_rank}}, 0, -1;
 {{include "enqueue" "first-offers"}}
 
 WHILE :rank IS NOT NULL AND :lost + :gains > 0 LOOP

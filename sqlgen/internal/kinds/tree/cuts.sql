@@ -64,7 +64,7 @@ ADD @moved SELECT t.src, t.dst, 0, t.former FROM @top AS t;
 {{- end}}
 {{end}}
 
-{{/* A row of @branch has the place 1 where the walk stopped at a tie. A hub is taken for one, so as not to read its arcs. */}}
+{{/* The place of a row is 1 where the walk stopped at a tie. A hub is taken for one, so as not to read its arcs. */}}
 {{define "lose-subtrees"}}
 -- The others are lost, with all below them as far as a node that might have such a parent.
 FILL @branch

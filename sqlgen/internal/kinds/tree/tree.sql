@@ -67,7 +67,7 @@ END IF;
 LET lowered, lost = SELECT count(*), 0 FROM @arc_change AS c WHERE {{template "lowered"}};
 {{include "find-lost" .}}
 
--- Start from the neighbours of the lost{{if .VirtualRoot}} and the lighter arcs{{else}}, the lighter arcs and the new roots{{end}}.
+-- Start from the neighbours of the lost, the lighter arcs and the {{if .VirtualRoot}}root{{else}}new roots{{end}}.
 FILL LEAST @offer
 {{include "offers-to-orphans" "orphan"}}
 UNION ALL
