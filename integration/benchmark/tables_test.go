@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"testing"
 	"time"
 )
 
@@ -40,7 +41,11 @@ func (t *table) named(workload string) []string {
 
 // cell records a figure for a workload, one database and one type of key.
 func (db bench) cell(block, title, workload, column, text string) {
-	t := tableOf(block, title, []string{"Workload", "PostgreSQL, integer", "PostgreSQL, text", "SQLite, integer", "SQLite, text"})
+	header := []string{"Workload", "PostgreSQL, integer", "PostgreSQL, text", "SQLite, integer", "SQLite, text"}
+	if testing.Short() {
+		header = slices.DeleteFunc(header, func(name string) bool { return strings.HasSuffix(name, "text") })
+	}
+	t := tableOf(block, title, header)
 	t.named(workload)[slices.Index(t.header, column)] = text
 	db.b.Log(workload, ": ", text)
 }
