@@ -15,7 +15,7 @@ Paper      Zhou and Müller, "Solving Systems of Difference Constraints Incremen
 {{define "stable"}}
 {{include "tree-relations" .Earliest}}
 WORK @search (side, node NODE) (slack, via NODE);
-WORK @search_order (side, slack, step, node NODE) ();
+WORK @fringe (side, slack, step, node NODE) ();
 SCRATCH @reached () (node NODE, slack, via NODE);
 
 INSERT @pair SELECT 0, n.node, 0, 0, CAST(NULL AS bigint) FROM @born AS n;
@@ -154,11 +154,11 @@ LOOP
     WHERE e.{{.Fixed}} = :{{.Moving}}_node AND NOT (e.src = :a AND e.dst = :b)
       AND tail.distance + e.weight - head.distance < coalesce(s.slack, :gap) - :{{.Moving}}_slack;
     PUT @search SELECT {{$i}}, n.node, n.slack, n.via FROM @reached AS n;
-    INSERT @search_order SELECT {{$i}}, n.slack, :step, n.node FROM @reached AS n;
+    INSERT @fringe SELECT {{$i}}, n.slack, :step, n.node FROM @reached AS n;
 
     LET {{.Moving}}_slack, {{.Moving}}_step, {{.Moving}}_node =
     SELECT s.slack, s.step, s.node
-    FROM @search_order AS s
+    FROM @fringe AS s
     JOIN @search AS best ON best.side = {{$i}} AND best.node = s.node AND best.slack = s.slack
     WHERE s.side = {{$i}}
       AND (s.slack, s.step, s.node) > (:{{.Moving}}_slack, :{{.Moving}}_step, :{{.Moving}}_node)
@@ -225,7 +225,7 @@ WHERE s.slack < CASE WHEN s.side = 0 THEN :share ELSE :gap - :share END;
 UPDATE @pair SELECT o.* FROM @offer AS o;
 LET suspects = :suspects + COUNT @offer;
 CLEAR @search;
-CLEAR @search_order;
+CLEAR @fringe;
 {{end}}
 
 {{define "stable-forget"}}
