@@ -86,7 +86,7 @@ func BenchmarkPaper(b *testing.B) {
 			edges := randomGraph(181, 2171, 100, true)
 			db.build(edges, undirected)
 			deletes, _ := db.edit("181 nodes, 2,171 edges", sample(edges))
-			db.faster(editing, "181 nodes, 2,171 edges: mean delete / Floyd in SQL", 2000, deletes.mean(), db.floyd(181, 181))
+			db.faster(steady, "181 nodes, 2,171 edges: mean delete / Floyd in SQL", 2000, deletes.mean(), db.floyd(181, 181))
 		})
 	})
 	b.Run("complete", func(b *testing.B) {
@@ -94,7 +94,7 @@ func BenchmarkPaper(b *testing.B) {
 			edges := completeGraph(1000, 1000)
 			db.build(edges, undirected)
 			deletes, _ := db.edit("Complete graph of 1,000, light edges", sample(slices.DeleteFunc(edges, func(e edge) bool { return e.weight > 21 })))
-			db.faster(editing, "Complete graph of 1,000: mean light delete / Floyd in SQL", 5000, deletes.mean(), db.floyd(1000, 10))
+			db.faster(steady, "Complete graph of 1,000: mean light delete / Floyd in SQL", 5000, deletes.mean(), db.floyd(1000, 10))
 		})
 	})
 }
@@ -113,7 +113,7 @@ func BenchmarkLeaf(b *testing.B) {
 		}
 		ours, theirs := alternate(1000, add(db.editor("e")), add(db.editor("bare")))
 		db.Exact("v")
-		db.atMost(editing, "Tree of 100,000: new leaf / textbook trigger", 3, ours.mean(), theirs.mean())
+		db.atMost(steady, "Tree of 100,000: new leaf / textbook trigger", 3, ours.mean(), theirs.mean())
 	})
 }
 
@@ -139,7 +139,7 @@ func BenchmarkLocality(b *testing.B) {
 		db.build(islands(500), undirected)
 		small.build(islands(50), undirected)
 		inLarge, inSmall := sameEdits(db, small, islands(50))
-		db.atMost(editing, "The same edits among 500 small grids / among 50", 1.5, inLarge, inSmall)
+		db.atMost(steady, "The same edits among 500 small grids / among 50", 1.5, inLarge, inSmall)
 	})
 }
 
@@ -156,7 +156,7 @@ func BenchmarkLongTransaction(b *testing.B) {
 		}
 		db.Exec("COMMIT")
 		db.Exact("v")
-		db.atMost(editing, "10,000 edits in one transaction: last thousand / first", 1.5, all[9000:].sum(), all[:1000].sum())
+		db.atMost(steady, "10,000 edits in one transaction: last thousand / first", 1.5, all[9000:].sum(), all[:1000].sum())
 	})
 }
 
@@ -170,7 +170,7 @@ func BenchmarkEmptyStart(b *testing.B) {
 			all = append(all, e.restore.alone(edge.src, edge.dst, 1))
 		}
 		db.Exact("v")
-		db.atMost(editing, "A view that starts empty: inserts 10,001 to 11,000 / 2,001 to 3,000", 1.5, all[10_000:11_000].sum(), all[2000:3000].sum())
+		db.atMost(steady, "A view that starts empty: inserts 10,001 to 11,000 / 2,001 to 3,000", 1.5, all[10_000:11_000].sum(), all[2000:3000].sum())
 	})
 }
 
@@ -182,5 +182,5 @@ func BenchmarkPrepare(b *testing.B) {
 		// The driver prepares on first use, so run a write that matches no row.
 		all = append(all, timed(func() { db.Exec(fmt.Sprint("DELETE FROM e WHERE src = -1 - ", i)) }))
 	}
-	db.fact(editing, "Preparing a write to a table with a distance view", shown(all.median()))
+	db.fact(steady, "Preparing a write to a table with a distance view", shown(all.median()))
 }

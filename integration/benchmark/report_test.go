@@ -16,8 +16,6 @@ type figure struct {
 	section, workload, target string
 	postgres                  bool
 	text                      string
-	// speedup is set where the figure belongs in the chart.
-	speedup float64
 }
 
 var figures []figure
@@ -25,6 +23,7 @@ var figures []figure
 // The sections of the report. Each names its place in the docs.
 const (
 	editing   = "pairs"
+	steady    = "steady"
 	others    = "other kinds"
 	cliffs    = "cliffs"
 	building  = "builds"
@@ -75,11 +74,11 @@ func (db bench) atMost(section, workload string, target float64, subject, baseli
 
 // faster records how many times faster than the baseline the subject is. A target of 0 is none.
 func (db bench) faster(section, workload string, target float64, subject, baseline time.Duration) {
-	f := figure{section: section, workload: workload, speedup: float64(baseline) / float64(subject)}
-	if f.text = fmt.Sprintf("%sx faster (%s / %s)", rounded(f.speedup), shown(subject), shown(baseline)); target > 0 {
+	speedup, f := float64(baseline)/float64(subject), figure{section: section, workload: workload}
+	if f.text = fmt.Sprintf("%sx faster (%s / %s)", rounded(speedup), shown(subject), shown(baseline)); target > 0 {
 		f.target = strings.TrimSuffix(rounded(target), ".0") + "x faster"
 	}
-	db.record(f, f.speedup >= target)
+	db.record(f, speedup >= target)
 }
 
 func (db bench) fact(section, workload, text string) {
@@ -118,41 +117,11 @@ func section(name string) string {
 	return strings.TrimSpace(text.String())
 }
 
-// chart draws the speed-ups as bars on a logarithmic axis.
-func chart() string {
-	const left, decade, top, rowHeight = 470, 70, 56, 34
-	all := rows(func(f figure) bool { return f.speedup > 0 })
-	bottom, colours := top+rowHeight*len(all), []string{"#2b6a9b", "#e08a1e"}
-	var svg strings.Builder
-	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="930" height="%d" font-family="sans-serif" font-size="12">
-<rect width="100%%" height="100%%" fill="white"/>
-<text x="16" y="28" font-size="15" font-weight="bold">How many times faster an edit is than recomputing</text>
-`, bottom+34)
-	for i, name := range []string{"PostgreSQL", "SQLite"} {
-		fmt.Fprintf(&svg, `<rect x="%d" y="17" width="12" height="12" fill="%s"/><text x="%d" y="28">%s</text>`+"\n", 700+110*i, colours[i], 717+110*i, name)
-	}
-	for power := range 7 {
-		fmt.Fprintf(&svg, `<path d="M%d %dV%d" stroke="#ddd"/><text x="%[1]d" y="%[4]d" text-anchor="middle" fill="#555">%s</text>`+"\n",
-			left+decade*power, top-6, bottom, bottom+18, strings.Split(rounded(math.Pow10(power)), ".")[0])
-	}
-	for i, row := range all {
-		y := top + rowHeight*i
-		fmt.Fprintf(&svg, `<text x="%d" y="%d" text-anchor="end">%s</text>`+"\n", left-10, y+16, strings.ReplaceAll(row[0].workload, "`", ""))
-		for j, f := range row {
-			if width := int(decade * math.Log10(max(f.speedup, 1))); f.speedup > 0 {
-				fmt.Fprintf(&svg, `<rect x="%d" y="%d" width="%d" height="11" fill="%s"/><text x="%d" y="%d" font-size="11">%s</text>`+"\n",
-					left, y+12*j, width, colours[j], left+width+4, y+12*j+10, rounded(f.speedup))
-			}
-		}
-	}
-	return svg.String() + "</svg>\n"
-}
-
 // place is a part of a page in the docs, between two comments that bear its name.
 type place struct{ page, name string }
 
 var places = []place{
-	{"performance.md", "edits"}, {"performance.md", editing}, {"performance.md", others}, {"performance.md", building}, {"performance.md", largest},
+	{"performance.md", "edits"}, {"performance.md", editing}, {"performance.md", steady}, {"performance.md", others}, {"performance.md", building}, {"performance.md", largest},
 	{"performance.md", deferring}, {"performance.md", scaling}, {"performance.md", "bytes"}, {"performance.md", "release"},
 	{"growth.md", cliffs}, {"growth.md", "growth"}, {"reads.md", "reads"}, {"writes.md", "writes"},
 }
@@ -174,8 +143,5 @@ func publish() error {
 			return err
 		}
 	}
-	if !slices.ContainsFunc(figures, func(f figure) bool { return f.speedup > 0 }) {
-		return nil
-	}
-	return os.WriteFile("../../docs/speedups.svg", []byte(chart()), 0o644)
+	return nil
 }
