@@ -144,10 +144,10 @@ func growth(most float64, large, small time.Duration) string {
 
 // BenchmarkGrowth gives every program every shape, at two sizes.
 func BenchmarkGrowth(b *testing.B) {
+	unlessQuick(b)
 	for _, p := range programs {
 		for _, s := range shapes {
-			if (s.diamonds && p.name == summed.name) || (!s.diamonds && p.definition.Aggregate == sqlgen.Max && s != star) ||
-				(testing.Short() && s != chain) {
+			if (s.diamonds && p.name == summed.name) || (!s.diamonds && p.definition.Aggregate == sqlgen.Max && s != star) {
 				continue
 			}
 			b.Run(strings.ReplaceAll(p.name, "`", "")+"/"+s.name, func(b *testing.B) { onBoth(b, func(db bench) { db.tenfold(p, s) }) })

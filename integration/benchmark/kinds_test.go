@@ -127,6 +127,7 @@ func BenchmarkKinds(b *testing.B) {
 
 // BenchmarkKindBuilds compares with two closures: one whose view has as many rows, and one whose table has.
 func BenchmarkKindBuilds(b *testing.B) {
+	unlessQuick(b)
 	const nodes, treeWithAsManyPairs = 100_000, 18_725
 	db, sameTable := onPostgres(b), onPostgres(b)
 	db.load("e", tenWayTree(treeWithAsManyPairs))

@@ -17,7 +17,7 @@ import (
 
 var (
 	write = flag.Bool("write", false, "put the figures that were measured into the docs")
-	edits = flag.Int("edits", 0, "random edges per workload, if not 100, or with -short 20")
+	edits = flag.Int("edits", 0, "random edges per workload, if not 100, or with -short 10")
 
 	must = testdb.Must
 
@@ -31,7 +31,7 @@ var (
 func TestMain(m *testing.M) {
 	if flag.Parse(); *edits == 0 {
 		if *edits = 100; testing.Short() {
-			*edits = 20
+			*edits = 10
 		}
 	}
 	status := m.Run()

@@ -62,7 +62,7 @@ func (db bench) install(d views.Definition) time.Duration {
 }
 
 // quickContests are those of the quick form, which has integer keys only.
-var quickContests = []string{"grid", "random", "flights", "wordnet", "tree", "flights-build"}
+var quickContests = []string{"random", "flights", "tree"}
 
 func BenchmarkRelease(b *testing.B) {
 	programs := [2]string{testdb.Build(b), testdb.FirstRelease(b)}
