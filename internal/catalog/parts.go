@@ -45,3 +45,6 @@ func Keyed(alias string) string { return Always(alias+"id", 0) }
 // Live is the constant column that leads the result in SQLite. The public view searches by it, which is how its guard
 // comes to run.
 const Live = "live"
+
+// Aggregates lists those of a roll-up by the codes that a view stores. Of a node's rows the greatest code wins.
+var Aggregates = [...]string{1: "sum", 2: "min", 3: "max"}

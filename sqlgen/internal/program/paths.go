@@ -20,15 +20,12 @@ func (c Cost) zero() string { return c.list("0", "0") }
 func (c Cost) Sum(terms ...string) string { return c.list(parts(terms)) }
 
 // clamped is Sum held just past the limit, where it can grow no further and is still seen to be too large.
-func (c Cost) clamped(least string, terms []string) string {
-	distance, hops := parts(terms)
-	return c.list(fmt.Sprintf("%s(%s, %d + 1)", least, distance, source.Limit), hops)
-}
+func (c Cost) clamped(least string, terms []string) string { return c.list(heldParts(least, terms)) }
 
 // named is clamped with the names of the columns, for a subquery.
 func (c Cost) named(least string, terms []string) string {
-	distance, hops := parts(terms)
-	return c.list(fmt.Sprintf("%s(%s, %d + 1) AS distance", least, distance, source.Limit), hops+" AS hops")
+	distance, hops := heldParts(least, terms)
+	return c.list(distance+" AS distance", hops+" AS hops")
 }
 
 func (c Cost) list(distance, hops string) string {
@@ -48,6 +45,11 @@ func parts(terms []string) (distance, hops string) {
 		}
 	}
 	return strings.Join(distances, " + "), strings.Join(counts, " + ")
+}
+
+func heldParts(least string, terms []string) (distance, hops string) {
+	distance, hops = parts(terms)
+	return fmt.Sprintf("%s(%s, %d + 1)", least, distance, source.Limit), hops
 }
 
 // Side is an end of a pair that a step extends, while the other stays fixed.

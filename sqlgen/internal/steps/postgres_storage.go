@@ -88,5 +88,6 @@ func (c *Postgres) carried(r *Relation, columns []Column) []catalog.Carried {
 }
 
 func (c *Postgres) keyOf(key catalog.Carried) string {
-	return "(SELECT key FROM " + c.target.Object(key.Space) + " WHERE " + c.filter(&Relation{}, nil, "id = q."+key.ID) + ")"
+	keys := &Relation{Name: key.Space, Storage: Table}
+	return "(SELECT key FROM " + c.target.Object(keys.Name) + " WHERE " + c.filter(keys, nil, "id = q."+key.ID) + ")"
 }

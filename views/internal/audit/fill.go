@@ -65,10 +65,6 @@ func (g *Graph) nodeColumn(name string) column[oracle.Node] {
 	return keyColumn(name, &g.nodes, func(n oracle.Node) oracle.Node { return n })
 }
 
-func (g *Graph) tooManyRows() error {
-	return failure.Refusal(g.View.Name.Name, failure.ErrLimit, failure.TooManyRows(g.View.Definition.MaxRows))
-}
-
 // path is a row of a table of pairs.
 type path struct {
 	src oracle.Node
@@ -105,7 +101,7 @@ func (g *Graph) fillPairs(ctx context.Context) error {
 		}
 	}
 	if graph.ReachesMore(ctx, sources, g.View.Definition.MaxRows) {
-		return g.tooManyRows()
+		return failure.Refusal(g.View.Name.Name, failure.ErrLimit, failure.TooManyRows(g.View.Definition.MaxRows))
 	}
 	want, step, stop := g.expect(ctx, graph, sources)
 	defer stop()

@@ -3,11 +3,9 @@ package audit
 import (
 	"context"
 
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/oracle"
 )
-
-// aggregates lists them by the codes that a view stores.
-var aggregates = [...]oracle.Aggregate{1: oracle.Sum, 2: oracle.Min, 3: oracle.Max}
 
 func (g *Graph) fillRollup(ctx context.Context) error {
 	if !g.View.Real {
@@ -29,7 +27,7 @@ func fillTotals[N oracle.Number](ctx context.Context, g *Graph, number func(cell
 		err := g.Tx.Each(ctx, "SELECT +src, weight, CAST(high AS integer) FROM "+g.rowsOf("value", "src"), func() error {
 			item := &items[g.nodes.find(src)]
 			if item.Values = []N{number(weight)}; high.isInteger {
-				item.Aggregate = aggregates[high.integer]
+				item.Aggregate = oracle.Aggregate(catalog.Aggregates[high.integer])
 			}
 			return nil
 		}, &src, &weight, &high)

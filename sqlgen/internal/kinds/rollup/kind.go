@@ -20,11 +20,14 @@ var files embed.FS
 
 var templates = render.Load("kinds/rollup", files)
 
-// The aggregates. Their codes are part of the stored format, and of a node's rows the greatest wins.
 var (
-	sum, least, greatest = source.Choice{Word: "sum", Code: 1}, source.Choice{Word: "min", Code: 2}, source.Choice{Word: "max", Code: 3}
+	sum, least, greatest = aggregate("sum"), aggregate("min"), aggregate("max")
 	aggregates           = []source.Choice{sum, least, greatest}
 )
+
+func aggregate(word string) source.Choice {
+	return source.Choice{Word: word, Code: slices.Index(catalog.Aggregates[:], word)}
+}
 
 // products has half the decimal places of sums, as it multiplies two scaled numbers.
 var products = source.Precision{FinestScale: source.FinestScale / 2, Doubles: true, Multiplies: true}
@@ -102,7 +105,7 @@ func (t totals) Arcs(arc, child string, age int) arcs { return arcs{t, arc, chil
 
 // Program implements kind.Kind.
 func (o *Options) Program(program.Host) program.Program {
-	usual := aggregates[slices.IndexFunc(aggregates, func(c source.Choice) bool { return c.Word == o.Aggregate })]
+	usual := aggregate(o.Aggregate)
 	return program.Program{
 		Folders: []render.Folder{templates}, Data: totals{o.Nodes != "", usual != sum || o.AggregateColumn != "", usual.Code, sum.Code, least.Code},
 		Maintain: "rollup", Forget: "rollup-forget", Ranked: true,

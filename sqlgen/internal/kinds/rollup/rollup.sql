@@ -107,9 +107,7 @@ SELECT t.node, t.aggregate, t.age,
   {{include "product"}}
 FROM (
   {{include "factors" (.Arcs "e" "child" 0)}}
-  FROM @due AS n
-  JOIN @arc AS e ON e.src = n.node AND e.weight IS NOT NULL
-  JOIN @total AS child ON child.node = e.dst
+  {{include "all-children" "due"}}
   WHERE n.rest IS NULL
   {{- if not numbers.Real}}
   UNION ALL
@@ -154,6 +152,13 @@ SELECT n.node, n.aggregate, {{.Age}} AS age, {{.Child}}.total,
 {{- else}} {{.Arc}}.weight{{end}} AS factor
 {{end}}
 
+{{/* Takes the relation of the nodes. */}}
+{{define "all-children"}}
+FROM @{{.}} AS n
+JOIN @arc AS e ON e.src = n.node AND e.weight IS NOT NULL
+JOIN @total AS child ON child.node = e.dst
+{{end}}
+
 {{define "keep-extremes"}}
 SCRATCH @extreme (node NODE) (aggregate, amount, stands);
 
@@ -185,9 +190,7 @@ SELECT t.node, t.aggregate, t.age,
   {{include "product"}}
 FROM (
   {{include "factors" (.Arcs "e" "child" 0)}}
-  FROM @extreme AS n
-  JOIN @arc AS e ON e.src = n.node AND e.weight IS NOT NULL
-  JOIN @total AS child ON child.node = e.dst
+  {{include "all-children" "extreme"}}
   WHERE n.stands = 0
 ) AS t;
 {{end}}
