@@ -15,16 +15,32 @@ import (
 
 var (
 	urlScheme        = regexp.MustCompile(`^([A-Za-z][\w+:-]*)://`)
-	sqliteScheme     = regexp.MustCompile(`(?i)^((jdbc:)?sqlite3?(\+\w+)?|file):(//)?`)
 	connectionString = regexp.MustCompile(`(?i)(^|[\s?&])(password|host|dbname)\s*=|^[^@]*:[^@]*@|^(jdbc|postgres(ql)?(\+\w+)?):|^[\w.-]+:\d+(/\w*)?$`)
 )
 
+// sqlitePath returns the file that a location names. It puts the location in an error only if that is plainly a path.
+func sqlitePath(location string) (string, error) {
+	const advice = "give a postgres://user@host/database URL or the path of a SQLite file"
+	switch scheme := urlScheme.FindStringSubmatch(location); {
+	case location == "":
+		return "", errors.New("no database is named; " + advice)
+	case sqliteScheme.MatchString(location):
+	case scheme != nil:
+		return "", fmt.Errorf("the URL scheme %q is not supported; %s", scheme[1], advice)
+	case connectionString.MatchString(location):
+		return "", errors.New("the database looks like a connection string but is not a URL; " + advice)
+	}
+	parsed, err := parseSQLiteURL(location)
+	return parsed.path, err
+}
+
 // CreateFile makes an empty SQLite file if the location names one that is missing.
 func CreateFile(location string) (created bool, err error) {
-	if location == "" || urlScheme.MatchString(location) || sqliteScheme.MatchString(location) || connectionString.MatchString(location) {
-		return false, nil
+	path, notAFile := sqlitePath(location)
+	if notAFile != nil {
+		return false, nil // Open says what is wrong, if anything is.
 	}
-	file, err := os.OpenFile(location, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 	if errors.Is(err, fs.ErrExist) {
 		return false, nil
 	} else if err != nil {
@@ -33,28 +49,27 @@ func CreateFile(location string) (created bool, err error) {
 	return true, file.Close()
 }
 
-// Open connects to a postgres:// URL or to a SQLite file that exists. It puts
-// the location in an error only if that is plainly a path.
+// RemoveEmptyFile undoes CreateFile, unless something was written.
+func RemoveEmptyFile(location string) error {
+	path, err := sqlitePath(location)
+	if info, statErr := os.Stat(path); statErr != nil || info.Size() > 0 {
+		return err
+	}
+	return os.Remove(path)
+}
+
+// Open connects to a PostgreSQL URL, or to a SQLite file that exists by its path or its URL.
 func Open(ctx context.Context, location string) (*sql.DB, Driver, error) {
-	const advice = "give a postgres://user@host/database URL or the path of a SQLite file"
-	scheme := urlScheme.FindStringSubmatch(location)
-	switch {
-	case location == "":
-		return nil, nil, errors.New("no database is named; " + advice)
-	case postgresScheme.MatchString(location):
+	if postgresScheme.MatchString(location) {
 		db, err := openPostgres(ctx, location)
 		return db, Postgres{}, err
-	case sqliteScheme.MatchString(location):
-		// Tools disagree on where the path of such a URL starts, and on what it is relative to.
-		return nil, nil, fmt.Errorf("a SQLite file is named by its path alone; remove %q and any parameters, as in db/app.db", sqliteScheme.FindString(location))
-	case scheme != nil:
-		return nil, nil, fmt.Errorf("the URL scheme %q is not supported; %s", scheme[1], advice)
-	case connectionString.MatchString(location):
-		return nil, nil, errors.New("the database looks like a connection string but is not a URL; " + advice)
-	default:
-		db, err := openSQLite(ctx, location)
-		return db, SQLite{}, err
 	}
+	path, err := sqlitePath(location)
+	if err != nil {
+		return nil, nil, err
+	}
+	db, err := openSQLite(ctx, path)
+	return db, SQLite{}, err
 }
 
 // Detect asks a connection which database it is.

@@ -27,10 +27,12 @@ type clientOptions struct {
 // MigrationsTable returns the version table that a URL names for golang-migrate by
 // x-migrations-table, spelt as for naming.Parse. It is empty if the location names none.
 func MigrationsTable(location string) string {
+	// Open reports a bad URL.
 	if !postgresScheme.MatchString(location) {
-		return ""
+		parsed, _ := parseSQLiteURL(location)
+		return naming.Name{Name: parsed.migrationsTable}.String()
 	}
-	parsed, _ := parsePostgresURL(location) // Open reports a bad URL.
+	parsed, _ := parsePostgresURL(location)
 	return parsed.migrationsTable
 }
 

@@ -4,6 +4,9 @@ import (
 	"crypto/rand"
 	"fmt"
 	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -48,8 +51,8 @@ func TestURLsOfPsqlAndOfApplicationsConnect(t *testing.T) {
 		"BASE&keepalives_idle=soon":      "keepalives_idle must be a whole number",
 		"BASE&target_session_attrs=main": "target_session_attrs",
 		"BASE&ssl=require":               "refused TLS",
-		"sqlite:///app.db":               `remove "sqlite://"`,
-		"file:./dev.db":                  `remove "file:"`,
+		"sqlite:///:memory:":             "in memory",
+		"file:./dev.db":                  "no database file dev.db",
 	} {
 		_, err := views.Open(t.Context(), fill.Replace(location))
 		wantError(t, err, want)
@@ -85,6 +88,7 @@ func TestAURLNamesTheVersionTable(t *testing.T) {
 	for location, want := range map[string]string{
 		"postgres:///db":                         "",
 		"app.db":                                 "",
+		"sqlite3://app.db?x-migrations-table=a":  "a",
 		"pgx5:///db?x-migrations-table=versions": "versions",
 		"postgres:///db?x-migrations-table=a.b":  `"a.b"`,
 		`postgres:///db?x-migrations-table="a"."b"&x-migrations-table-quoted=1`: `"a"."b"`,
@@ -93,4 +97,31 @@ func TestAURLNamesTheVersionTable(t *testing.T) {
 			t.Errorf("%s: got %s, want %s", location, got, want)
 		}
 	}
+}
+
+func TestSQLiteURLsOfApplicationsOpenTheFile(t *testing.T) {
+	t.Parallel()
+	program, dir := testdb.Build(t), t.TempDir()
+	must(t, os.WriteFile(filepath.Join(dir, "e.csv"), []byte("src,dst\n1,2\n"), 0o600))
+	load := func(location string) {
+		testdb.Run(t, dir, nil, program, "import", "e.csv", "--table", "e", "--db", location)
+	}
+	locations := []string{
+		"sqlite:///my app.db", "sqlite://my app.db", "file:my app.db", "file:./my%20app.db?mode=rwc&connection_limit=1", "sqlite3:my app.db",
+		"sqlite:my app.db", "sqlite+pysqlite:///my app.db", "jdbc:sqlite:my app.db",
+		"sqlite:///DIR/my app.db", "sqlite://DIR/my app.db", "sqlite3:DIR/my app.db", "file:DIR/my app.db", "file://DIR/my app.db", "file://localhostDIR/my app.db",
+	}
+	for _, location := range locations {
+		load(strings.Replace(location, "DIR", dir, 1))
+	}
+	testdb.Connect(t, filepath.Join(dir, "my app.db")).Want("SELECT count(*) FROM e", fmt.Sprint(len(locations)))
+
+	// Three slashes may start either sort of path.
+	must(t, os.MkdirAll(filepath.Join(dir, dir), 0o700))
+	load(filepath.Join(dir, dir, "my app.db"))
+	cmd := exec.Command(program, "status", "--db", "sqlite://"+dir+"/my app.db")
+	cmd.Dir = dir
+	output, err := cmd.CombinedOutput()
+	wantError(t, err, "exit status 2")
+	wantText(t, string(output), "both exist")
 }

@@ -77,9 +77,7 @@ func (a *app) creating(cmd *cobra.Command, work func(context.Context, *views.DB,
 		return err
 	}
 	if err = a.connected(work)(cmd, nil); err != nil && created {
-		if info, statErr := os.Stat(a.location()); statErr == nil && info.Size() == 0 {
-			return errors.Join(err, os.Remove(a.location()))
-		}
+		return errors.Join(err, drivers.RemoveEmptyFile(a.location()))
 	}
 	return err
 }
