@@ -44,7 +44,7 @@ func Examine(ctx context.Context, tx *Tx, view View, sources []Source) (Checkup,
 		case source.displaced != "":
 			c.misfit("the view reads %s: %s, a column or a function was renamed or rebuilt, and another has taken the name", source.displaced, source.Table)
 		case !source.Attached:
-			c.problem("table %s was rebuilt or replaced, or the view's index on it was dropped", source.Table)
+			c.problem("table %s was rebuilt or replaced, or the view no longer reads it", source.Table)
 		case source.frozen():
 			c.misfit("where uses the clock, and was fixed at %s; change the definition to test a column that a write sets", source.Condition)
 		}

@@ -47,6 +47,9 @@ type Catalog interface {
 	exposure(ctx context.Context, tx *Tx, view View, source Source) (warning string, err error)
 	// identifies reports whether no two rows of a table can share a column's value, or share it and a tenant.
 	identifies(ctx context.Context, tx *Tx, table Table, column, tenant string) (bool, error)
+	indexes(ctx context.Context, tx *Tx, table Table) ([]index, error)
+	// detached reports whether nothing of the view reads or watches a source's table.
+	detached(ctx context.Context, tx *Tx, view View, role catalog.Role) (bool, error)
 	complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error
 }
 

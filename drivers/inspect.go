@@ -225,6 +225,9 @@ func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, outline 
 	schema.Child = outline.Child(schema, definition.Forest)
 	err = tx.complete(ctx, tx, definition, sources, tables, &schema)
 	schema.Child = outline.Child(schema, definition.Forest)
+	for i := 0; i < len(tables) && err == nil; i++ {
+		schema.Tables[i].Served, err = served(ctx, tx, tables[i], sources[i], schema.Child)
+	}
 	return schema, err
 }
 

@@ -63,6 +63,19 @@ func (Postgres) trace(ctx context.Context, tx *Tx, view View, source catalog.Sou
 	return t, nil
 }
 
+func (Postgres) detached(ctx context.Context, tx *Tx, view View, role catalog.Role) (detached bool, err error) {
+	// Unlike to_regclass, the catalogue needs no right to the schema.
+	named := func(part string) string {
+		name := view.Name.Part(part)
+		return "(" + naming.PostgresLiteral(name.Schema) + ", " + naming.PostgresLiteral(name.Name) + ")"
+	}
+	err = tx.Row(ctx, `
+		SELECT NOT EXISTS (SELECT FROM pg_class JOIN pg_namespace AS n ON n.oid = relnamespace WHERE (nspname, relname) = `+named(role.Reader())+`)
+			AND NOT EXISTS (SELECT FROM pg_proc JOIN pg_namespace AS n ON n.oid = pronamespace WHERE (nspname, proname) = `+named(role.Function())+`)
+			AND EXISTS (SELECT FROM pg_class JOIN pg_namespace AS n ON n.oid = relnamespace WHERE (nspname, relname) = `+named("log")+`)`, &detached)
+	return detached, err
+}
+
 func mentionsAll(condition string, names []string) bool {
 	tokens := sqltext.Code(condition)
 	return !slices.ContainsFunc(names, func(name string) bool {

@@ -3,10 +3,8 @@ package drivers
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 )
 
@@ -15,26 +13,26 @@ import (
 func objectsOf(view View) string {
 	var all, public []string
 	for _, object := range view.Objects {
-		name := naming.PostgresLiteral(view.Name.Part(object.Part).Name)
-		all = append(all, name)
-		if object.Part == "" || slices.ContainsFunc(catalog.EntryPoints, func(entry string) bool { return strings.HasSuffix(object.Part, entry) }) {
-			public = append(public, name)
+		name := view.Name.Part(object.Part)
+		all = append(all, "("+naming.PostgresLiteral(name.Schema)+", "+naming.PostgresLiteral(name.Name)+")")
+		if naming.IsPublic(object.Part) && object.Part != "sqlreach" {
+			public = append(public, naming.PostgresLiteral(name.Name))
 		}
 	}
-	home := "relnamespace = " + naming.PostgresLiteral(naming.Ident(view.Name.Schema)) + "::regnamespace"
 	return fmt.Sprintf(`
-		WITH relation AS (SELECT * FROM pg_class WHERE %[1]s AND relkind IN ('r', 'v') AND relname IN (%[2]s)),
+		WITH relation AS (
+			SELECT c.* FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace WHERE relkind IN ('r', 'v') AND (nspname, relname) IN (%[1]s)),
 		object (kind, name, owner, acl, public) AS (
-			SELECT 'TABLE', oid::regclass::text, relowner, acl, relname IN (%[3]s)
+			SELECT 'TABLE', oid::regclass::text, relowner, acl, relname IN (%[2]s)
 			FROM relation, LATERAL (SELECT relacl UNION ALL SELECT attacl FROM pg_attribute WHERE attrelid = oid AND attacl IS NOT NULL) AS a (acl)
 			UNION ALL
 			SELECT 'SEQUENCE', c.oid::regclass::text, c.relowner, c.relacl, false
 			FROM relation JOIN pg_depend AS d ON d.refclassid = 'pg_class'::regclass AND d.refobjid = relation.oid
 			JOIN pg_class AS c ON c.tableoid = d.classid AND c.oid = d.objid AND c.relkind = 'S'
 			UNION ALL
-			SELECT 'FUNCTION', oid::regproc::text, proowner, coalesce(proacl, acldefault('f', proowner)), proname IN (%[3]s)
-			FROM pg_proc WHERE %[4]s AND proname IN (%[2]s))`,
-		home, strings.Join(all, ", "), strings.Join(public, ", "), strings.Replace(home, "rel", "pro", 1))
+			SELECT 'FUNCTION', p.oid::regproc::text, proowner, coalesce(proacl, acldefault('f', proowner)), proname IN (%[2]s)
+			FROM pg_proc AS p JOIN pg_namespace AS n ON n.oid = pronamespace WHERE (nspname, proname) IN (%[1]s))`,
+		strings.Join(all, ", "), strings.Join(public, ", "))
 }
 
 const granteeName = "CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END"

@@ -22,8 +22,8 @@ type Source struct {
 	Stored catalog.Source
 	// Condition is Where as the database understood it, whatever the search path is now.
 	Condition string
-	// Attached is set when the view's index and its reader are on this table and these columns.
-	Attached bool
+	// Attached is set when the view's reader is on this table and these columns, and Indexed when its own index is.
+	Attached, Indexed bool
 	// Forbidden is set when this role may not read the table.
 	Forbidden bool
 	// Redefinable is set when the index's condition calls a function of the user's. The database does not
@@ -39,9 +39,10 @@ type Source struct {
 type trace struct {
 	table             naming.Name
 	reader, predicate string
-	indexed           bool
-	forbidden         bool
-	redefinable       bool
+	// rebuilt is set when the table is not the one that the view was put on.
+	rebuilt, indexed bool
+	forbidden        bool
+	redefinable      bool
 	// differs is set when the stored condition no longer reads as the predicate, and renamed when only a rename explains that.
 	differs, renamed bool
 	// usurped is set when the stored condition would now call another function.
@@ -70,7 +71,7 @@ func Sources(ctx context.Context, tx *Tx, view View) ([]Source, error) {
 			source.displaced = "table " + traced.table.String()
 		default:
 			source.follow(table, traced)
-			source.Attached = traced.indexed && source.displaced == ""
+			source.Attached, source.Indexed = !traced.rebuilt && source.displaced == "", traced.indexed
 		}
 		sources = append(sources, source)
 	}
@@ -189,5 +190,8 @@ func Reinspect(ctx context.Context, tx *Tx, view View, sources []Source) (catalo
 	outline.Sources = located
 	schema, err := inspect(ctx, tx, definition, outline)
 	keepConditions(schema, located, sources)
+	if errors.Is(err, failure.ErrNotFound) {
+		err = withWayOut(ctx, tx, sources, err)
+	}
 	return schema, err
 }

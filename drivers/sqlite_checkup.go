@@ -1,7 +1,9 @@
 package drivers
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -34,13 +36,30 @@ func (SQLite) trace(ctx context.Context, tx *Tx, view View, source catalog.Sourc
 	steady, _ := catalog.SteadyCondition(source.Where) // If that fails, the view is older and has the condition as it was given.
 	t.differs = !sqltext.Same(t.predicate, source.Where) && !sqltext.Same(t.predicate, steady)
 	t.renamed = t.differs
-	// Under legacy_alter_table a rename moves the index and leaves the reader behind. The index then leads to the table.
-	names, err := tx.Strings(ctx, "SELECT tbl_name FROM sqlite_master WHERE type = 'table' AND name = "+naming.Literal(t.table.Name)+" COLLATE NOCASE"+
-		" UNION ALL SELECT tbl_name FROM sqlite_master WHERE name = "+naming.Literal(view.Name.Part(source.Role.Index()).Name))
-	if len(names) > 0 {
-		t.table.Name, t.indexed = names[0], len(names) == 2 && strings.EqualFold(names[0], names[1])
-	}
+	// Under legacy_alter_table a rename moves the triggers and leaves the reader behind. They then lead to the table.
+	var read, watched, indexed string
+	err = tx.Row(ctx, fmt.Sprintf(`
+		SELECT coalesce(max(tbl_name) FILTER (WHERE type = 'table' AND name = %s COLLATE NOCASE), ''),
+			coalesce(max(tbl_name) FILTER (WHERE name IN (%s)), ''), coalesce(max(tbl_name) FILTER (WHERE name = %s), '')
+		FROM sqlite_master`, naming.Literal(t.table.Name), triggerNames(view, source.Role), naming.Literal(view.Name.Part(source.Role.Index()).Name)),
+		&read, &watched, &indexed)
+	t.table.Name = cmp.Or(read, watched, t.table.Name)
+	t.rebuilt, t.indexed = read == "" || !strings.EqualFold(read, watched), strings.EqualFold(t.table.Name, indexed)
 	return t, err
+}
+
+// triggerNames lists those that every view has on a table, as literals.
+func triggerNames(view View, role catalog.Role) string {
+	names := make([]string, len(catalog.Writes))
+	for i, event := range catalog.Writes {
+		names[i] = naming.Literal(view.Name.Part(role.Trigger(event)).Name)
+	}
+	return strings.Join(names, ", ")
+}
+
+func (SQLite) detached(ctx context.Context, tx *Tx, view View, role catalog.Role) (detached bool, err error) {
+	err = tx.Row(ctx, "SELECT count(*) = 0 FROM sqlite_master WHERE name IN ("+triggerNames(view, role)+", "+naming.Literal(view.Name.Part(role.Reader()).Name)+")", &detached)
+	return detached, err
 }
 
 func (SQLite) selects(ctx context.Context, tx *Tx, view View, query string) (string, bool, error) {
@@ -105,7 +124,9 @@ func (s SQLite) examineWrites(ctx context.Context, tx *Tx, view View, source Sou
 	}
 	was := view.placement(source.Role)
 	counts := view.Schema.Declared || was.Opaque ||
-		slices.ContainsFunc(keys, func(k uniqueKey) bool { return k.sql != "" && !slices.Contains(was.Indexes, k.sql) })
+		slices.ContainsFunc(keys, func(k uniqueKey) bool {
+			return (k.sql != "" && !slices.Contains(was.Indexes, k.sql)) || (view.Format > 1 && k.constraint() > was.Constraints)
+		})
 	unwatched := func(k uniqueKey) bool {
 		// The key of a lookup must be whole: a longer one finds fewer rows.
 		lookup := regexp.QuoteMeta(squeezed("WHERE "+catalog.InTheWay(k.columns))) + `(;|and e \. [^=]+ is not null ;)`

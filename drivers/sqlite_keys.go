@@ -23,12 +23,14 @@ func (SQLite) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition
 		}
 		place := &schema.Tables[i]
 		place.Tested = mentioned(tables[i], source.Where)
+		if place.Keys, err = tx.Strings(ctx, "SELECT DISTINCT signature FROM ("+catalog.KeySignatures(tables[i].Name.Name)+") ORDER BY 1"); err != nil {
+			return err
+		}
 		for _, key := range keys {
 			if key.sql != "" {
 				place.Indexes = append(place.Indexes, key.sql)
-			} else if number, err := strconv.Atoi(key.name[strings.LastIndex(key.name, "_")+1:]); err == nil {
-				place.Constraints = max(place.Constraints, number)
 			}
+			place.Constraints = max(place.Constraints, key.constraint())
 			if key.identity {
 				for _, column := range key.columns {
 					place.Identity = append(place.Identity, column.Name)
@@ -75,7 +77,7 @@ func named(table Table, source catalog.Source, keys []uniqueKey) []string {
 		return nil
 	}
 	if slices.ContainsFunc(keys, func(k uniqueKey) bool { return k.name == "" }) {
-		return union(columns, rowidNames)
+		return union(columns, catalog.RowidNames)
 	}
 	return columns
 }
@@ -96,8 +98,6 @@ func (SQLite) identifies(ctx context.Context, tx *Tx, table Table, column, tenan
 	}), err
 }
 
-var rowidNames = []string{"rowid", "_rowid_", "oid"}
-
 // mentioned lists every column that some SQL may read, however its name is quoted.
 func mentioned(table Table, where string) (columns []string) {
 	for _, column := range table.Columns {
@@ -107,7 +107,7 @@ func mentioned(table Table, where string) (columns []string) {
 		}
 	}
 	for _, token := range sqltext.Code(where) {
-		if token.Class != sqltext.String && slices.Contains(rowidNames, strings.ToLower(token.Value())) {
+		if token.Class != sqltext.String && slices.Contains(catalog.RowidNames, strings.ToLower(token.Value())) {
 			columns = append(columns, token.Value())
 		}
 	}
@@ -119,6 +119,15 @@ type uniqueKey struct {
 	name, sql, alias string
 	columns          []catalog.KeyColumn
 	identity, opaque bool
+}
+
+// constraint is the number that SQLite has given to the index of a PRIMARY KEY or UNIQUE clause, and 0 for other keys.
+func (k uniqueKey) constraint() int {
+	number, err := strconv.Atoi(k.name[strings.LastIndex(k.name, "_")+1:])
+	if err != nil || k.sql != "" {
+		return 0
+	}
+	return number
 }
 
 // has reports whether two rows that share the key are sure to be equal in a column.
@@ -198,7 +207,7 @@ func uniqueKeys(ctx context.Context, tx *Tx, table Table) ([]uniqueKey, error) {
 	alias, err := tx.Strings(ctx, fmt.Sprintf(`
 		SELECT name FROM pragma_table_info(%[1]s) WHERE pk AND NOT EXISTS (SELECT 1 FROM pragma_index_list(%[1]s) WHERE origin = 'pk')`,
 		naming.Literal(table.Name.Name)))
-	for _, name := range rowidNames {
+	for _, name := range catalog.RowidNames {
 		if _, shadowed := table.Column(name); shadowed != nil {
 			return append(keys, uniqueKey{alias: strings.Join(alias, ""), columns: []catalog.KeyColumn{{Name: name}}, identity: true}), err
 		}

@@ -34,7 +34,7 @@ func newView(manifest sqlgen.Manifest, resolved sqlgen.Resolved) View {
 	if manifest.Dialect == sqlgen.SQLite {
 		name = catalog.SQLiteName(name)
 	} else {
-		name.Schema = manifest.Schema.Namespace
+		name.Schema, name.Private = manifest.Schema.Namespace, manifest.Definition.PrivateSchema
 	}
 	return View{manifest, name, manifest.Definition.Name, resolved.Outline()}
 }
@@ -70,7 +70,7 @@ func (m manifestView) read(ctx context.Context, tx *Tx) (View, error) {
 	stem := strings.TrimSuffix(m.name.Name, naming.ManifestSuffix)
 	if m.lost {
 		return View{}, fmt.Errorf("view %s cannot be checked, as %s, which held its definition, was dropped; "+
-			"run the statement that creates that from the view's migration or from sqlreach sql, and then repair", m.label(), m.name.Name)
+			"run its installing SQL again, from its migration or from sqlreach sql", m.label(), m.name.Name)
 	}
 	var text string
 	if err := tx.Row(ctx, "SELECT manifest FROM "+m.name.SQL(), &text); err != nil {
@@ -90,6 +90,16 @@ func (m manifestView) read(ctx context.Context, tx *Tx) (View, error) {
 	}
 	err = tx.enter(ctx, tx, &view)
 	return view, err
+}
+
+// Detached reports whether the view is off its tables, as Detaching leaves it.
+func Detached(ctx context.Context, tx *Tx, view View) (bool, error) {
+	for _, source := range view.Outline.Sources {
+		if detached, err := tx.detached(ctx, tx, view, source.Role); !detached || err != nil {
+			return false, err
+		}
+	}
+	return true, nil
 }
 
 // Views lists the installed views.

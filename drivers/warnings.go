@@ -50,7 +50,7 @@ func (v View) shortened() string {
 	for _, object := range v.Objects {
 		whole := v.Name.Name + "__" + object.Part
 		has := func(o sqlgen.Object) bool { return v.Name.Part(o.Part).Name == whole }
-		if slices.Contains(catalog.EntryPoints, object.Part) && !slices.ContainsFunc(v.Objects, has) {
+		if slices.Contains(naming.EntryPoints, object.Part) && !slices.ContainsFunc(v.Objects, has) {
 			names = append(names, v.Name.Part(object.Part).Name)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
+	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
 func (c *churn) alter(change string) string { return "ALTER TABLE " + c.Edges + " " + change }
@@ -42,6 +43,18 @@ func (c *churn) anyObject(query string) string {
 
 func (c *churn) commonChanges() []func() {
 	return []func(){
+		func() {
+			c.settled(c.renamed || c.swapped)
+			script, err := sqlgen.Generate(c.declared(), c.db.Views.Dialect(), nil)
+			must(c.t, err)
+			if c.oneIn(2) {
+				c.try(script.Manifest.Detaching()...)
+				c.try(c.write())
+			}
+			if !c.oneIn(4) && c.try(script.Repeatable().SQL()...) {
+				c.compare()
+			}
+		},
 		func() {
 			column := c.fresh("note")
 			c.try(c.alter("ADD "+column+" text DEFAULT 'x'"), pick(c.scenario, "UPDATE "+c.Edges+" SET "+column+" = 'y'", c.alter("DROP "+column)))

@@ -74,11 +74,16 @@ func newChurn(t *testing.T, db *testdb.DB, seed uint64) *churn {
 	}
 	db.Exec(c.table("e", ""))
 	if s.oneIn(3) {
-		must(t, runScript(db, with(s.Definition, func(d *views.Definition) { d.KeyType, d.WeightType, d.TenantType = c.keyType, "integer", "integer" })))
+		must(t, runScript(db, c.declared()))
 	} else {
 		db.Create(c.placed())
 	}
 	return c
+}
+
+// declared is the definition for SQL that is written without the database.
+func (c *churn) declared() views.Definition {
+	return with(c.Definition, func(d *views.Definition) { d.KeyType, d.WeightType, d.TenantType = c.keyType, "integer", "integer" })
 }
 
 func (c *churn) usePath() { c.db.Exec("SET search_path = " + c.schema + ", public, ext") }
@@ -139,15 +144,8 @@ func (c *churn) write() string {
 
 // try runs statements as one. The database may refuse them, as it may any write to a damaged view.
 func (c *churn) try(statements ...string) bool {
-	var err error
-	for _, statement := range slices.Concat([]string{"BEGIN"}, statements, []string{"COMMIT"}) {
-		if err == nil {
-			err = c.db.Try(statement)
-		}
-	}
-	if c.history = append(c.history, fmt.Sprintf("%.400s => %v", strings.Join(statements, "; "), err)); err != nil {
-		_ = c.db.Try("ROLLBACK") // The failure may have ended the transaction.
-	}
+	err := inOne(c.db, statements)
+	c.history = append(c.history, fmt.Sprintf("%.400s => %v", strings.Join(statements, "; "), err))
 	return err == nil
 }
 

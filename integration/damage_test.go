@@ -98,14 +98,13 @@ func TestDamageInPostgres(t *testing.T) {
 		{"write while disabled", "ALTER TABLE e DISABLE TRIGGER ALL; UPDATE e SET weight = 2; ALTER TABLE e ENABLE TRIGGER ALL;", "escaped the triggers"},
 		{"dropped trigger", "DROP TRIGGER v__arc_delete ON e;", "missing"},
 		{"dropped function", "DROP FUNCTION v__apply;", "missing"},
-		{"dropped index", "DROP INDEX v__arc_index;", "index"},
 		{"dropped private table", "DROP TABLE v__arc;", "missing"},
 		{"emptied private table", "TRUNCATE v__pair;", "changed its tables"},
 		{"new parent", "CREATE TABLE whole (LIKE e) PARTITION BY LIST (weight); ALTER TABLE whole ATTACH PARTITION e DEFAULT;", "missing from whole"},
 		{"new child", "CREATE TABLE child () INHERITS (e); INSERT INTO child VALUES (7, 8, 1);", "missing from child"},
 		{"rebuilt table", "CREATE TABLE f AS TABLE e; DROP TABLE e CASCADE; ALTER TABLE f RENAME TO e;", "rebuilt"},
 		{"swapped table", "CREATE TABLE f AS TABLE e; ALTER TABLE e RENAME TO old; ALTER TABLE f RENAME TO e;", "rebuilt"},
-		{"wider keys", "DROP VIEW v__arc_source; DROP FUNCTION v__arc_written CASCADE; ALTER TABLE e ALTER src TYPE bigint, ALTER dst TYPE bigint, ALTER weight TYPE numeric(5,1);", "missing"},
+		{"wider keys", "DROP VIEW v__arc_source, v__run_sqlreach_detach; DROP FUNCTION v__arc_written CASCADE; ALTER TABLE e ALTER src TYPE bigint, ALTER dst TYPE bigint, ALTER weight TYPE numeric(5,1);", "detached"},
 	} {
 		t.Run(d.name, func(t *testing.T) { d.run(t, testdb.Postgres(t), distance) })
 	}
@@ -135,8 +134,8 @@ func TestDamageInSQLite(t *testing.T) {
 	}
 	db := testdb.SQLite(t)
 	chainOfThree(db, distance)
-	db.Fails("ALTER TABLE e DROP weight", "error in view v__arc_source after drop column")
-	db.Fails("BEGIN;"+copied+"DROP TABLE e; ALTER TABLE f RENAME TO e;", "error in view v__arc_source: no such table")
+	db.Fails("ALTER TABLE e DROP weight", "error in view v__run_sqlreach_detach after drop column")
+	db.Fails("BEGIN;"+copied+"DROP TABLE e; ALTER TABLE f RENAME TO e;", "error in view v__run_sqlreach_detach: no such table")
 	db.Exec("ROLLBACK")
 	wantExact(t, db, "v")
 }

@@ -41,7 +41,10 @@ func TestDocs(t *testing.T) {
 	testdb.Run(t, "../examples/orm", nil, "go", "build", "-o", programs, ".")
 	for _, page := range allPages(t) {
 		blocks := blocksOf(t, page)
-		if !slices.ContainsFunc(blocks, func(b block) bool { return b.language == "sh" && b.mark != "untested" }) {
+		// A block with another mark belongs to the week with a framework.
+		if !slices.ContainsFunc(blocks, func(b block) bool {
+			return b.language == "sh" && slices.Contains([]string{"", "postgres", "sqlite", "fails"}, b.mark)
+		}) {
 			continue
 		}
 		t.Run(strings.TrimPrefix(page, "../"), func(t *testing.T) {

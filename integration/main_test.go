@@ -129,13 +129,21 @@ func apply(t *testing.T, db *testdb.DB, definition views.Definition) {
 // runScript installs a view by SQL that was written without the database.
 func runScript(db *testdb.DB, definition views.Definition) error {
 	script, err := sqlgen.Generate(definition, db.Views.Dialect(), nil)
-	for _, statement := range slices.Concat([]string{"BEGIN"}, script.SQL(), []string{"COMMIT"}) {
-		if err == nil {
-			err = db.Try(statement)
-		}
-	}
 	if err != nil {
-		_ = db.Try("ROLLBACK") // There may be no transaction.
+		return err
+	}
+	return install(db, script)
+}
+
+func install(db *testdb.DB, script sqlgen.Script) error { return inOne(db, script.Repeatable().SQL()) }
+
+// inOne runs statements in one transaction.
+func inOne(db *testdb.DB, statements []string) (err error) {
+	for _, statement := range slices.Concat([]string{"BEGIN"}, statements, []string{"COMMIT"}) {
+		if err = db.Try(statement); err != nil {
+			_ = db.Try("ROLLBACK") // The failure may have ended the transaction.
+			break
+		}
 	}
 	return err
 }

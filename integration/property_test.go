@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"slices"
 	"strings"
 	"testing"
 
@@ -62,6 +61,9 @@ func newTrial(t *testing.T, s *scenario) *trial {
 		}
 	})
 	s.createTables()
+	if s.oneIn(4) {
+		s.PrivateSchema = fmt.Sprint("inner", s.Uint32())
+	}
 	for _, table := range []string{"e", "side"} {
 		if s.hub || !s.oneIn(4) {
 			tr.seed(table)
@@ -105,7 +107,15 @@ func (tr *trial) install() {
 	}
 	script, err := sqlgen.Generate(tr.Definition, tr.db.Views.Dialect(), schema)
 	must(tr.t, err)
-	tr.db.Exec(slices.Concat([]string{"BEGIN"}, script.SQL(), []string{"COMMIT"})...)
+	if tr.oneIn(2) {
+		must(tr.t, inOne(tr.db, script.SQL()))
+		return
+	}
+	must(tr.t, install(tr.db, script))
+	if tr.oneIn(2) {
+		must(tr.t, inOne(tr.db, script.Manifest.Detaching()))
+	}
+	must(tr.t, install(tr.db, script))
 }
 
 func (tr *trial) play(statements int) {

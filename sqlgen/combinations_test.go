@@ -106,7 +106,7 @@ var (
 	tenants = append(axis{{}}, tenant...)
 	where   = only("where", func(d *definition) { d.Where = "note <> 'a  b' -- why\n  AND live" })
 
-	numberTypes = values(func(d *definition, t string) { d.WeightType = t }, "bigint", "numeric(8,2)", "numeric", "real", "double precision", "text")
+	numberTypes = values(func(d *definition, t string) { d.WeightType = t }, "bigint", "numeric(8,2)", "numeric(8)", "numeric", "real", "double precision", "text")
 	scales      = axis{{}, {"scale-0", func(d *definition) { d.Scale = new(0) }}, {"scale-3", func(d *definition) { d.Scale = new(3) }}}
 	keyTypes    = values(func(d *definition, t string) { d.KeyType, d.TenantType, d.RuleType = t, t, t }, "bigint", "uuid", "TEXT COLLATE NOCASE", "blob")
 	others      = axis{
@@ -139,6 +139,7 @@ var (
 		product(forests, values(func(d *definition, m sqlgen.Mode) { d.Mode = m }, sqlgen.Immediate, sqlgen.Commit, sqlgen.Deferred), tenants),
 		product(readers, where, modes, tenants),
 		product(readers, numberTypes, scales),
+		product(slices.Concat(readers, forests), only("private-schema", func(d *definition) { d.PrivateSchema = "inner" }), modes, tenants),
 		product(readers, slices.Concat(keyTypes, others), tenant),
 		product(indexes, values(func(d *definition, t string) { d.KeyType = t }, "integer", "text", "uuid"), tenants))
 )
@@ -158,11 +159,11 @@ var places = []place{
 	{name: "postgres-inspected", dialect: sqlgen.Postgres, inspected: &catalog.Placement{}},
 	{name: "citus", dialect: sqlgen.Postgres, citus: true},
 	{name: "sqlite", dialect: sqlgen.SQLite},
-	{name: "sqlite-inspected", dialect: sqlgen.SQLite, inspected: &catalog.Placement{Identity: []string{"rowid"}, Named: []string{"src", "dst", "rowid"}}},
+	{name: "sqlite-inspected", dialect: sqlgen.SQLite, inspected: &catalog.Placement{Identity: []string{"rowid"}, Named: []string{"src", "dst", "rowid"}, Keys: []string{"rowid"}}},
 	{name: "sqlite-unique-keys", dialect: sqlgen.SQLite, inspected: &catalog.Placement{
-		Identity: []string{"a", "b"},
-		Unique:   [][]catalog.KeyColumn{{{Name: "a"}, {Name: "b"}}, {{Name: "tag", Collation: "NOCASE", Default: "'x'"}}},
-		Indexes:  []string{"CREATE UNIQUE INDEX tags\nON e (tag)"},
+		Identity: []string{"a", "b"}, Served: true, Keys: []string{"a binary, b binary", "tag nocase 'x'"},
+		Unique:  [][]catalog.KeyColumn{{{Name: "a"}, {Name: "b"}}, {{Name: "tag", Collation: "NOCASE", Default: "'x'"}}},
+		Indexes: []string{"CREATE UNIQUE INDEX tags\nON e (tag)"},
 	}},
 }
 
@@ -175,7 +176,8 @@ func (p place) describe(d definition) (definition, *sqlgen.Schema) {
 		Key: d.KeyType, Tenant: d.TenantType, Rule: d.RuleType,
 		Weight: d.WeightType, ReverseWeight: d.WeightType, Value: cmp.Or(d.ValueType, d.WeightType),
 	}
-	if p.dialect == sqlgen.Postgres {
+	// The combinations with a scale also stand for a script that is to run elsewhere.
+	if p.dialect == sqlgen.Postgres && d.Scale == nil {
 		schema.Namespace = "home"
 	}
 	if d.Dst == uniqueColumn {
@@ -185,6 +187,7 @@ func (p place) describe(d definition) (definition, *sqlgen.Schema) {
 	}
 	for _, source := range d.Sources() {
 		found := *p.inspected
+		found.Opaque = p.dialect == sqlgen.SQLite && d.MaxRows != 0
 		if source.Where != "" {
 			found.Tested = []string{"note", "live"}
 		}

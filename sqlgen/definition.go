@@ -76,6 +76,8 @@ type Definition struct {
 	Algorithm     Algorithm `yaml:"algorithm" json:"algorithm,omitempty" help:"closure and distance: auto, fo or bounded (default auto)"`
 	MaxRows       int64     `yaml:"max-rows" json:"max-rows,omitempty" help:"refuse to grow past this many rows (default 50000000)"`
 
+	PrivateSchema string `yaml:"private-schema" json:"private-schema,omitempty" help:"PostgreSQL: the schema for the private objects, created if missing (default: the view's)"`
+
 	Index [][]string `yaml:"index" json:"index,omitempty" help:"one more index on the view's columns, as in src,hops; repeat for more"`
 
 	Root    []string `yaml:"root" json:"root,omitempty" help:"tree: a fixed root; repeat for more"`
@@ -108,6 +110,9 @@ type Definition struct {
 	Citus      bool   `yaml:"citus" json:"citus,omitempty" help:"without a database: the tables are distributed by the tenant column"`
 }
 
+// incidental lists the name, and the options that only describe the tables, which a database can say for itself.
+var incidental = []string{"name", "key-type", "weight-type", "value-type", "tenant-type", "rule-type", "citus"}
+
 // Differences lists the options in which two definitions differ. It leaves out
 // those that only describe the tables, which a database can say for itself.
 func (d Definition) Differences(other Definition) []string {
@@ -115,14 +120,14 @@ func (d Definition) Differences(other Definition) []string {
 		d = d.WithDefaults()
 		d.Root = slices.Compact(slices.Sorted(slices.Values(d.Root)))
 		d.Index = slices.SortedFunc(slices.Values(d.indexes()), slices.Compare)
-		d.Name, d.KeyType, d.WeightType, d.ValueType, d.TenantType, d.RuleType, d.Citus = "", "", "", "", "", "", false
 		return reflect.ValueOf(d)
 	}
 	a, b := essential(d), essential(other)
 	var options []string
 	for i := range a.NumField() {
-		if !reflect.DeepEqual(a.Field(i).Interface(), b.Field(i).Interface()) {
-			options = append(options, a.Type().Field(i).Tag.Get("yaml"))
+		name := a.Type().Field(i).Tag.Get("yaml")
+		if !slices.Contains(incidental, name) && !reflect.DeepEqual(a.Field(i).Interface(), b.Field(i).Interface()) {
+			options = append(options, name)
 		}
 	}
 	return options

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
@@ -106,7 +107,7 @@ func (r Resolved) Generate(dialect Dialect, schema *Schema) (Script, error) {
 	if err != nil {
 		return Script{}, err
 	}
-	manifest := installation.Literal(string(stored))
+	manifest := installation.Literal(sqltext.InertJSON(stored))
 	for _, s := range installation.Statements {
 		script.Statements = append(script.Statements, Statement{Stage(s.Label), strings.Replace(s.Text, render.Hole, manifest, 1)})
 	}
@@ -116,10 +117,17 @@ func (r Resolved) Generate(dialect Dialect, schema *Schema) (Script, error) {
 	return script, nil
 }
 
+// objectName is the name after which the view's objects are named and placed.
+func (d Definition) objectName() naming.Name {
+	name := naming.Parse(d.Name)
+	name.Private = d.PrivateSchema
+	return name
+}
+
 // in places the view in a schema, or with nil in the one that its options declare.
 func (r Resolved) in(f frame.Frame, schema *Schema) (frame.View, error) {
 	d, feeds := r.definition, r.outline.Feeds
-	name := naming.Parse(d.Name)
+	name := d.objectName()
 	if err := f.CheckName(name); err != nil {
 		return frame.View{}, err
 	}
@@ -140,7 +148,8 @@ func (r Resolved) in(f frame.Frame, schema *Schema) (frame.View, error) {
 	}
 	name.Schema = cmp.Or(schema.Namespace, name.Schema)
 	return frame.View{
-		Name: f.Name(name), Format: Format, Tenant: d.Tenant != "", Deferred: d.Mode == Deferred, AtCommit: d.Mode == Commit, MaxRows: d.MaxRows, Indexes: d.indexes(),
+		Name: f.Name(name), Format: Format, Tenant: d.Tenant != "", Deferred: d.Mode == Deferred, AtCommit: d.Mode == Commit,
+		Scaled: d.Scale != nil, MaxRows: d.MaxRows, Indexes: d.indexes(),
 		Schema: *schema, Outline: r.outline, Sources: source.NewSet(feeds, *schema, numbers, f), Program: r.kind.Program,
 		Given: fmt.Sprint(d, *schema),
 	}, nil

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
-	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 )
 
@@ -19,7 +18,7 @@ const Format = 2
 var ErrNewerFormat = errors.New("written by a newer sqlreach")
 
 // Manifest describes an installed view. The view stores it, and so does a migration
-// file. Format, Dialect, Definition and Uninstall are supported; the rest serves
+// file. Format, Dialect, Definition, Uninstall and Detaching are supported; the rest serves
 // sqlreach's own packages, and may change with the format.
 type Manifest struct {
 	Format     int        `json:"format"`
@@ -96,8 +95,12 @@ func (m Manifest) view() (frame.View, error) {
 // definition would have. Each can run when its object is already gone.
 func (m Manifest) Uninstall() []string { return m.Dialect.frame().Uninstall(m.removable()) }
 
-// Detach returns the statements that undo the Source stage.
-func (m Manifest) Detach() []string { return m.Dialect.frame().Detach(m.installed()) }
+// Detach returns the statements that undo the Source stage. It leaves the triggers, which Detaching takes too.
+func (m Manifest) Detach() []string { return m.Dialect.frame().Unsource(m.installed()) }
+
+// Detaching returns the statements that take every hold of the view off the user's tables. Reads of the view then fail
+// until it is installed again. They can run again, or where there is no such view, and hold no transaction control.
+func (m Manifest) Detaching() []string { return m.Dialect.frame().Detach(m.removable()) }
 
 // removable allows for a database that has the view in an older format, or with its other program: repair changes
 // that when a unique key has come or gone.
@@ -139,7 +142,9 @@ func (m Manifest) otherProgram() []frame.Object {
 
 func (m Manifest) installed() frame.Installed {
 	view := frame.Installed{
-		Name: naming.Parse(m.Definition.Name), Format: m.Format, Namespace: m.Schema.Namespace, Result: m.Result,
+		Name: m.Definition.objectName(), Columns: m.Definition.unchecked().outline.Result.Names(),
+		Indexed: m.Schema.Tables == nil || !m.Schema.Tables[0].Served, Tenant: m.Definition.Tenant != "",
+		Format: m.Format, Namespace: m.Schema.Namespace, Result: m.Result,
 		Deferred: m.Definition.Mode == Deferred, Distributed: m.Schema.Distributed,
 	}
 	for _, source := range m.Definition.Sources() {

@@ -49,15 +49,20 @@ func emitted(d definition, p place) (string, error) {
 	}
 	m := script.Manifest
 	drift, err := m.DriftQueries()
-	guards, guardErr := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}}.SQL()
+	guards, guardErr := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}, Detaches: []sqlgen.Manifest{m}}.SQL()
 	first := m
 	first.Format = 1
 	firstDrift, driftErr := first.DriftQueries()
 	firstQuery, queryErr := first.Query()
 	texts = append(append(texts, firstDrift...), firstQuery)
 	other := first
-	other.Definition.Mode = sqlgen.Deferred
-	for _, replacement := range []sqlgen.Script{script.Replacing(other), script.Mending(m, false)} {
+	other.Definition.Mode, other.Definition.PrivateSchema = sqlgen.Deferred, ""
+	if d.Mode == sqlgen.Deferred {
+		other.Definition.PrivateSchema = "former"
+	}
+	hook := m.Hook()
+	texts = slices.Concat(texts, m.Detaching(), first.Detaching(), []string{hook.Hinders, hook.Attached, hook.Rebuild})
+	for _, replacement := range []sqlgen.Script{script.Replacing(other), script.Mending(m, false), script.Repeatable()} {
 		for _, statement := range replacement.Statements {
 			if !slices.Contains(script.Statements, statement) {
 				texts = append(texts, "<"+string(statement.Stage)+">", statement.SQL)

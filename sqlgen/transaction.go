@@ -11,8 +11,8 @@ import (
 type Transaction struct {
 	Dialect    Dialect
 	Statements []string
-	// Removes and Installs are the views that the statements remove and install.
-	Removes, Installs []Manifest
+	// Removes, Installs and Detaches are the views that the statements remove, install and detach.
+	Removes, Installs, Detaches []Manifest
 }
 
 // SQL returns a script that commits only if the views that it removes were as described, and those that it installs are whole.
@@ -20,7 +20,9 @@ func (t Transaction) SQL() (string, error) {
 	if err := t.Dialect.check(); err != nil {
 		return "", err
 	}
-	before, after := t.Dialect.frame().Transaction(each(t.Removes, Manifest.removable), each(t.Installs, Manifest.installed))
+	before, after := t.Dialect.frame().Transaction(frame.Work{
+		Removes: each(t.Removes, Manifest.removable), Installs: each(t.Installs, Manifest.installed), Detaches: each(t.Detaches, Manifest.installed),
+	})
 	return strings.Join(slices.Concat(before, t.Statements, after), "\n\n") + "\n", nil
 }
 

@@ -49,6 +49,8 @@ func (r Resolved) check() error {
 		r.kind.Check(),
 		r.checkIndexes(),
 		option.BadIf(d.Scale != nil && (*d.Scale < 0 || *d.Scale > finest), "scale", fmt.Sprintf("must be from 0 to %d", finest)),
+		option.BadIf(len(d.PrivateSchema) > naming.Longest || strings.HasPrefix(d.PrivateSchema, "pg_"), "private-schema",
+			fmt.Sprintf("PostgreSQL takes at most %d bytes, and keeps names that start with pg_ for itself; choose another", naming.Longest)),
 		option.BadIf(d.MaxRows < 0, "max-rows", "must be positive"),
 		option.BadIf(d.Citus && d.Tenant == "", "citus", "needs tenant, the column that the tables are distributed by"),
 		checkWhere(d.Where))

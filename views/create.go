@@ -71,11 +71,21 @@ func (db *DB) create(ctx context.Context, tx *drivers.Tx, resolved sqlgen.Resolv
 		return Built{}, err
 	}
 	v := installed{view, tx, db.progress}
-	if err := v.checkNamesAreFree(ctx, nil); err != nil {
-		return Built{}, err
+	taken := v.checkNamesAreFree(ctx, nil)
+	if taken == nil {
+		return v.install(ctx, script)
+	} else if !errors.Is(taken, errNameInUse) {
+		return Built{}, taken
 	}
-	return v.install(ctx, script)
+	// It may be in use by leftovers, as in a database that was loaded from a list of tables.
+	built, err := v.install(ctx, script.Repeatable())
+	if err != nil && strings.Contains(err.Error(), ": name: ") {
+		err = taken
+	}
+	return built, err
 }
+
+var errNameInUse = fmt.Errorf("a name %w", ErrExists)
 
 // replace installs another definition in the view's place.
 func (v installed) replace(ctx context.Context, resolved sqlgen.Resolved) (Built, error) {
@@ -111,11 +121,11 @@ func (v installed) checkNamesAreFree(ctx context.Context, freed []sqlgen.Object)
 		}):
 		case object.Part == "sqlreach":
 			return failure.As(ErrExists, fmt.Errorf("view %s already exists; drop it first, or choose another name", v.Label))
-		case name.Schema != v.Name.Schema:
-			return failure.As(ErrExists, fmt.Errorf("the name %q is in use in schema %s, where the view's index on its table must go, "+
+		case name.Schema != v.Name.Part(object.Part).Schema:
+			return failure.As(errNameInUse, fmt.Errorf("the name %q is in use in schema %s, where the view's index on its table must go, "+
 				"as by a view of the same name in another schema; choose another name for the view", name.Name, name.Schema))
 		default:
-			return failure.As(ErrExists, fmt.Errorf("the name %q is in use in the database; choose another name for the view", name.Name))
+			return failure.As(errNameInUse, fmt.Errorf("the name %q is in use in the database; choose another name for the view", name.Name))
 		}
 	}
 	return nil
@@ -128,6 +138,8 @@ func (v installed) run(ctx context.Context, script sqlgen.Script, stages ...sqlg
 		}
 		switch err := v.tx.Exec(ctx, statement.SQL); {
 		case err == nil:
+		case strings.Contains(err.Error(), `": name: `):
+			return failure.As(ErrExists, err)
 		case statement.Stage == sqlgen.Source && v.Definition.Where != "" && failure.Rejected(err) && !strings.Contains(err.Error(), "must be owner"):
 			return fmt.Errorf("where must be a condition on the row's own columns that only a write can change: %w", err)
 		case v.Definition.Root != nil && drivers.IsBadValue(err):

@@ -26,7 +26,7 @@ type Explanation struct {
 // after it, and the second refresh is measured too. Foreign keys are enforced, and so are deferred constraints.
 func (db *DB) Explain(ctx context.Context, name, statement string) (Explanation, error) {
 	var e Explanation
-	err := db.with(ctx, drivers.Trial, name, func(v installed) error {
+	err := db.attached(ctx, drivers.Trial, name, func(v installed) error {
 		if err := v.call(ctx, "refresh", ""); err != nil {
 			return withoutWrite(err)
 		}

@@ -27,7 +27,7 @@ type Step struct {
 // starts at a root or, under reverse, ends at one.
 func (db *DB) Path(ctx context.Context, name string, query PathQuery) ([]Step, error) {
 	var path []Step
-	err := db.with(ctx, drivers.Read, name, func(v installed) (err error) {
+	err := db.attached(ctx, drivers.Read, name, func(v installed) (err error) {
 		path, err = v.path(ctx, query)
 		return err
 	})

@@ -15,7 +15,7 @@ import (
 // Rebuild computes a view afresh. Readers see the old rows until it is done.
 func (db *DB) Rebuild(ctx context.Context, name string) (Built, error) {
 	var built Built
-	err := db.with(ctx, drivers.Write, name, func(v installed) (err error) {
+	err := db.attached(ctx, drivers.Write, name, func(v installed) (err error) {
 		built, err = v.rebuild(ctx, nil, false)
 		return err
 	})

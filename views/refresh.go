@@ -26,7 +26,7 @@ func (db *DB) Refresh(ctx context.Context, name string) (Refreshed, error) {
 	var result Refreshed
 	var view drivers.View
 	var tenants []audit.Tenant
-	err := db.with(ctx, drivers.Read, name, func(v installed) (err error) {
+	err := db.attached(ctx, drivers.Read, name, func(v installed) (err error) {
 		view, result.Name = v.View, v.Label
 		if v.Definition.Mode != sqlgen.Deferred {
 			tenants = []audit.Tenant{{}}

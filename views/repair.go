@@ -41,7 +41,10 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 	if err != nil {
 		return Built{}, err
 	}
-	detached := slices.ContainsFunc(sources, func(s drivers.Source) bool { return !s.Attached || s.Redefinable })
+	detached := false
+	for i, source := range sources {
+		detached = detached || !source.Attached || source.Redefinable || source.Indexed == schema.Tables[i].Served
+	}
 	sound, err := v.storageSuits(ctx, script.Manifest)
 	if sound && detached {
 		// While it is attached, the database lets no column change its type.

@@ -47,8 +47,14 @@ func (v installed) status(ctx context.Context, sources []drivers.Source) (Status
 	if err != nil {
 		return s, err
 	}
+	detached, err := drivers.Detached(ctx, v.tx, v.View)
+	if err != nil {
+		return s, err
+	}
 	for _, object := range missing {
-		s.problem("%s %s is missing", object.Type, v.Name.Part(object.Part).Name)
+		if !detached || object.Type == "table" {
+			s.problem("%s %s is missing", object.Type, v.Name.Part(object.Part).Name)
+		}
 	}
 	if v.Format < sqlgen.Format {
 		s.Notes = append(s.Notes, fmt.Sprintf("the view has format %d, which lacks the safeguards of format %d; repair upgrades it", v.Format, sqlgen.Format))
@@ -79,11 +85,17 @@ func (s *Status) problem(format string, arguments ...any) {
 
 // missingObjects leaves out what sits on the user's tables, which examine covers.
 func (v installed) missingObjects(ctx context.Context) ([]sqlgen.Object, error) {
-	present, err := v.tx.Objects(ctx, v.tx, v.Name.Schema)
+	present := map[string][]string{}
+	for _, schema := range slices.Compact([]string{v.Name.Schema, v.Name.PrivateSchema()}) {
+		names, err := v.tx.Objects(ctx, v.tx, schema)
+		if present[schema] = names; err != nil {
+			return nil, err
+		}
+	}
 	return slices.DeleteFunc(slices.Clone(v.Objects), func(o sqlgen.Object) bool {
-		onSource := v.hasSource(func(role catalog.Role) bool { return role.OnTable(o.Part) })
-		return onSource || (o.Type == "trigger" && v.Dialect == sqlgen.Postgres) || slices.Contains(present, v.Name.Part(o.Part).Name)
-	}), err
+		name, onSource := v.Name.Part(o.Part), v.hasSource(func(role catalog.Role) bool { return role.OnTable(o.Part) })
+		return onSource || (o.Type == "trigger" && v.Dialect == sqlgen.Postgres) || slices.Contains(present[name.Schema], name.Name)
+	}), nil
 }
 
 // examine compares the catalogue with all that the view's SQL assumes.
@@ -97,9 +109,18 @@ func (v installed) examine(ctx context.Context, sources []drivers.Source) (drive
 	} else if misfit != nil {
 		return drivers.Checkup{}, misfit
 	}
+	if detached, err := drivers.Detached(ctx, v.tx, v.View); detached || err != nil {
+		return drivers.Checkup{Misfits: []string{errDetached.Error()}, Unreadable: true}, err
+	}
 	checkup, err := drivers.Examine(ctx, v.tx, v.View, sources)
 	if err != nil {
 		return checkup, err
+	}
+	for i, source := range sources {
+		if source.Attached && !source.Indexed && !schema.Tables[i].Served {
+			checkup.Notes = append(checkup.Notes, fmt.Sprintf("no index on %s serves the view, so each write reads the table; "+
+				"repair adds one, or declare your own on (%s)", source.Table, strings.Join(source.Keys(), ", ")))
+		}
 	}
 	if schema.Distributed != v.Schema.Distributed {
 		checkup.Problems = append(checkup.Problems, "the tables were distributed or undistributed after the view was made")

@@ -42,11 +42,11 @@ Exit status: 0 fine, 1 a check found a difference or there is no path, 2 any err
 		return fmt.Errorf("%w%s", err, flagHint(cmd, err))
 	})
 	flags := root.PersistentFlags()
-	flags.StringVar(&a.db, "db", "", "a postgres:// URL or the path of a SQLite file (default $SQLREACH_DB)")
+	flags.StringVar(&a.db, "db", "", "a postgres:// URL, or the path or URL of a SQLite file (default $SQLREACH_DB)")
 	flags.StringVarP(&a.file, "file", "f", "sqlreach.yaml", "the definitions file")
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
 	root.AddCommand(
-		a.demoCommand(), a.importCommand(), a.createCommand(), a.dropCommand(), a.repairCommand(), a.sqlCommand(),
+		a.demoCommand(), a.importCommand(), a.createCommand(), a.dropCommand(), a.detachCommand(), a.repairCommand(), a.sqlCommand(),
 		a.verifyCommand(), a.statusCommand(), a.refreshCommand(), a.applyCommand(), a.diffCommand(), a.migrateCommand(),
 		a.pathCommand(), a.explainCommand(), a.drawCommand(), a.versionCommand())
 	return root

@@ -49,7 +49,7 @@ func (a *app) printBuilt(verb string) func(views.Built) {
 	return func(b views.Built) { a.out.line("%s %s: %s view, %s", verb, b.Name, b.Kind, count(b.Rows, "row")) }
 }
 
-type dropped struct {
+type namedView struct {
 	Name string `json:"name"`
 }
 
@@ -62,7 +62,30 @@ func (a *app) dropCommand() *cobra.Command {
 			if err := db.Drop(ctx, arguments[0]); err != nil {
 				return err
 			}
-			return report(a, dropped{arguments[0]}, func(d dropped) { a.out.line("dropped %s", d.Name) })
+			return report(a, namedView{arguments[0]}, func(d namedView) { a.out.line("dropped %s", d.Name) })
+		}),
+	}
+}
+
+func (a *app) detachCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "detach [NAME]", Args: takes(0, 1),
+		Short:   "Take a view off your tables for a schema change; reads fail until repair",
+		Example: "  sqlreach detach travel --db city.db && ./migrate && sqlreach repair travel --db city.db",
+		RunE: a.connected(func(ctx context.Context, db *views.DB, arguments []string) error {
+			names, err := a.named(ctx, db, arguments)
+			if err != nil {
+				return err
+			} else if err := db.Detach(ctx, names...); err != nil {
+				return err
+			}
+			detached := make([]namedView, len(names))
+			for i, name := range names {
+				detached[i].Name = name
+			}
+			return reportAll(a, detached, func(d namedView) {
+				a.out.line("detached %[1]s; reads fail until sqlreach repair %[1]s", d.Name)
+			})
 		}),
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -21,18 +22,25 @@ type printedSQL struct {
 func (a *app) sqlCommand() *cobra.Command {
 	var options views.Definition
 	var dialect string
-	var down bool
+	var down, detach, bare bool
 	cmd := &cobra.Command{
 		Use: "sql NAME [options] --dialect D", Args: takes(1, 1),
-		Short: "Print the SQL that installs or removes a view",
+		Short: "Print the SQL that installs, detaches or removes a view",
 		Long: `Print the SQL that installs and fills a view, as one transaction. With --db the
 column types are read from there; without, from the type options. With no options
-the view is read from the definitions file, or else from the database.`,
+the view is read from the definitions file, or else from the database.
+
+The installing and the detaching SQL can run again. Around a schema change, run the
+detaching SQL first and the installing SQL last.`,
 		Example: `  sqlreach sql travel --db city.db --edges links --weight minutes
   sqlreach sql ancestry --dialect postgres --edges category --src parent_id --dst id --key-type bigint
+  sqlreach sql travel --db city.db --detach --bare
   sqlreach sql travel --db city.db --down`,
 	}
 	cmd.RunE = func(cmd *cobra.Command, arguments []string) error {
+		if down && detach {
+			return errors.New("--down removes the view and --detach keeps it; give one of them")
+		}
 		definition, err := a.definition(cmd, arguments[0], options)
 		if err != nil {
 			return err
@@ -40,7 +48,7 @@ the view is read from the definitions file, or else from the database.`,
 		var script sqlgen.Script
 		if a.wantsDatabase(dialect, definition) {
 			err = a.connected(func(ctx context.Context, db *views.DB, _ []string) (err error) {
-				script, err = inspectedScript(ctx, db, definition, dialect, down)
+				script, err = inspectedScript(ctx, db, definition, dialect, down || detach)
 				return err
 			})(cmd, nil)
 		} else {
@@ -50,18 +58,27 @@ the view is read from the definitions file, or else from the database.`,
 			return err
 		}
 		m := script.Manifest
-		t := sqlgen.Transaction{Dialect: m.Dialect, Statements: script.SQL(), Installs: []sqlgen.Manifest{m}}
-		if down {
-			t = sqlgen.Transaction{Dialect: m.Dialect, Statements: m.Uninstall(), Removes: []sqlgen.Manifest{m}}
+		t := sqlgen.Transaction{Dialect: m.Dialect}
+		switch {
+		case down:
+			t.Statements, t.Removes = m.Uninstall(), []sqlgen.Manifest{m}
+		case detach:
+			t.Statements, t.Detaches = m.Detaching(), []sqlgen.Manifest{m}
+		default:
+			t.Statements, t.Installs = script.Repeatable().SQL(), []sqlgen.Manifest{m}
 		}
 		text, err := t.SQL()
 		if err != nil {
 			return err
+		} else if bare {
+			text = strings.Join(t.Statements, "\n\n")
 		}
 		return report(a, printedSQL{t.Dialect, t.Statements}, func(printedSQL) { a.out.verbatim(strings.TrimSpace(text) + "\n") })
 	}
 	cmd.Flags().StringVar(&dialect, "dialect", "", "postgres or sqlite (default: that of --db)")
 	cmd.Flags().BoolVar(&down, "down", false, "print the SQL that removes the view")
+	cmd.Flags().BoolVar(&detach, "detach", false, "print the SQL that takes the view off its tables")
+	cmd.Flags().BoolVar(&bare, "bare", false, "leave out the transaction, for a migration that has its own")
 	addOptions(cmd.Flags(), &options)
 	return cmd
 }
@@ -91,12 +108,12 @@ func checkDialect(db *views.DB, dialect string) error {
 	return nil
 }
 
-func inspectedScript(ctx context.Context, db *views.DB, definition views.Definition, dialect string, down bool) (sqlgen.Script, error) {
+func inspectedScript(ctx context.Context, db *views.DB, definition views.Definition, dialect string, asInstalled bool) (sqlgen.Script, error) {
 	if err := checkDialect(db, dialect); err != nil {
 		return sqlgen.Script{}, err
 	}
-	// What is installed is what has to be removed, whatever the options say.
-	if manifest, err := db.Manifest(ctx, definition.Name); err == nil && down {
+	// What is installed is what has to be removed or detached, whatever the options say.
+	if manifest, err := db.Manifest(ctx, definition.Name); err == nil && asInstalled {
 		manifest.Schema = manifest.Schema.Portable()
 		return sqlgen.Script{Manifest: manifest}, nil
 	}

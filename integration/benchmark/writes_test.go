@@ -187,7 +187,7 @@ func (db bench) scriptSize() {
 	must(db.b, err)
 	script, err := sqlgen.Generate(ancestry, db.Views.Dialect(), &schema)
 	must(db.b, err)
-	text, err := sqlgen.Transaction{Dialect: db.Views.Dialect(), Statements: script.SQL(), Installs: []sqlgen.Manifest{script.Manifest}}.SQL()
+	text, err := sqlgen.Transaction{Dialect: db.Views.Dialect(), Statements: script.Repeatable().SQL(), Installs: []sqlgen.Manifest{script.Manifest}}.SQL()
 	must(db.b, err)
 	size := fmt.Sprintf("%.1f kB", float64(len(text))/1000)
 	if len(text) > 20_000 {

@@ -120,6 +120,10 @@ type Placement struct {
 	// Bound stands in for the source's condition. It is what an installed view made of the same text, where this
 	// session's search path or time zone would give that another meaning.
 	Bound string `json:"-"`
+	// Served is set when an index of the user's finds a pair's rows, so that the view needs none of its own.
+	Served bool `json:"served,omitempty"`
+	// Keys has one of the KeySignatures for each unique key that was seen in SQLite.
+	Keys []string `json:"keys,omitempty"`
 	// Identity lists the columns that tell one row from another.
 	Identity []string `json:"identity,omitempty"`
 	// Unique lists the unique keys that can be looked up.

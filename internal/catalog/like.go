@@ -31,22 +31,6 @@ func SteadyCondition(where string) (string, error) {
 	}
 }
 
-// sqliteTokens also knows names in brackets and in backticks.
-func sqliteTokens(text string) (tokens []sqltext.Token) {
-	end := 0
-	for _, t := range sqltext.Code(text) {
-		if t.Offset < end {
-			continue
-		}
-		if t.Text == "[" || t.Text == "`" {
-			end = t.Offset + 2 + strings.Index(text[t.Offset+1:], strings.Replace(t.Text, "[", "]", 1))
-			t.Class, t.Text = sqltext.Quoted, text[t.Offset:end]
-		}
-		tokens = append(tokens, t)
-	}
-	return tokens
-}
-
 type condition struct {
 	text   string
 	tokens []sqltext.Token
@@ -55,7 +39,7 @@ type condition struct {
 }
 
 func newCondition(text string) condition {
-	c, after := condition{text: text, tokens: sqliteTokens(text)}, false
+	c, after := condition{text: text, tokens: sqltext.WithoutBlanks(sqltext.ScanSQLite(text))}, false
 	for i, t := range c.tokens {
 		if c.follows = append(c.follows, after); after {
 			after = c.is(i, ")", "END", "ISNULL", "NOTNULL", "NOT", "NULL") || t.Class == sqltext.String

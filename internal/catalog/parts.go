@@ -27,8 +27,8 @@ var (
 	OtherWrites  = []string{"before_other", "other"}
 )
 
-// EntryPoints are the parts that people call or read besides the view. Not every view has each.
-var EntryPoints = []string{"defer", "refresh", "rebuild", "path", "route"}
+// Signpost is the view that the database names when it refuses to change a table that is being read.
+const Signpost = "run_sqlreach_detach"
 
 // OnTable reports whether a part is the index on the source's table, or one of the triggers above.
 func (r Role) OnTable(part string) bool {

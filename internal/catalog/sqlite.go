@@ -22,6 +22,22 @@ func InTheWay(key []KeyColumn) string {
 	return strings.Join(parts, " AND ")
 }
 
+// KeySignatures is a query for a table's unique keys, each as a text that changes with the rows that it makes collide.
+// Its column origin is that of pragma_index_list, and name that of the index. The rowid has neither.
+func KeySignatures(table string) string {
+	return strings.ReplaceAll(`SELECT i.name, i.origin, (
+  SELECT lower(group_concat(trim(printf('%s %s %s', c.name, k.coll, iif(c."notnull", c.dflt_value, NULL))), ', '))
+  FROM pragma_index_xinfo(i.name) AS k LEFT JOIN pragma_table_xinfo({table}) AS c USING (cid)
+  WHERE k.key
+) AS signature
+FROM pragma_index_list({table}) AS i
+WHERE i."unique"
+UNION ALL
+SELECT NULL, NULL, trim('rowid ' || lower(coalesce(max(name), '')))
+FROM pragma_table_xinfo({table})
+WHERE pk AND NOT EXISTS (SELECT 1 FROM pragma_index_list({table}) WHERE origin = 'pk')`, "{table}", naming.Literal(table))
+}
+
 var otherThanNumbers = regexp.MustCompile(`(?i)date|time|interval|json|xml|[ug]uid|blob|binary|bytea|string|enum|\bpoint`)
 
 // NamesNoNumber reports whether a type that SQLite lets hold numbers is meant for something else.
@@ -59,3 +75,6 @@ func SQLiteName(name naming.Name) naming.Name {
 	}
 	return naming.Name{Name: name.Schema + "." + name.Name}
 }
+
+// RowidNames are the names of the rowid, unless a column has them.
+var RowidNames = []string{"rowid", "_rowid_", "oid"}

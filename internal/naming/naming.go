@@ -2,8 +2,10 @@
 package naming
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -23,7 +25,24 @@ const (
 type Name struct {
 	Schema string
 	Name   string
+	// Private is the schema of a view's private objects, if they have their own.
+	Private string
 }
+
+// EntryPoints are the parts that people call or read besides the view. Not every view has each.
+var EntryPoints = []string{"defer", "refresh", "rebuild", "path", "route"}
+
+// Aside starts the parts under which a view and its path functions wait for their successors.
+const Aside = "old"
+
+// IsPublic reports whether a part stays in the view's own schema. The manifest does, so that the view can be found.
+func IsPublic(part string) bool {
+	part = strings.TrimPrefix(part, inFull)
+	return part == "" || part == "sqlreach" || part == Aside || strings.HasPrefix(part, Aside+"_path") || slices.Contains(EntryPoints, part)
+}
+
+// PrivateSchema is the schema of the view's private objects, if it is known.
+func (n Name) PrivateSchema() string { return cmp.Or(n.Private, n.Schema) }
 
 // Parse reads "name" or "schema.name". Names are taken as written, capitals
 // and spaces included; one that holds a dot goes in double quotes.
@@ -103,7 +122,10 @@ func (n Name) Part(part string) Name {
 		}
 		stem = stem[:end] + "_" + hash(n.Name)
 	}
-	return Name{Schema: n.Schema, Name: stem + "__" + part}
+	if IsPublic(part) {
+		return Name{Schema: n.Schema, Name: stem + "__" + part}
+	}
+	return Name{Schema: n.PrivateSchema(), Name: stem + "__" + part}
 }
 
 // Aliases lists the parts for an object that people call. Part shortens a long name, so such a view has the
@@ -129,10 +151,10 @@ func (n Name) Setting(purpose string) string { return "sqlreach." + purpose + "_
 // Without a schema it lacks its end, which the installing SQL adds.
 func (n Name) SettingStem() string {
 	stem := "sqlreach.v" + hash(n.Name)
-	if n.Schema == "" {
+	if n.PrivateSchema() == "" {
 		return stem
 	}
-	return stem + hash(n.Schema)
+	return stem + hash(n.PrivateSchema())
 }
 
 func hash(text string) string {

@@ -7,8 +7,11 @@ import (
 )
 
 // Code is Scan without space and comments.
-func Code(text string) []Token {
-	return slices.DeleteFunc(Scan(text), func(t Token) bool { return t.Class == Space || t.Class == Comment })
+func Code(text string) []Token { return WithoutBlanks(Scan(text)) }
+
+// WithoutBlanks removes space and comments.
+func WithoutBlanks(tokens []Token) []Token {
+	return slices.DeleteFunc(tokens, func(t Token) bool { return t.Class == Space || t.Class == Comment })
 }
 
 // Is reports whether the token is a keyword, in any letter case.

@@ -33,7 +33,23 @@ type Token struct {
 }
 
 // Scan accepts any text. Its tokens, joined, are that text again.
-func Scan(text string) []Token {
+func Scan(text string) []Token { return scan(text, first) }
+
+// ScanSQLite also knows names in brackets and in backticks.
+func ScanSQLite(text string) []Token {
+	return scan(text, func(text string) (Class, int) {
+		switch {
+		case text[0] == '[' && strings.Contains(text, "]"):
+			return Quoted, strings.IndexByte(text, ']') + 1
+		case text[0] == '`':
+			return quoted(text, Quoted, false)
+		default:
+			return first(text)
+		}
+	})
+}
+
+func scan(text string, first func(string) (Class, int)) []Token {
 	tokens := make([]Token, 0, len(text)/3)
 	for offset := 0; offset < len(text); {
 		class, length := first(text[offset:])

@@ -8,6 +8,20 @@ SET LOCAL client_min_messages = warning;
 -- Writers wait from here on. Readers do not.
 DO $$ BEGIN LOCK "e" IN SHARE ROW EXCLUSIVE MODE; END $$;
 
+DO $$
+BEGIN
+  IF EXISTS (
+    SELECT FROM pg_catalog.pg_trigger WHERE tgrelid = '"e"'::regclass::oid
+      AND tgname = 'v__arc_truncate'
+  ) THEN
+    RAISE duplicate_object USING MESSAGE = 'sqlreach view "v": name: a view of this name in another schema has its triggers on the table; choose another name, or if a private schema was renamed, rename it back';
+  ELSIF NOT ARRAY(SELECT attname::text FROM pg_catalog.pg_attribute WHERE attrelid = '"e"'::regclass::oid)
+    OPERATOR(pg_catalog.@>) ARRAY['src', 'dst', 'w']
+  THEN
+    RAISE undefined_column USING MESSAGE = 'sqlreach view "v": schema: a table lacks a column that this script was written for, or cannot see it change; bring the definition up to date, and run sqlreach migrate new or sqlreach sql again';
+  END IF;
+END $$;
+
 -- Pairs that may have changed. A note means "look again", so a spurious one is harmless.
 CREATE TABLE "v__log" AS
 SELECT 0::bigint AS id, 0 AS feed, node.key AS src, node.key AS dst
@@ -93,6 +107,10 @@ CREATE VIEW "v__found" AS
 SELECT feed, src, dst, 0 AS state, 0::bigint AS weight, 0::bigint AS low, 0::bigint AS high
 FROM "v__log"
 WHERE false;
+
+-- Its name is for the error of a schema change that the view is in the way of.
+CREATE VIEW "v__run_sqlreach_detach" AS
+SELECT 1 AS unused FROM "e" AS e WHERE false AND e."src" IS NULL AND e."dst" IS NULL AND e."w" IS NULL;
 
 -- Maintenance rereads single pairs through this index.
 CREATE INDEX "v__arc_index" ON "e" ("src", "dst");
@@ -1408,14 +1426,17 @@ SET LOCAL check_function_bodies = on;
 
 -- What the sqlreach commands read. As a view it survives a schema-only dump.
 CREATE OR REPLACE VIEW "v__sqlreach" AS
-SELECT 2 AS format, '{"format":2,"dialect":"postgres","definition":{"name":"v","kind":"distance","edges":"e","src":"src","dst":"dst","weight":"w","mode":"immediate","algorithm":"fo","max-rows":50000000,"key-type":"integer","weight-type":"integer"},"schema":{"declared":true,"key":"integer","weight":"integer","reverse-weight":"integer"},"scale":0,"result":"pair","objects":["table log","table node","index node_key","table graph","table pair","table arc","table afresh","table later","table size","index arc_to","index arc_from","index arc_negative","view note","view found","index arc_index","view arc_source","view ","function tables","function admit","function cycle","function apply","function settle","function build","function defer","function refresh","function rebuild","function path","function commit","function arc_written","view sqlreach","index pair_to"]}'::text AS manifest;
+SELECT 2 AS format, '{"format": 2,"dialect": "postgres","definition": {"name": "v","kind": "distance","edges": "e","src": "src","dst": "dst","weight": "w","mode": "immediate","algorithm": "fo","max-rows": 50000000,"key-type": "integer","weight-type": "integer"},"schema": {"declared": true,"key": "integer","weight": "integer","reverse-weight": "integer"},"scale": 0,"result": "pair","objects": ["table log","table node","index node_key","table graph","table pair","table arc","table afresh","table later","table size","index arc_to","index arc_from","index arc_negative","view note","view found","view run_sqlreach_detach","index arc_index","view arc_source","view ","function tables","function admit","function cycle","function apply","function settle","function build","function defer","function refresh","function rebuild","function path","function commit","function arc_written","view sqlreach","index pair_to"]}'::text AS manifest;
 
 -- Gives each name in the functions its schema, and each comparison of keys the operator of their type.
 DO $$
 DECLARE
+  _whole text := pg_catalog.current_setting('search_path');
+  _home text := pg_catalog.set_config('search_path', pg_catalog.quote_ident(current_schema), true);
   _functions regproc[] := ARRAY['"v__tables"', '"v__admit"', '"v__cycle"', '"v__apply"', '"v__settle"', '"v__build"', '"v__defer"', '"v__refresh"', '"v__rebuild"', '"v__path"', '"v__commit"', '"v__arc_written"'];
+  _back text := pg_catalog.set_config('search_path', _whole, true);
   _relations regclass[] := ARRAY[pg_catalog.pg_get_serial_sequence('"v__log"', 'id'),
-    '"v__log"', '"v__node"', '"v__graph"', '"v__pair"', '"v__arc"', '"v__afresh"', '"v__later"', '"v__size"', '"v__note"', '"v__found"', '"v__arc_source"', '"v"', '"v__sqlreach"'];
+    '"v__log"', '"v__node"', '"v__graph"', '"v__pair"', '"v__arc"', '"v__afresh"', '"v__later"', '"v__size"', '"v__note"', '"v__found"', '"v__run_sqlreach_detach"', '"v__arc_source"', '"v"', '"v__sqlreach"'];
   _node regclass := '"v__node_key"';
   _row record;
   _equals text;
@@ -1474,6 +1495,7 @@ BEGIN
     SET CONSTRAINTS "v__commit" IMMEDIATE;
   END IF;
 END $$;
+DROP VIEW IF EXISTS "v__run_sqlreach_detach";
 DO $$
 DECLARE
   _reader regclass := to_regclass('"v__arc_source"');
@@ -1500,29 +1522,31 @@ BEGIN
 END $$;
 DROP INDEX IF EXISTS "v__arc_index";
 DROP VIEW IF EXISTS "v__arc_source";
-DROP FUNCTION IF EXISTS "v__arc_written" CASCADE;
-DROP FUNCTION IF EXISTS "v__commit" CASCADE;
-DROP FUNCTION IF EXISTS "v__path";
-DROP FUNCTION IF EXISTS "v__rebuild";
-DROP FUNCTION IF EXISTS "v__refresh";
-DROP FUNCTION IF EXISTS "v__defer";
-DROP FUNCTION IF EXISTS "v__build";
-DROP FUNCTION IF EXISTS "v__settle";
-DROP FUNCTION IF EXISTS "v__apply";
-DROP FUNCTION IF EXISTS "v__cycle";
-DROP FUNCTION IF EXISTS "v__admit";
-DROP FUNCTION IF EXISTS "v__tables";
-DROP FUNCTION IF EXISTS "v__open" CASCADE;
-DROP VIEW IF EXISTS "v__sqlreach";
-DROP VIEW IF EXISTS "v";
-DROP VIEW IF EXISTS "v__arc_source";
-DROP VIEW IF EXISTS "v__found";
-DROP VIEW IF EXISTS "v__note";
-DROP TABLE IF EXISTS "v__size";
-DROP TABLE IF EXISTS "v__later";
-DROP TABLE IF EXISTS "v__afresh";
-DROP TABLE IF EXISTS "v__arc";
-DROP TABLE IF EXISTS "v__pair";
-DROP TABLE IF EXISTS "v__graph";
-DROP TABLE IF EXISTS "v__node";
-DROP TABLE IF EXISTS "v__log";
+DROP FUNCTION IF EXISTS "v__arc_written", "v__commit", "v__open" CASCADE;
+DROP FUNCTION IF EXISTS
+  "v__path",
+  "v__rebuild",
+  "v__refresh",
+  "v__defer",
+  "v__build",
+  "v__settle",
+  "v__apply",
+  "v__cycle",
+  "v__admit",
+  "v__tables";
+DROP VIEW IF EXISTS
+  "v__sqlreach",
+  "v",
+  "v__arc_source",
+  "v__run_sqlreach_detach",
+  "v__found",
+  "v__note";
+DROP TABLE IF EXISTS
+  "v__size",
+  "v__later",
+  "v__afresh",
+  "v__arc",
+  "v__pair",
+  "v__graph",
+  "v__node",
+  "v__log";

@@ -35,14 +35,25 @@ type Frame interface {
 
 	// Former lists the objects that a view may have had in an older format, and has no longer.
 	Former() []Object
-	// Uninstall removes all that Install made, and Detach what it made for the user's tables.
+	// Uninstall removes all that Install made, and Unsource what reads the user's tables.
 	Uninstall(Installed) []string
+	Unsource(Installed) []string
+	// Detach removes all that holds on to the user's tables, and makes reads fail.
 	Detach(Installed) []string
-	// Replacement returns what stands before the old view's removal, and after the new one's logic.
+	// Hindered matches what follows a table's name in an ALTER TABLE that needs Detach, given a pattern for the columns read.
+	Hindered(columns string) string
+	Calls(Installed) Calls
+	// Replacement returns what stands before the new view, with any removal of the old one, and after its logic.
 	Replacement(Replacement) (before, after []string)
 	// Transaction returns what stands before and after statements that a database's shell runs.
-	Transaction(removes, installs []Installed) (before, after []string)
+	Transaction(Work) (before, after []string)
 }
+
+// Calls are the query that gives a row while a view is attached, and the statement that recomputes it.
+type Calls struct{ Attached, Rebuild string }
+
+// Work is the views that some statements remove, install and detach.
+type Work struct{ Removes, Installs, Detaches []Installed }
 
 // View is a definition in one schema.
 type View struct {
@@ -52,7 +63,9 @@ type View struct {
 	Tenant, Deferred bool
 	// AtCommit is set when maintenance waits for the commit, where the database has a way to.
 	AtCommit bool
-	MaxRows  int64
+	// Scaled is set when the definition gives the scale.
+	Scaled  bool
+	MaxRows int64
 	// Indexes lists the public view's columns in each index that the user asked for.
 	Indexes [][]string
 	Schema  catalog.Schema
@@ -90,10 +103,14 @@ type Installed struct {
 	Format    int
 	Namespace string
 	// Result is the part that holds the view's rows.
-	Result                string
-	Deferred, Distributed bool
-	Roles                 []catalog.Role
-	Objects               []Object
+	Result string
+	// Columns are those of the public view, after the tenant.
+	Columns                       []string
+	Tenant, Deferred, Distributed bool
+	// Indexed is set when the view has an index of its own on the table of arcs.
+	Indexed bool
+	Roles   []catalog.Role
+	Objects []Object
 	// Variants has the objects of each installation that the definition may have in this format. Objects has them all.
 	Variants [][]Object
 }
@@ -106,6 +123,15 @@ type Replacement struct {
 	// Tables are those that the new view reads. With Follows it goes to their owner, if its own cannot read them.
 	Tables  []naming.Name
 	Follows bool
+	// Claim is set when Old is only what may be there.
+	Claim *Claim
+}
+
+// Claim is what tells a view that a script may replace from one that it may not.
+type Claim struct {
+	// Definition is JSON, in which the Incidental options do not count.
+	Definition string
+	Incidental []string
 }
 
 // essential leaves out the indexes and triggers. They go with their tables, views and functions.

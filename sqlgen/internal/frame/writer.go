@@ -83,6 +83,7 @@ func (w *Writer) funcs() template.FuncMap {
 		"format":    func() int { return v.Format },
 
 		"literal":      w.literal,
+		"ident":        naming.Ident,
 		"object":       w.Object,
 		"local":        func(part string) string { return naming.Ident(w.local(part)) },
 		"name_literal": func(part string) string { return w.literal(w.local(part)) },
@@ -110,6 +111,7 @@ func (w *Writer) funcs() template.FuncMap {
 			return w.Message(r), err
 		},
 
+		"signpost":  func() string { return catalog.Signpost },
 		"limit":     func() int64 { return source.Limit },
 		"unbounded": func() int64 { return source.Unbounded },
 		"manner":    catalog.Manners,

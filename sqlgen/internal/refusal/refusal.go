@@ -23,6 +23,9 @@ const (
 // Edge is a cycle that one undirected edge makes by itself. Its arguments are the two ends.
 const Edge Reason = "edge"
 
+// Regenerate is the way out for a script that no longer fits its tables.
+const Regenerate = "bring the definition up to date, and run sqlreach migrate new or sqlreach sql again"
+
 // Refusal is a row of the table below.
 type Refusal struct {
 	// State is what a source view shows for a row with this fault, where 1 is a usable row. It is 0 for other reasons.
@@ -56,7 +59,18 @@ var table = []Refusal{
 	{0, "clock", "", 0, "where: " + failure.UsesClock},
 	{0, "composite", "", 0, "tenant: " + failure.CompositeTenant},
 	{0, "key-type", "", 0, "key-type: this script is for integer keys, and the table has others; correct key-type or rule-type, and generate it again"},
-	{0, "stale", "", 0, "stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair"},
+	{0, "number-type", "", 0, "schema: a column of weights or values has another type than this script was written for; " + Regenerate},
+	{0, "columns", "", 0, "schema: a table lacks a column that this script was written for, or cannot see it change; " + Regenerate},
+	{0, "unique-keys", "", 0, "schema: a table has other unique keys than this script was written for; " + Regenerate},
+	{0, "taken", "", 0, "name: an object of yours has its name, or that of one of its parts; choose another name for the view"},
+	{0, "watched", "", 0, "name: a view of this name in another schema has its triggers on the table; " +
+		"choose another name, or if a private schema was renamed, rename it back"},
+	{0, "shared", "", 0, "name: a view of this name in another schema has the same private-schema; give each its own"},
+	{0, "other", "", 0, "definition: the installed view has other options than this script; if only tables or columns have other names, " +
+		"detach it first, and else use sqlreach apply or migrate new"},
+	{0, "older", "", 0, "format: this script cannot detach a view of format 1; use sqlreach detach, or write it with --db"},
+	{0, "detached", "", 0, "detached: it is off its tables; run sqlreach repair, or its installing SQL"},
+	{0, "stale", "", 0, "stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair, or its installing SQL"},
 	{0, "replace", "", 0, "replace: this update would remove a row through a unique index that is newer than the view; run sqlreach repair"},
 	{0, "damaged", "", 0, "damaged: its own tables have lost rows; run sqlreach repair"},
 }

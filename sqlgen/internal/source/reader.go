@@ -42,6 +42,8 @@ type Weight struct {
 	// Single is set for a single-precision column, and Integer for one that surely holds whole numbers.
 	Single, Integer      bool
 	Negated, NonNegative bool
+	// Name and Declared are those of the column that is read, if one is.
+	Name, Declared string
 	// Aggregate is set when its column can hold a fault as well.
 	Aggregate *Aggregate
 }
@@ -74,7 +76,7 @@ func newReader(spec Spec, schema catalog.Schema, numbers Arithmetic, dialect Dia
 			w.Constant = numbers.Unit()
 		}
 		if !spec.Unweighted {
-			w.Column = optionalIdent(column.name)
+			w.Column, w.Name, w.Declared = optionalIdent(column.name), column.name, column.declared
 		}
 		t, _ := dialect.NumberType(column.declared) // Choosing the arithmetic has checked it, if it is read.
 		// A declared type may be wrong, and the cast for integers would round in silence.

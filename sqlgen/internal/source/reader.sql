@@ -6,12 +6,28 @@ Each frame defines what its database spells differently: "faults", "usable", "sc
 and "fixed-rows" for a list of keys.
 */}}
 
+{{/* Takes the Set. A database names the oldest object that is in the way of a change, so the signpost comes first. */}}
+{{define "sources"}}
+{{statement "source"}}
+-- Its name is for the error of a schema change that the view is in the way of.
+CREATE VIEW {{create "view" signpost}} AS
+{{- range $i, $watch := .Watches}}{{if $i}}
+UNION ALL{{end}}
+SELECT 1 AS unused FROM {{.Table}} AS e WHERE false{{range .Read}} AND e.{{ident .}} IS NULL{{end}}
+{{- end}};
+{{range .Watches}}{{template "source-index" .}}{{end}}
+{{range .Feeds}}{{template "source-view" .Reader}}{{end}}
+{{end}}
+
 {{/* Takes a Watch. */}}
 {{define "source-index"}}
+{{- reserve "index" .Role.Index}}
+{{if not .Placement.Served}}
 {{statement "source"}}
 -- Maintenance rereads single pairs through this index.
-CREATE INDEX {{create "index" .Role.Index}} ON {{.Table}} ({{.Indexed}})
+CREATE INDEX {{local .Role.Index}} ON {{.Table}} ({{.Indexed}})
 {{- template "source-filter" .Feed.Reader.Where}};
+{{end}}
 {{end}}
 
 {{/* Takes a Reader. */}}

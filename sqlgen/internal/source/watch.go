@@ -51,3 +51,22 @@ func (w *Watch) Indexed() string {
 	}
 	return strings.Join(columns, ", ")
 }
+
+// Read lists the columns that the view is known to depend on.
+func (w *Watch) Read() (columns []string) {
+	var names []string
+	for _, column := range w.Source.Columns() {
+		names = append(names, *column)
+	}
+	for _, key := range w.Placement.Unique {
+		for _, column := range key {
+			names = append(names, column.Name)
+		}
+	}
+	for _, name := range append(names, w.Placement.Tested...) {
+		if name != "" && !slices.Contains(columns, name) {
+			columns = append(columns, name)
+		}
+	}
+	return columns
+}

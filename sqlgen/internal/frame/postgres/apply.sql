@@ -114,7 +114,7 @@ RETURN _differing;
 A shortcut spares the update of the graph's row. So its writers queue for a lock instead, on a view because that has no
 vacuum to wait for. It runs only at READ COMMITTED and updates the size, which read-size then finds too new.
 */}}
-{{define "queue"}}LOCK {{object "sqlreach"}} IN EXCLUSIVE MODE;{{end}}
+{{define "queue"}}LOCK {{object (or (and private_schema "turn") "sqlreach")}} IN EXCLUSIVE MODE;{{end}}
 
 {{/* An id and a time tell the transaction from those of a database that this one was restored from. */}}
 {{define "lock"}}

@@ -11,11 +11,16 @@ A comparison of keys is spelled = and a comment with their table's name, and one
 -- Gives each name in the functions its schema, and each comparison of keys the operator of their type.
 DO {{dollar}}
 DECLARE
+  {{- template "look-at-home"}}
   _functions regproc[] := ARRAY[{{qualified_names "function"}}];
+  {{- template "look-abroad"}}
   _relations regclass[] := ARRAY[pg_catalog.pg_get_serial_sequence({{literal (object "log")}}, 'id'),
     {{qualified_names "table"}}, {{qualified_names "view"}}];
   {{- range .}}
   _{{.Name}} regclass := {{literal (object (key_index .Name))}};
+  {{- end}}
+  {{- if and distributed homeless private_schema (not deferred)}}
+  _rebuild regproc := {{literal (object "rebuild")}};
   {{- end}}
   _row record;
   _equals text;
@@ -30,6 +35,10 @@ DECLARE
       {{setting_stem}}, {{setting_stem}} || {{template "schema-hash" "_row.nspname"}});
     {{- else}}
     _body := _row.prosrc;
+    {{- if and distributed homeless (not deferred)}}
+    _body := replace(_body, {{literal (print "PERFORM " (object "rebuild"))}},
+      'PERFORM ' || _rebuild);
+    {{- end}}
     {{- end}}
     {{- range .}}
     {{include "equals" (key_column .Name)}}

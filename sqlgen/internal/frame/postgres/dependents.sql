@@ -14,12 +14,7 @@ DECLARE
   {{- end}}
   {{- template "begin-trusted"}}
   IF _view IS NOT NULL THEN
-    EXECUTE (
-      SELECT format('CREATE OR REPLACE VIEW %s AS SELECT %s WHERE false', _view, string_agg(
-        format('NULL::%s%s AS %I', format_type(atttypid, atttypmod),
-          ' COLLATE ' || nullif(attcollation, 0)::regcollation, attname), ', ' ORDER BY attnum))
-      FROM pg_attribute
-      WHERE attrelid = _view);
+    EXECUTE format('CREATE OR REPLACE VIEW %s AS SELECT %s WHERE false', _view, ({{include "null-columns"}}));
     EXECUTE format('ALTER VIEW %s RENAME TO %I', _view, {{name_literal "old"}});
   END IF;
   {{- range .Paths}}
@@ -28,6 +23,13 @@ DECLARE
   END IF;
   {{- end}}
   {{- template "end-trusted"}}
+{{end}}
+
+{{/* A select list with the columns of _view. */}}
+{{define "null-columns"}}
+SELECT string_agg(format('NULL::%s%s AS %I',
+    format_type(atttypid, atttypmod), ' COLLATE ' || nullif(attcollation, 0)::regcollation, attname
+  ), ', ' ORDER BY attnum) FROM pg_attribute WHERE attrelid = _view
 {{end}}
 
 {{define "view-steps-back"}}
@@ -70,8 +72,10 @@ DECLARE
 {{statement}}
 DO {{dollar}}
 DECLARE
+  {{- template "look-at-home"}}
   _old regprocedure := to_regproc({{literal (object .Old)}});
   _new regprocedure := to_regproc({{literal (object .Part)}});
+  {{- template "look-abroad"}}
   _definition text;
   {{- template "begin-trusted"}}
   IF (pg_get_function_arguments(_old), pg_get_function_result(_old))

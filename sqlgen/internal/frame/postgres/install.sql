@@ -34,9 +34,11 @@ SET LOCAL citus.multi_shard_modify_mode = sequential;
 DO {{dollar}} BEGIN LOCK {{range $i, $watch := .Sources.Watches}}{{if $i}}, {{end}}{{.Table}}{{end}}
   {{- ""}} IN SHARE ROW EXCLUSIVE MODE; END {{dollar}};
 
+{{with private_schema}}{{statement "lock"}}
+{{include "make-schema" .}}{{end}}
+{{template "check-tables" .Sources.Watches}}
 {{template "tables" .Tables}}
-{{range .Sources.Watches}}{{template "source-index" .}}{{end}}
-{{range .Sources.Feeds}}{{template "source-view" .Reader}}{{end}}
+{{template "sources" .Sources}}
 {{with .Clock}}{{template "check-clock" .}}{{end}}
 {{template "public-view" .Tables.Result}}
 

@@ -36,6 +36,13 @@ WHERE {{template "mine-and"}}key = /*{{.Space}}*/ {{with .Row}}{{.}}.{{end}}{{.C
 DO {{dollar}}
 DECLARE
   _log regclass := {{literal (object "log")}};
+  {{- range $i, $number := .Numbers}}
+  _table{{$i}} regclass := {{literal .Table}};
+  {{- end}}
+  {{- if .Numbers}}
+  _type oid;
+  _modifier integer;
+  {{- end}}
   {{- template "begin-trusted"}}
   {{- if tenant}}
   IF EXISTS (
@@ -52,6 +59,16 @@ DECLARE
       AND atttypid NOT IN ('int2'::regtype, 'int4'::regtype, 'int8'::regtype)
   ) THEN
     RAISE datatype_mismatch USING MESSAGE = {{message "key-type"}};
+  END IF;
+  {{- end}}
+  {{- range $i, $number := .Numbers}}
+  SELECT atttypid, atttypmod INTO _type, _modifier
+  FROM pg_attribute WHERE attrelid = _table{{$i}} AND attname = {{literal .Column}};
+  WHILE EXISTS (SELECT FROM pg_type WHERE oid = _type AND typtype = 'd') LOOP
+    SELECT typbasetype, typtypmod INTO _type, _modifier FROM pg_type WHERE oid = _type;
+  END LOOP;
+  IF format_type(_type, _modifier) NOT SIMILAR TO {{literal .Types}} THEN
+    RAISE datatype_mismatch USING MESSAGE = {{message "number-type"}};
   END IF;
   {{- end}}
   {{- template "end-trusted"}}

@@ -94,12 +94,16 @@ func (w writer) funcs() template.FuncMap {
 		"current":       func(purpose string) string { return "current_setting(" + setting(purpose) + ", true)" },
 		"aliases":       w.aliases,
 		"citus_trigger": func(part string) string { return naming.Ident(v.Name.CitusTrigger(part)) },
+		"citus_literal": func(part string) string { return naming.PostgresLiteral(v.Name.CitusTrigger(part)) },
+		"made_here":     func() string { return madeHere },
 		"raise": func(reason refusal.Reason) (string, error) {
 			r, err := refusal.Find(reason)
 			return w.raise(r), err
 		},
 
-		"unplaced":       func() bool { return v.Name.Schema == "" },
+		"unplaced":       func() bool { return v.Name.PrivateSchema() == "" },
+		"private_schema": func() string { return v.Name.Private },
+		"homeless":       func() bool { return v.Name.Schema == "" },
 		"stem":           func() string { return strings.TrimSuffix(naming.Ident(v.Name.Stem()), `"`) },
 		"setting_stem":   func() string { return naming.PostgresLiteral(v.Name.SettingStem()) },
 		"object_text":    func(part string) string { return w.nameText(w.Object(part)) },
@@ -139,7 +143,7 @@ func (w writer) aliases(part string) []string { return w.view.Name.Aliases(part,
 
 // nameText is a name as a literal within a function. Until its schema is written in, nothing in it may need an escape.
 func (w writer) nameText(name string) string {
-	if w.view.Name.Schema != "" {
+	if w.view.Name.PrivateSchema() != "" {
 		return naming.PostgresLiteral(name)
 	}
 	tag := strings.TrimSuffix(dollarTag(w.view.Given), "$") + "name$"

@@ -1,14 +1,78 @@
-{{/* Removing a view. Each statement can run when its object is already gone. */}}
+{{/*
+Removing a view, or its holds on the user's tables. Each statement can run when its object is already gone.
+The templates take a removal.
+*/}}
 {{define "uninstall"}}
-{{template "detach" .}}
-{{range .Drops}}
+{{if .View.Name.Private}}{{template "check-unshared" .View}}{{end}}
+{{template "drop-objects" .}}
+{{with .View.Name.Private}}{{template "drop-schema" .}}{{end}}
+{{end}}
+
+{{define "drop-objects"}}
+{{template "unsource" .}}
+{{template "drop-with-triggers" .Triggered}}
+{{range .Others}}{{if .}}
 {{statement}}
-DROP {{upper .Object.Type}} IF EXISTS {{object .Object.Part}}{{if .Cascade}} CASCADE{{end}};
+DROP {{upper (index . 0).Type}} IF EXISTS
+  {{- range $i, $object := .}}{{if $i}},{{end}}
+  {{object .Part}}{{end}};
+{{end}}{{end}}
+{{end}}
+
+{{define "drop-with-triggers"}}
+{{if .}}
+{{statement}}
+DROP FUNCTION IF EXISTS {{range $i, $part := .}}{{if $i}}, {{end}}{{object .}}{{end}} CASCADE;
 {{end}}
 {{end}}
 
 {{define "detach"}}
-{{if .Distributed}}
+{{statement}}
+-- Takes the view {{object ""}} off its tables. Reads fail until it is installed again.
+SET LOCAL client_min_messages = warning;
+{{if .View.Name.Private}}{{template "check-unshared" .View}}{{end}}
+{{template "unsource" .}}
+{{template "drop-with-triggers" .Watching}}
+{{statement}}
+DROP FUNCTION IF EXISTS {{object "tables"}};
+{{statement}}
+-- The cast fails as any read is planned. The view and its functions keep their rights, options and dependents.
+DO {{dollar}}
+DECLARE
+  _view regclass := to_regclass({{literal (object "")}});
+  _result regclass := to_regclass({{literal (object .View.Result)}});
+  _manifest regclass := to_regclass({{literal (object "sqlreach")}});
+  _called name[] := ARRAY[{{range $i, $part := .Called}}{{if $i}}, {{end}}{{name_literal .}}{{end}}];
+  _message text := {{message "detached"}};
+  _statement text;
+  {{- template "begin-trusted"}}
+  FOR _statement IN
+    SELECT format('CREATE OR REPLACE VIEW %s %s AS SELECT %s FROM %s WHERE %L::text::boolean',
+      _view, 'WITH (' || array_to_string(reloptions, ', ') || ')', ({{include "null-columns"}}),
+      coalesce(_result::text, '(SELECT) AS nothing'), _message)
+    FROM pg_class
+    WHERE oid = _view AND coalesce(_manifest, _result) IS NOT NULL
+    UNION ALL
+    SELECT replace(pg_get_functiondef(oid), prosrc,
+      format('BEGIN RAISE object_not_in_prerequisite_state USING MESSAGE = %L; END', _message))
+    FROM pg_proc
+    WHERE proname = ANY (_called) AND pronamespace = (SELECT relnamespace FROM pg_class WHERE oid = _manifest)
+  LOOP
+    EXECUTE _statement;
+  END LOOP;
+  {{- template "end-trusted"}}
+{{end}}
+
+{{define "calls"}}
+{{statement}}
+SELECT 1 WHERE {{range $i, $role := .View.Roles}}{{if $i}} AND {{end}}
+  {{- "to_regclass"}}({{literal (object .Reader)}}) IS NOT NULL{{end}};
+{{statement}}
+SELECT {{object "rebuild"}}();
+{{end}}
+
+{{define "unsource"}}
+{{if .View.Distributed}}
 {{statement}}
 SET LOCAL citus.multi_shard_modify_mode = sequential;
 {{end}}
@@ -26,7 +90,9 @@ BEGIN
 END {{dollar}};
 {{end}}
 
-{{range .Roles}}
+{{statement}}
+DROP VIEW IF EXISTS {{object signpost}};
+{{range .View.Roles}}
 {{/* The user's table may have moved, so it is found through the view that reads it, or else through the triggers. */}}
 {{statement}}
 DO {{dollar}}

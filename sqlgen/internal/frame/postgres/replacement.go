@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 )
@@ -15,6 +14,8 @@ type replacement struct {
 	// Called lists the new view's functions that a role can be granted.
 	Called []string
 	Paths  []aside
+	// Moved has the private objects of the old view, if the new one keeps its own in another schema.
+	Moved frame.Installed
 }
 
 // aside is a function that waits under another name, Old, while its successor is installed.
@@ -23,13 +24,27 @@ type aside struct{ Part, Old string }
 // Replacement implements frame.Frame.
 func (Frame) Replacement(r frame.Replacement) (before, after []string) {
 	data, name := replacement{Replacement: r}, placed(r.Old)
-	for _, entry := range catalog.EntryPoints {
+	if name.Private != "" {
+		before = statements(name, "check-unshared", r.Old)
+	}
+	var cleared []string
+	if name.Private != r.New.Name.Private {
+		data.Moved.Objects = slices.DeleteFunc(slices.Clone(r.Old.Objects), func(o frame.Object) bool { return naming.IsPublic(o.Part) })
+		if before = append(before, statements(name, "move-private", data)...); name.Private != "" {
+			cleared = statements(name, "drop-schema", name.Private)
+		}
+		name.Private = r.New.Name.Private
+	}
+	for _, entry := range naming.EntryPoints {
 		if slices.Contains(r.New.Objects, frame.Object{Type: "function", Part: entry}) {
 			data.Called = append(data.Called, name.Aliases(entry, naming.Longest)...)
 		}
 	}
 	for i, part := range name.Aliases("path", naming.Longest) {
-		data.Paths = append(data.Paths, aside{part, "old_path" + strconv.Itoa(i)})
+		data.Paths = append(data.Paths, aside{part, naming.Aside + "_path" + strconv.Itoa(i)})
 	}
-	return statements(name, "before-replacement", data), statements(name, "after-replacement", data)
+	if before = append(before, statements(name, "before-replacement", data)...); r.Removes {
+		before = append(before, statements(name, "drop-objects", newRemoval(r.Old))...)
+	}
+	return append(before, statements(name, "after-removal", data)...), append(statements(name, "after-replacement", data), cleared...)
 }

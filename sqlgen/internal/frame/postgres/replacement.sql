@@ -7,22 +7,37 @@ The templates take a replacement.
 {{statement}}
 SET LOCAL citus.multi_shard_modify_mode = sequential;
 {{end}}
+{{- $upgrades := and (or .Claim (eq .Old.Format 1)) (gt .New.Format 1)}}
 {{statement}}
+{{- if .Claim}}
+-- What follows replaces any earlier installation of this view, or what is left of one, and nothing else.
+{{- end}}
 -- Remembers the owner, the rights and the options of the view.
 DO {{dollar}}
 DECLARE
+  _tables regclass[] := ARRAY[{{range $i, $table := .Tables}}{{if $i}}, {{end}}{{literal .SQL}}{{end}}];
+  {{- if .Claim}}
+  {{- template "look-at-home"}}
+  {{include "claim-variables" .}}
+  {{- end}}
   {{include "objects" .Old}}
   _view regclass := to_regclass({{literal (object "")}});
-  _manifest regclass := {{literal (object "sqlreach")}};
+  _manifest regclass := {{if .Claim}}to_regclass({{literal (object "sqlreach")}})
+    {{- else}}{{literal (object "sqlreach")}}{{end}};
   _apply regproc := to_regproc({{literal (object "apply")}});
-  _tables regclass[] := ARRAY[{{range $i, $table := .Tables}}{{if $i}}, {{end}}{{literal .SQL}}{{end}}];
   _owner oid;
   _policy record;
-  {{- if and (eq .Old.Format 1) (gt .New.Format 1)}}
+  {{- if .Removes}}
+  _index regclass;
+  {{- end}}
+  {{- if $upgrades}}
   _result regclass := to_regclass({{literal (object .Old.Result)}});
   _keys regclass[] := ARRAY[to_regclass({{literal (object "node")}}), to_regclass({{literal (object "rule")}})];
   {{- end}}
   {{- template "begin-trusted"}}
+  {{- if .Claim}}
+  {{include "claim" .}}
+  {{- end}}
   {{include "with-sequence"}}
   SELECT relowner INTO _owner FROM pg_class WHERE oid = coalesce(_view, _manifest);
   {{- if .Follows}}
@@ -39,11 +54,14 @@ DECLARE
       'the view''s owner %s may not read all of %s; grant it SELECT on them, or give them one owner and run repair',
       _owner::regrole, array_to_string(_tables, ', '));
   END IF;
-  {{- if and (eq .Old.Format 1) (gt .New.Format 1)}}
-  {{include "check-key-policies"}}
+  {{- if $upgrades}}
+  {{include "check-key-policies" .}}
   {{- end}}
   PERFORM set_config('sqlreach.kept', json_build_object(
     'owner', _owner::regrole,
+    {{- if .Claim}}
+    'new', coalesce(_view, _manifest) IS NULL,
+    {{- end}}
     'settings', ARRAY(SELECT row_to_json(setting) FROM (
       {{include "settings"}}
     ) AS setting),
@@ -63,6 +81,14 @@ DECLARE
   FOR _policy IN SELECT polname, polrelid::regclass FROM pg_policy WHERE polrelid = ANY (_relations) LOOP
     EXECUTE format('DROP POLICY %I ON %s', _policy.polname, _policy.polrelid);
   END LOOP;
+  -- Nothing else may be left to lead to the index.
+  FOR _index IN
+    SELECT indexrelid FROM pg_index JOIN pg_class AS c ON c.oid = indexrelid
+    WHERE relname IN ({{range $i, $role := .Old.Roles}}{{if $i}}, {{end}}{{name_literal .Index}}{{end}})
+      AND indrelid = ANY (_tables) AND NOT indisunique
+  LOOP
+    EXECUTE format('DROP INDEX %s', _index);
+  END LOOP;
   {{- end}}
   {{- template "end-trusted"}}
 {{if .Removes}}{{template "step-aside" .}}{{end}}
@@ -73,7 +99,7 @@ DECLARE
 FOR _policy IN
   SELECT polname, polrelid::regclass
   FROM pg_policy, pg_class AS shown, pg_options_to_table(shown.reloptions)
-  WHERE polrelid = ANY (_keys) AND shown.oid = _view
+  WHERE polrelid = ANY (_keys) AND shown.oid = _view{{if .Claim}} AND _stored -> 'format' = '1'{{end}}
     AND CASE option_name WHEN 'security_invoker' THEN option_value::boolean END
     AND polname NOT IN (
       SELECT polname FROM pg_policy JOIN pg_class AS c ON c.oid = polrelid WHERE c.oid = _result AND relrowsecurity)
@@ -159,11 +185,24 @@ DECLARE
 -- Gives back the owner, the options, and the rights to read and to call. It takes away those that nobody had.
 DO {{dollar}}
 DECLARE
+  {{- template "look-at-home"}}
   {{include "objects" .New}}
+  {{- template "look-abroad"}}
   _called name[] := ARRAY[{{range $i, $part := .Called}}{{if $i}}, {{end}}{{name_literal .}}{{end}}];
   _kept jsonb := pg_catalog.current_setting('sqlreach.kept');
   _statement text;
   {{- template "begin-trusted"}}
+  {{- if .Claim}}
+  IF _kept -> 'new' = 'true' THEN
+    PERFORM set_config('search_path', _path, true);
+    RETURN;
+  END IF;
+  {{- end}}
+  {{- with .New.Name.Private}}
+  IF NOT has_schema_privilege((_kept ->> 'owner')::regrole, {{literal .}}, 'CREATE') THEN
+    EXECUTE format('GRANT ALL ON SCHEMA %I TO %s', {{literal .}}, _kept ->> 'owner');
+  END IF;
+  {{- end}}
   FOR _statement IN
     SELECT format('ALTER %s %s OWNER TO %s', kind, name, _kept ->> 'owner')
     FROM (

@@ -25,6 +25,19 @@ BEGIN
 END {{dollar}};
 {{- end}}
 
+{{/*
+Around declarations that look functions up by name. A view of the same name further along the search path would make
+those ambiguous.
+*/}}
+{{define "look-at-home"}}{{if homeless}}
+  _whole text := pg_catalog.current_setting('search_path');
+  _home text := pg_catalog.set_config('search_path', pg_catalog.quote_ident(current_schema), true);
+{{- end}}{{end}}
+
+{{define "look-abroad"}}{{if homeless}}
+  _back text := pg_catalog.set_config('search_path', _whole, true);
+{{- end}}{{end}}
+
 {{/* Within a DO block that has _relations, _functions and _row. */}}
 {{define "revoke-defaults"}}
 -- Default privileges keep only the right to read.
@@ -70,12 +83,19 @@ BEGIN
   GET DIAGNOSTICS _stack = PG_CONTEXT;
   IF _notes <> pg_typeof({{template "no-notes"}}) OR (SELECT typnamespace FROM pg_type WHERE oid = _notes)
     <> to_regnamespace(substring(split_part(_stack, chr(10), 3) FROM '([a-z0-9_]+|"([^"]|"")+")[.]'))
+    {{- if private_schema}} AND _table <> 0{{end}}
   THEN
     RAISE SQLSTATE '55000' USING MESSAGE = {{message "moved"}};
   ELSIF _table <> 0 AND NOT EXISTS (
     SELECT FROM pg_class AS t, pg_class AS ours
     WHERE t.oid = coalesce(pg_partition_root(_table), _table) AND ours.oid = ANY ({{object "tables"}}())
       AND pg_has_role(t.relowner, ours.relowner, 'MEMBER')
+      {{- if private_schema}}
+      -- A copy of the table's schema has the same owner, and its triggers call the same functions.
+      AND (t.relnamespace IN (ours.relnamespace, to_regnamespace({{literal (ident private_schema)}}))
+        OR t.oid = pg_partition_root(ours.oid)
+        OR (t.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE t.oid IN (inhrelid, inhparent))))
+      {{- end}}
   ) THEN
     IF NOT EXISTS (SELECT FROM pg_class WHERE oid = _table) THEN
       RAISE serialization_failure USING MESSAGE = {{message "snapshot"}};

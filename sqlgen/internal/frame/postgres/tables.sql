@@ -68,6 +68,12 @@ ALTER TABLE {{object .}} ALTER src SET (n_distinct = -1), ALTER src SET STATISTI
 
 {{if distributed}}{{template "citus-tables" (index .Watches 0)}}{{end}}
 
+{{if and shortcuts private_schema}}
+{{statement "storage"}}
+-- Writers queue on a lock of this.
+CREATE VIEW {{create "view" "turn"}} AS SELECT 1 AS unused;
+{{end}}
+
 {{/* Row types for the functions' arrays. */}}
 {{statement "storage"}}
 CREATE VIEW {{create "view" "note"}} AS SELECT {{notes}} FROM {{object "log"}} WHERE false;

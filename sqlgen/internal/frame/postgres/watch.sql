@@ -121,3 +121,26 @@ LOOP
   EXECUTE _statement;
 END LOOP;
 {{end}}
+
+{{/* Takes the watches. CREATE OR REPLACE would take another view's triggers over, and leave it stale. */}}
+{{define "check-tables"}}
+{{statement "storage"}}
+DO {{dollar}}
+BEGIN
+  IF EXISTS (
+    {{- range $i, $watch := .}}{{$part := .Role.Trigger "truncate"}}{{if $i}}
+    UNION ALL{{end}}
+    SELECT FROM pg_catalog.pg_trigger WHERE tgrelid = {{literal .Table}}::regclass::oid
+      AND tgname = {{if distributed}}{{citus_literal $part}}{{else}}{{name_literal $part}}{{end}}
+    {{- end}}
+  ) THEN
+    RAISE duplicate_object USING MESSAGE = {{message "watched"}};
+  {{- range .}}
+  ELSIF NOT ARRAY(SELECT attname::text FROM pg_catalog.pg_attribute WHERE attrelid = {{literal .Table}}::regclass::oid)
+    OPERATOR(pg_catalog.@>) ARRAY[{{range $i, $column := .Read}}{{if $i}}, {{end}}{{literal .}}{{end}}]
+  THEN
+    RAISE undefined_column USING MESSAGE = {{message "columns"}};
+  {{- end}}
+  END IF;
+END {{dollar}};
+{{end}}

@@ -17,8 +17,8 @@ import (
 // installation is what install.sql sees. It hands each field to the template that needs it.
 type installation struct {
 	Sources source.Set
-	// Checks is nil unless the script was written without a database, and Routes unless the view has paths.
-	Checks   *checks
+	// Routes is nil unless the view has paths.
+	Checks   checks
 	Tables   tables
 	Late     []*steps.Index
 	Result   frame.Result
@@ -37,8 +37,6 @@ type tables struct {
 	Relations []table
 	Indexes   []*steps.Index
 	Variables []string
-	// Checked is set when the installation depends on the checks.
-	Checked bool
 }
 
 // route is what the view of that name is made from.
@@ -109,7 +107,11 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 			return frame.Installation{}, err
 		}
 	}
-	return w.Install(p, data, data.Result, funcs(view), templates)
+	installation, err := w.Install(p, data, data.Result, funcs(view), templates)
+	for i, statement := range installation.Statements {
+		installation.Statements[i].Text = forTools(statement.Text)
+	}
+	return installation, err
 }
 
 // compile adds the program's entries, with their blocks and variables.
@@ -170,10 +172,8 @@ func newInstallation(view frame.View, p program.Program, whole program.Parsed) i
 	for _, r := range slices.Concat(stored, whole.Steps.With(steps.Scratch, steps.Work)) {
 		relations = append(relations, newTable(view, r))
 	}
-	data.Tables = tables{data.Triggers, sources.Spaces, relations, indexes.Early, nil, view.Schema.Declared}
-	if view.Schema.Declared {
-		data.Checks = newChecks(view)
-	}
+	data.Tables = tables{data.Triggers, sources.Spaces, relations, indexes.Early, nil}
+	data.Checks = newChecks(view, data.Triggers)
 	if paths := view.Outline.Paths; paths != nil {
 		for _, part := range aliases(view, "route") {
 			data.Routes = append(data.Routes, route{part, *paths, data.Result})

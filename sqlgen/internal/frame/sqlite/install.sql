@@ -9,10 +9,9 @@ A direct program gives "direct-steps", which makes the views batch, lose and gai
 "direct-replaced" for triggers.sql and "direct-previous" for result.sql.
 */}}
 {{define "install"}}
-{{with .Checks}}{{template "check-types" .}}{{end}}
+{{template "checks" .Checks}}
 {{template "tables" .Tables}}
-{{range .Sources.Watches}}{{template "source-index" .}}{{end}}
-{{range .Sources.Feeds}}{{template "source-view" .Reader}}{{end}}
+{{template "sources" .Sources}}
 
 {{template "public-view" .Result}}
 {{range .Routes}}{{template "route-view" .}}{{end}}

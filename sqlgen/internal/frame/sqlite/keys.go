@@ -6,7 +6,6 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 )
 
 var (
@@ -57,43 +56,4 @@ func keyLiteral(key string, schema catalog.Schema) string {
 		return key
 	}
 	return naming.Literal(key)
-}
-
-// checks compares the key columns with what the options said of them.
-type checks struct {
-	// Refusal names the constraint that a difference breaks, which is all the message SQLite allows.
-	Refusal string
-	Keys    []keyCheck
-}
-
-type keyCheck struct {
-	Table, Column       naming.Name
-	Type                string
-	Text, NoCase, RTrim bool
-}
-
-func newChecks(view frame.View) *checks {
-	c := &checks{Refusal: naming.Ident("sqlreach view " + view.Name.Name +
-		": a key column differs from key-type, tenant-type or rule-type; give its type and collation, as in TEXT COLLATE NOCASE")}
-	schema := view.Schema
-	endType := func(isRule bool) string {
-		if isRule {
-			return schema.Rule
-		}
-		return schema.Key
-	}
-	for _, watch := range view.Sources.Watches {
-		s := watch.Source
-		for _, column := range []struct{ name, declared string }{{s.Tenant, schema.Tenant}, {s.Src, endType(s.SrcIsRule)}, {s.Dst, endType(s.DstIsRule)}} {
-			if column.name == "" {
-				continue
-			}
-			name, collation := splitType(column.declared)
-			c.Keys = append(c.Keys, keyCheck{
-				Table: s.Table, Column: naming.Name{Name: column.name}, Type: name,
-				Text: catalog.Affinity(name) == "TEXT" || strings.EqualFold(name, "uuid"), NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",
-			})
-		}
-	}
-	return c
 }

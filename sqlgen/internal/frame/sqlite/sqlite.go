@@ -12,6 +12,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
@@ -80,6 +81,9 @@ func funcs(view frame.View) template.FuncMap {
 		},
 		"key_literal": func(key string) string { return keyLiteral(key, schema) },
 
+		"constraint":     func(reason refusal.Reason) (string, error) { return constraint(view.Name, reason) },
+		"key_signatures": catalog.KeySignatures,
+
 		"last_offer":   func() int { return steps.LastOffer },
 		"other_writes": func() []string { return catalog.OtherWrites },
 		"events":       func() []event { return events },
@@ -90,31 +94,8 @@ func funcs(view frame.View) template.FuncMap {
 
 func aliases(view frame.View, part string) []string { return view.Name.Aliases(part, math.MaxInt) }
 
-// Replacement implements frame.Frame. SQLite has no rights, and finds a view by its name each time.
-func (Frame) Replacement(frame.Replacement) (before, after []string) { return nil, nil }
-
-// Uninstall implements frame.Frame.
-func (f Frame) Uninstall(view frame.Installed) []string {
-	return f.remove(view, "uninstall", view.Newest("trigger", "view", "index", "table"))
-}
-
-// Detach implements frame.Frame.
-func (f Frame) Detach(view frame.Installed) []string { return f.remove(view, "detach", view.Roles) }
-
-func (f Frame) remove(view frame.Installed, name string, data render.Data) []string {
-	object := func(part string) string { return f.Name(view.Name).Part(part).SQL() }
-	return frame.Statements(templates, template.FuncMap{"object": object}, name, data)
-}
-
-// Transaction implements frame.Frame.
-func (f Frame) Transaction(removes, installs []frame.Installed) (before, after []string) {
-	funcs := template.FuncMap{
-		"literal": naming.Literal,
-		"part":    func(view frame.Installed, part string) naming.Name { return f.Name(view.Name).Part(part) },
-		"stem": func(view frame.Installed) string {
-			return strings.TrimSuffix(naming.Ident(f.Name(view.Name).Stem()), `"`)
-		},
-		"checks": func() int { return len(removes) + len(installs) },
-	}
-	return frame.Statements(templates, funcs, "begin", removes), frame.Statements(templates, funcs, "commit", installs)
+// constraint is a refusal as the name of a constraint. Of a name in quotes SQLite would show only a part.
+func constraint(view naming.Name, reason refusal.Reason) (string, error) {
+	message, err := frame.Refusal(view, reason)
+	return naming.Ident(strings.ReplaceAll(message, `"`, "")), err
 }

@@ -27,14 +27,8 @@ CREATE TABLE {{create "table" "run"}} (
   {{.}} DEFAULT 0
   {{- end}}
 );
-{{if .Checked}}
-{{statement "storage"}}
--- A check that failed leaves NULL, so that the view never counts as filled.
-INSERT INTO {{object "run"}} (id, filled) SELECT 1, max(0) FROM {{object "check"}};
-{{statement "storage"}}
-DROP TABLE {{object "check"}};
-{{end}}
 {{template "guard-table"}}
+{{template "checked"}}
 
 {{if not deferred}}
 {{statement "storage"}}

@@ -26,19 +26,25 @@ WHERE (format < {{.Format}} OR (
 {{define "essential"}}json_each(manifest, '$.objects') WHERE value NOT GLOB 'trigger *' AND value NOT GLOB 'index *'
 {{- end}}
 
-{{/* Takes the views that the script installs, which must be whole. */}}
+{{/* Takes the Work. The views that the script installs must be whole. */}}
 {{define "commit"}}
-{{range .}}
+{{range .Detaches}}
+{{statement}}
+INSERT INTO temp.sqlreach_script SELECT 1{{if gt .Format 1}} WHERE NOT {{template "has-format-1" .}}{{end}};
+{{end}}
+{{range .Installs}}
 {{statement}}
 INSERT INTO temp.sqlreach_script
 SELECT 1
 FROM {{(part . "run").SQL}}
 WHERE filled
+  {{- if .Indexed}}
   AND EXISTS (SELECT 1 FROM sqlite_master WHERE type = 'index' AND name = {{literal (part . "arc_index").Name}})
+  {{- end}}
   AND EXISTS (
     SELECT 1
     FROM sqlite_master
-    WHERE type = 'view' AND name = {{literal (part . "").Name}} AND instr(sql, {{literal (stem .)}}));
+    WHERE type = 'view' AND name = {{literal (part . "").Name}} AND instr(sql, {{literal (quoted_stem .)}}));
 {{end}}
 {{statement}}
 INSERT OR ROLLBACK INTO temp.sqlreach_script SELECT nullif(count(*) = {{checks}}, 0) FROM temp.sqlreach_script;

@@ -1,0 +1,84 @@
+package sqlite
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+)
+
+// checks is what checks.sql compares the tables with.
+type checks struct {
+	// Declared is set when the types came from options. KeyRefusal is the message for a key of another type.
+	Declared   bool
+	KeyRefusal string
+	Tables     []tableCheck
+	Keys       []keyCheck
+	Numbers    []numberCheck
+}
+
+type tableCheck struct {
+	watched
+	Name string
+	// Columns lists those that must exist, and Signatures the unique keys that may, as literals.
+	Columns    []string
+	Signatures string
+}
+
+type keyCheck struct {
+	Table, Column       naming.Name
+	Type, Affinity      string
+	Text, NoCase, RTrim bool
+}
+
+// numberCheck is a column whose type chose the scale.
+type numberCheck struct {
+	Table, Column string
+	source.NumberType
+}
+
+func newChecks(view frame.View, tables []watched) checks {
+	schema := view.Schema
+	c := checks{Declared: schema.Declared, KeyRefusal: "a key column has another type or collation than this script was written for; " + refusal.Regenerate}
+	if schema.Declared {
+		c.KeyRefusal = "a key column differs from key-type, tenant-type or rule-type; give its type and collation, as in TEXT COLLATE NOCASE"
+	}
+	c.KeyRefusal = naming.Ident("sqlreach view " + view.Name.Name + ": " + c.KeyRefusal)
+	for _, table := range tables {
+		watch, name := table.Watch, table.Watch.Source.Table.Name
+		columns := slices.DeleteFunc(watch.Read(), func(column string) bool { return slices.Contains(catalog.RowidNames, strings.ToLower(column)) })
+		c.Tables = append(c.Tables, tableCheck{table, name, columns, joined(watch.Placement.Keys, ", ", naming.Literal)})
+		c.Keys = append(c.Keys, keyChecks(watch.Source, schema)...)
+		for _, weight := range watch.Feed.Reader.Weights {
+			if number, _ := (Frame{}).NumberType(weight.Declared); weight.Name != "" && !schema.Declared && !view.Scaled {
+				c.Numbers = append(c.Numbers, numberCheck{name, weight.Name, number})
+			}
+		}
+	}
+	return c
+}
+
+func keyChecks(s catalog.Source, schema catalog.Schema) (all []keyCheck) {
+	endType := func(isRule bool) string {
+		if isRule {
+			return schema.Rule
+		}
+		return schema.Key
+	}
+	for _, column := range []struct{ name, declared string }{{s.Tenant, schema.Tenant}, {s.Src, endType(s.SrcIsRule)}, {s.Dst, endType(s.DstIsRule)}} {
+		if column.name == "" {
+			continue
+		}
+		name, collation := splitType(column.declared)
+		affinity := strings.Replace(catalog.Affinity(name), "NUMERIC", "INTEGER", 1)
+		all = append(all, keyCheck{
+			Table: s.Table, Column: naming.Name{Name: column.name}, Type: name, Affinity: affinity,
+			Text: affinity == "TEXT" || strings.EqualFold(name, "uuid"), NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",
+		})
+	}
+	return all
+}
