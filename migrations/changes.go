@@ -15,14 +15,24 @@ import (
 
 // changes takes the folder's views to the wanted ones. A changed view is in both lists.
 type changes struct {
-	outgoing                []sqlgen.Manifest
-	incoming                []sqlgen.Script
-	added, changed, removed []string
+	outgoing []sqlgen.Manifest
+	incoming []sqlgen.Script
+	// The views that are detached are the outgoing ones, and there is then no other change.
+	added, changed, removed, detached []string
 }
 
-func findChanges(ctx context.Context, o Options, existing map[string]sqlgen.Manifest) (changes, error) {
+func findChanges(ctx context.Context, o Options, f folder) (changes, error) {
 	// Empty lists, so that JSON shows [] and not null.
 	c := changes{added: []string{}, changed: []string{}, removed: []string{}}
+	existing := f.views
+	if o.Detach {
+		for _, key := range slices.Sorted(maps.Keys(existing)) {
+			if !slices.Contains(f.detached, key) {
+				c.outgoing, c.detached = append(c.outgoing, existing[key]), append(c.detached, existing[key].Definition.Name)
+			}
+		}
+		return c, nil
+	}
 	wanted := map[string]bool{}
 	for _, definition := range o.Definitions {
 		if err := ctx.Err(); err != nil {
@@ -40,16 +50,22 @@ func findChanges(ctx context.Context, o Options, existing map[string]sqlgen.Mani
 		}
 		sameOptions := exists && len(definition.Differences(old.Definition)) == 0
 		// With no database and no new word on the types, what was seen before still holds. Its upgrade waits for one.
-		current := old.Format == sqlgen.Format
-		if sameOptions && o.Inspect == nil && typeOptions(definition) == typeOptions(old.Definition) && (current || !old.Schema.Declared) {
+		current, attached := old.Format == sqlgen.Format, !slices.Contains(f.detached, key)
+		asBefore := sameOptions && o.Inspect == nil && typeOptions(definition) == typeOptions(old.Definition)
+		var script sqlgen.Script
+		switch {
+		case asBefore && attached && (current || !old.Schema.Declared):
 			continue
+		case asBefore && current:
+			script, err = regenerate(old)
+		default:
+			script, err = generate(ctx, o, definition, resolved)
 		}
-		script, err := generate(ctx, o, definition, resolved)
 		if err != nil {
 			return c, fmt.Errorf("view %q: %w", definition.Name, err)
 		}
 		switch {
-		case sameOptions && current && sameTables(old.Schema, script.Manifest.Schema):
+		case sameOptions && current && attached && sameTables(old.Schema, script.Manifest.Schema):
 			continue
 		case exists:
 			c.outgoing, c.changed = append(c.outgoing, old), append(c.changed, definition.Name)
@@ -106,56 +122,4 @@ func sameTables(a, b sqlgen.Schema) bool {
 		}
 	}
 	return a.Distributed == b.Distributed
-}
-
-func (c changes) migration(format Format, dialect sqlgen.Dialect, existing folder) (migration, error) {
-	r := record{format: format}
-	for _, script := range c.incoming {
-		r.installed = append(r.installed, script.Manifest)
-	}
-	var restored []sqlgen.Script
-	var expected, removed []sqlgen.Manifest
-	for _, old := range c.outgoing {
-		if slices.Contains(c.removed, old.Definition.Name) {
-			r.removed = append(r.removed, old)
-		}
-		script, err := existing.earlier(old)
-		if err != nil {
-			return migration{}, fmt.Errorf("writing the way back to the earlier view %q: %w", old.Definition.Name, err)
-		}
-		upgraded, either := inEitherFormat(old)
-		restored, expected, removed = append(restored, script), append(expected, upgraded), append(removed, either)
-	}
-	header, err := r.header()
-	return migration{
-		dialect: dialect, header: header, installed: r.installed, expected: expected, restored: c.outgoing,
-		up: replace(removed, c.incoming), down: replace(r.installed, restored),
-	}, err
-}
-
-// replace returns the statements of one transaction that removes some views and installs others.
-func replace(outgoing []sqlgen.Manifest, incoming []sqlgen.Script) []string {
-	var isolation, removals, installations []string
-	incoming = slices.Clone(incoming)
-	for _, old := range outgoing {
-		if i := slices.IndexFunc(incoming, func(s sqlgen.Script) bool {
-			return viewKey(s.Manifest.Definition.Name, old.Dialect) == viewKey(old.Definition.Name, old.Dialect)
-		}); i >= 0 {
-			incoming[i] = incoming[i].Replacing(old)
-		} else {
-			removals = append(removals, old.Uninstall()...)
-		}
-	}
-	for _, script := range incoming {
-		statements := script.SQL()
-		// PostgreSQL takes the isolation level only before the transaction's first query.
-		if script.Manifest.Dialect == sqlgen.Postgres && script.Statements[0].Stage == sqlgen.Prepare {
-			start := strings.LastIndex(statements[0], "\n\n") + 1
-			title, setting := statements[0][:start], strings.TrimSpace(statements[0][start:])
-			isolation, statements = []string{setting}, statements[1:]
-			statements[0] = strings.TrimLeft(title+"\n"+statements[0], "\n")
-		}
-		installations = append(installations, statements...)
-	}
-	return slices.Concat(isolation, removals, installations)
 }

@@ -11,6 +11,8 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/migrations/internal/framework"
+	"github.com/sqlreach/sqlreach/migrations/internal/version"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -30,11 +32,15 @@ type folder struct {
 	dialect sqlgen.Dialect
 	// views holds what is installed after the last file, by viewKey.
 	views map[string]sqlgen.Manifest
+	// detached lists those of the views that a file has taken off their tables.
+	detached []string
+	// next is set for a framework's folder.
+	next func(framework.Migration) ([]framework.File, error)
 }
 
 type numberedFile struct {
 	name    string
-	version version
+	version version.Version
 	record  record
 	// tool is set when the name or the markers show that the file is not for golang-migrate.
 	tool Format
@@ -64,7 +70,7 @@ func readFolder(dir string, format Format) (folder, error) {
 			return f, err
 		}
 	}
-	slices.SortStableFunc(f.files, func(a, b numberedFile) int { return a.version.compare(b.version) })
+	slices.SortStableFunc(f.files, func(a, b numberedFile) int { return a.version.Compare(b.version) })
 	err = f.replay()
 	return f, err
 }
@@ -80,7 +86,7 @@ func (f *folder) add(dir string, names []string) error {
 		if match == nil {
 			continue
 		}
-		file.version = version(match[1])
+		file.version = version.Version(match[1])
 		if err := file.read(filepath.Join(dir, name)); err != nil {
 			return err
 		}
@@ -124,14 +130,19 @@ func (f *folder) replay() error {
 		if r.format == "" {
 			continue
 		}
-		dialect := slices.Concat(r.removed, r.installed)[0].Dialect
+		all := slices.Concat(r.removed, r.installed, r.detached)
+		dialect := all[0].Dialect
 		if f.format != "" && (r.format != f.format || dialect != f.dialect) {
 			return fmt.Errorf("%s and %s differ in format or dialect; keep a folder for each", last.name, file.name)
 		}
-		if f.format != "" && file.version.compare(last.version) == 0 {
+		if f.format != "" && file.version.Compare(last.version) == 0 {
 			return fmt.Errorf("%s and %s have the same version; delete the one that no database has run, then run `sqlreach migrate new`", last.name, file.name)
 		}
 		f.format, f.dialect, last = r.format, dialect, file
+		f.detached = slices.DeleteFunc(f.detached, func(key string) bool { return slices.ContainsFunc(all, hasKey(key)) })
+		for _, manifest := range r.detached {
+			f.detached = append(f.detached, viewKey(manifest.Definition.Name, dialect))
+		}
 		for _, manifest := range r.removed {
 			delete(f.views, viewKey(manifest.Definition.Name, dialect))
 		}
@@ -155,20 +166,36 @@ func (f folder) otherTool() (name string, tool Format) {
 	return "", ""
 }
 
-func (f folder) nextVersion(format Format) (version, error) {
+func (f folder) nextVersion(format Format) (version.Version, error) {
 	if len(f.files) == 0 {
 		return firstVersion(format), nil
 	}
 	last := f.files[len(f.files)-1]
 	highest := last.version
 	if format != Flyway {
-		highest = version(digits.FindString(string(highest)))
+		highest = highest.First()
 	}
-	next := highest.next()
+	next := highest.Next()
 	if format == Dbmate && next < highest {
 		return "", fmt.Errorf("dbmate orders files as text, so version %s would run before %s; add a migration with a longer number, such as %s0", next, last.name, highest)
 	}
 	return next, nil
+}
+
+// firstVersion starts an empty folder in the width that each tool's own generator uses.
+func firstVersion(format Format) version.Version {
+	switch format {
+	case Flyway:
+		return "1"
+	case Goose:
+		return "00001"
+	default:
+		return "000001"
+	}
+}
+
+func hasKey(key string) func(sqlgen.Manifest) bool {
+	return func(m sqlgen.Manifest) bool { return viewKey(m.Definition.Name, m.Dialect) == key }
 }
 
 // viewKey is the same for all spellings of a name that the database takes as one.

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"slices"
 	"strings"
 	"unicode"
@@ -30,6 +29,9 @@ type Options struct {
 	Title string
 	// Definitions lists every view that should exist after the migration.
 	Definitions []sqlgen.Definition
+	// Detach writes a migration that takes every view off its tables, for a schema change to follow, and ignores the
+	// Definitions. The next migration that New writes installs the views again.
+	Detach bool
 	// Inspect reads a definition's tables from a database. If it is nil, the
 	// column types come from the definition's options.
 	Inspect func(context.Context, sqlgen.Definition) (sqlgen.Schema, error)
@@ -41,30 +43,36 @@ type Written struct {
 	Added   []string `json:"added"`
 	Changed []string `json:"changed"`
 	Removed []string `json:"removed"`
+	// Detached lists the views that it takes off their tables. They are Changed by the migration that attaches them.
+	Detached []string `json:"detached,omitempty"`
 }
 
 // New writes one migration, up and down, for the views that were added, changed
 // or removed since the last one generated in the folder. With no change it
-// writes nothing. The same folder and options always give the same bytes.
+// writes nothing. The same folder and options give the same bytes, unless a
+// tool needs a timestamp and the folder has none to go on from.
 func New(ctx context.Context, o Options) (Written, error) {
 	if o.Dir == "" {
 		return Written{}, errNoDir
 	}
-	existing, err := readFolder(o.Dir, o.Format)
-	if err != nil && (len(existing.names)+len(existing.files) > 0 || !errors.Is(err, fs.ErrNotExist)) {
+	existing, err := readAnyFolder(o.Dir, o.Format)
+	if err != nil {
 		return Written{}, err
 	}
 	if o.Format, err = chooseFormat(o, existing); err != nil {
 		return Written{}, err
 	}
+	if o.Detach && len(existing.views) == 0 {
+		return Written{}, fmt.Errorf("no generated migration in %s installs a view, so there is none to detach; check --dir", o.Dir)
+	}
 	if o.Dialect, err = chooseDialect(o, existing); err != nil {
 		return Written{}, err
 	}
-	c, err := findChanges(ctx, o, existing.views)
+	c, err := findChanges(ctx, o, existing)
 	if err != nil {
 		return Written{}, err
 	}
-	written := Written{Files: []string{}, Added: c.added, Changed: c.changed, Removed: c.removed}
+	written := Written{Files: []string{}, Added: c.added, Changed: c.changed, Removed: c.removed, Detached: c.detached}
 	if len(c.incoming)+len(c.outgoing) == 0 {
 		return written, nil
 	}
@@ -72,11 +80,7 @@ func New(ctx context.Context, o Options) (Written, error) {
 	if err != nil {
 		return Written{}, err
 	}
-	next, err := existing.nextVersion(o.Format)
-	if err != nil {
-		return Written{}, err
-	}
-	files, err := o.Format.files(m, string(next), cmp.Or(slug(o.Title), defaultTitle(c)))
+	files, err := o.Format.files(m, existing, cmp.Or(slug(o.Title), defaultTitle(c)))
 	if err != nil {
 		return Written{}, err
 	}
@@ -117,6 +121,10 @@ func chooseDialect(o Options, existing folder) (sqlgen.Dialect, error) {
 func defaultTitle(c changes) string {
 	names := slices.Concat(c.added, c.changed, c.removed)
 	switch {
+	case len(c.detached) == 1:
+		return slug("detach " + c.detached[0])
+	case len(c.detached) > 1:
+		return "detach_views"
 	case len(names) > 1:
 		return "update_views"
 	case len(c.added) == 1:

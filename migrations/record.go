@@ -13,12 +13,13 @@ const (
 	formatLine  = "-- sqlreach:format "
 	installLine = "-- sqlreach:install "
 	removeLine  = "-- sqlreach:remove "
+	detachLine  = "-- sqlreach:detach "
 )
 
 // record is what a generated file says about itself.
 type record struct {
-	format             Format
-	installed, removed []sqlgen.Manifest
+	format                       Format
+	installed, removed, detached []sqlgen.Manifest
 	// text is the whole file, if it was read.
 	text string
 }
@@ -31,7 +32,7 @@ func (r record) header() (string, error) {
 	for _, group := range []struct {
 		prefix    string
 		manifests []sqlgen.Manifest
-	}{{removeLine, r.removed}, {installLine, r.installed}} {
+	}{{removeLine, r.removed}, {installLine, r.installed}, {detachLine, r.detached}} {
 		for _, manifest := range group.manifests {
 			stored, err := json.Marshal(manifest)
 			if err != nil {
@@ -47,7 +48,10 @@ func (r record) header() (string, error) {
 func parseRecord(text string) (record, error) {
 	r := record{text: text}
 	for line := range strings.Lines(text) {
-		line = strings.TrimSpace(line)
+		// Python and Ruby have another mark for comments.
+		if line = strings.TrimSpace(line); strings.HasPrefix(line, "# ") {
+			line = "--" + line[1:]
+		}
 		var err error
 		if format, found := strings.CutPrefix(line, formatLine); found {
 			r.format = Format(format)
@@ -56,12 +60,14 @@ func parseRecord(text string) (record, error) {
 			r.installed, err = appendManifest(r.installed, stored)
 		} else if stored, found := strings.CutPrefix(line, removeLine); found {
 			r.removed, err = appendManifest(r.removed, stored)
+		} else if stored, found := strings.CutPrefix(line, detachLine); found {
+			r.detached, err = appendManifest(r.detached, stored)
 		}
 		if err != nil {
 			return r, err
 		}
 	}
-	if (r.format == "") != (len(r.installed)+len(r.removed) == 0) {
+	if (r.format == "") != (len(r.installed)+len(r.removed)+len(r.detached) == 0) {
 		return r, fmt.Errorf("some of its %q lines are missing", "-- sqlreach:")
 	}
 	return r, nil

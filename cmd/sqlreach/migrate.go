@@ -62,14 +62,17 @@ func (a *app) migrateNewCommand() *cobra.Command {
 		Use: "new --dir DIR", Args: takes(0, 0),
 		Short: "Write migration files for what changed in the definitions file",
 		Example: `  sqlreach migrate new --dir migrations --db city.db
-  sqlreach migrate new --dir db/migrations --format goose --dialect postgres`,
+  sqlreach migrate new --dir db/migrations --format goose --dialect postgres
+  sqlreach migrate new --dir shop/migrations --format django --db "$DATABASE_URL"`,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			options.Format, options.Dialect = migrations.Format(format), dialectOf(dialect)
 			if options.Dir == "" {
 				return errNoFolder
+			} else if options.Detach {
+				return write(cmd.Context())
 			} else if options.Definitions, err = config.Load(a.file); err != nil {
 				return err
 			}
-			options.Format, options.Dialect = migrations.Format(format), dialectOf(dialect)
 			if !a.wantsDatabase(dialect, options.Definitions...) {
 				return write(cmd.Context())
 			}
@@ -83,8 +86,9 @@ func (a *app) migrateNewCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&options.Dir, "dir", "", "the folder of migrations")
-	cmd.Flags().StringVar(&format, "format", "", "golang-migrate, goose, dbmate, flyway or sql (default: that of earlier files, else golang-migrate)")
+	cmd.Flags().StringVar(&format, "format", "", "golang-migrate, goose, dbmate, flyway, sql, django, rails, alembic, prisma or drizzle (default: that of earlier files, else golang-migrate)")
 	cmd.Flags().StringVar(&dialect, "dialect", "", "postgres or sqlite (default: that of --db, or of earlier files)")
+	cmd.Flags().BoolVar(&options.Detach, "detach", false, "write a migration that takes the views off their tables; the next one attaches them")
 	cmd.Flags().StringVar(&options.Title, "title", "", "the title in the file names (default: the change)")
 	return cmd
 }

@@ -1,4 +1,5 @@
-package migrations
+// Package version orders and continues the numbers of migration files.
+package version
 
 import (
 	"cmp"
@@ -9,23 +10,26 @@ import (
 	"time"
 )
 
-// version is a file's number as its name spells it. Only Flyway's has several parts.
-type version string
+// Version is a file's number as its name spells it. Only Flyway's has several parts.
+type Version string
+
+const layout = "20060102150405"
 
 var digits = regexp.MustCompile(`\d+`)
 
-func (v version) compare(other version) int {
+// Compare goes by the value of each part.
+func (v Version) Compare(other Version) int {
 	return slices.CompareFunc(digits.FindAllString(string(v), -1), digits.FindAllString(string(other), -1), func(a, b string) int {
 		a, b = strings.TrimLeft(a, "0"), strings.TrimLeft(b, "0")
 		return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
 	})
 }
 
-// next adds one to the last part and keeps its width. To a timestamp it adds a second.
-func (v version) next() version {
+// Next adds one to the last part and keeps its width. To a timestamp it adds a second.
+func (v Version) Next() Version {
 	cut := strings.LastIndexAny(string(v), "._") + 1
 	if later, ok := timestampAfter(string(v[cut:])); ok {
-		return v[:cut] + version(later)
+		return v[:cut] + Version(later)
 	}
 	text := []byte(v)
 	i := len(text) - 1
@@ -33,16 +37,15 @@ func (v version) next() version {
 		text[i] = '0'
 	}
 	if i < 0 || text[i] == '.' || text[i] == '_' {
-		return version(slices.Insert(text, i+1, '1'))
+		return Version(slices.Insert(text, i+1, '1'))
 	}
 	text[i]++
-	return version(text)
+	return Version(text)
 }
 
 // timestampAfter also steps from a near miss, such as second 60, to a real time.
 // goose sorts its files into timestamps and plain numbers by whether they are one.
 func timestampAfter(number string) (string, bool) {
-	const layout = "20060102150405"
 	var year, month, day, hour, minute, second int
 	_, err := fmt.Sscanf(number, "%4d%2d%2d%2d%2d%2d", &year, &month, &day, &hour, &minute, &second)
 	if err != nil || len(number) != len(layout) || year < 1970 {
@@ -56,14 +59,14 @@ func timestampAfter(number string) (string, bool) {
 	return later, len(later) == len(layout) && later > number
 }
 
-// firstVersion starts an empty folder in the width that each tool's own generator uses.
-func firstVersion(format Format) version {
-	switch format {
-	case Flyway:
-		return "1"
-	case Goose:
-		return "00001"
-	default:
-		return "000001"
-	}
+// First is the version's first part.
+func (v Version) First() Version { return Version(digits.FindString(string(v))) }
+
+// Now is the present time as a timestamp.
+func Now() Version { return Version(time.Now().UTC().Format(layout)) }
+
+// IsTimestamp reports whether the version is a time to the second.
+func (v Version) IsTimestamp() bool {
+	_, err := time.Parse(layout, string(v))
+	return err == nil
 }
