@@ -132,8 +132,11 @@ func TestARebuildWithOtherUniqueKeysIsNoticed(t *testing.T) {
 		if !strings.Contains(before, "UNIQUE") {
 			db.Exec("REPLACE INTO e VALUES (5, 6, 'a')")
 			db.Want(pairs, "56")
+			wantNote(t, db, "v", "each write counts its rows")
+			repair(t, db, "v")
+		} else {
+			wantNoticed(t, db, "a unique key that the triggers do not know")
 		}
-		wantNoticed(t, db, "a unique key that the triggers do not know")
 		db.Exec("REPLACE INTO e VALUES (3, 4, 'a')")
 		db.Want(pairs, "34")
 	}

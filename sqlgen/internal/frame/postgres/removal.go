@@ -2,7 +2,6 @@ package postgres
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"text/template"
@@ -87,12 +86,12 @@ func placed(view frame.Installed) naming.Name {
 
 // statements runs a template that knows a view by its name alone.
 func statements(view naming.Name, name string, data render.Data) []string {
-	return frame.Statements(templates, template.FuncMap{
+	texts := frame.Statements(templates, template.FuncMap{
 		"literal":      naming.PostgresLiteral,
 		"ident":        naming.Ident,
 		"object":       func(part string) string { return view.Part(part).SQL() },
 		"name_literal": func(part string) string { return naming.PostgresLiteral(view.Part(part).Name) },
-		"dollar":       func() string { return dollarTag(fmt.Sprint(view, view.Private, data)) },
+		"dollar":       func() string { return render.Hole },
 		"made_here":    func() string { return madeHere },
 		"homeless":     func() bool { return view.Schema == "" },
 		"message": func(reason refusal.Reason) (string, error) {
@@ -100,6 +99,15 @@ func statements(view naming.Name, name string, data render.Data) []string {
 			return naming.PostgresLiteral(message), err
 		},
 	}, name, data)
+	// The quote for a body is chosen once all that it must hold is known.
+	for i, text := range texts {
+		tag := "$$"
+		if strings.Contains(text, tag) {
+			tag = dollarTag(text)
+		}
+		texts[i] = strings.ReplaceAll(text, render.Hole, tag)
+	}
+	return texts
 }
 
 // Transaction implements frame.Frame.
