@@ -34,17 +34,14 @@ func scanIndexes(ctx context.Context, tx *Tx, query string) (all []index, err er
 	return all, err
 }
 
-// served reports whether an index of the user's finds the rows of a source's pairs. A forest looks them up by their child.
+// served reports whether an index of the user's finds the rows of a source's pairs.
 // A view with a condition has a partial index of its own, by which the database also judges that condition.
 func served(ctx context.Context, tx *Tx, table Table, source catalog.Source, child string) (bool, error) {
 	if source.Where != "" {
 		return false, nil
 	}
-	if child != "" {
-		source.Src, source.Dst = source.End(child), ""
-	}
 	var keys []string
-	for _, key := range source.Keys() {
+	for _, key := range source.Sought(child) {
 		column, _ := table.Column(key) // Inspect has found it.
 		keys = union(keys, []string{column.Name})
 	}

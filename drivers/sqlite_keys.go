@@ -55,10 +55,10 @@ func (SQLite) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition
 
 // noted lists the columns by which the rows that a write may replace are reread. A forest knows each child's row.
 func noted(source catalog.Source, child string, mode sqlgen.Mode) []string {
-	if child != "" && mode != sqlgen.Deferred {
-		source.Src, source.Dst = source.End(child), ""
+	if mode == sqlgen.Deferred {
+		return source.Keys()
 	}
-	return source.Keys()
+	return source.Sought(child)
 }
 
 // named is for Placement.Named. A generated column changes with others.

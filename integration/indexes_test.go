@@ -87,3 +87,15 @@ func TestNoWriteScansATableThatItsKeyServes(t *testing.T) {
 		})
 	}
 }
+
+func TestTheIndexThatStatusAsksForServesAForest(t *testing.T) {
+	t.Parallel()
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		chainOfThree(db, with(closure, asForest))
+		db.Exec("DROP INDEX v__arc_index")
+		_, columns, _ := strings.Cut(wantNote(t, db, "v", "no index on"), "declare your own on ")
+		if db.Exec("CREATE INDEX mine ON e " + columns); strings.Contains(wantNote(t, db, "v"), "no index") {
+			t.Errorf("an index on %s does not serve", columns)
+		}
+	})
+}

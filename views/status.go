@@ -119,7 +119,7 @@ func (v installed) examine(ctx context.Context, sources []drivers.Source) (drive
 	for i, source := range sources {
 		if source.Attached && !source.Indexed && !schema.Tables[i].Served {
 			checkup.Notes = append(checkup.Notes, fmt.Sprintf("no index on %s serves the view, so each write reads the table; "+
-				"repair adds one, or declare your own on (%s)", source.Table, strings.Join(source.Keys(), ", ")))
+				"repair adds one, or declare your own on (%s)", source.Table, strings.Join(source.Sought(schema.Child), ", ")))
 		}
 	}
 	if schema.Distributed != v.Schema.Distributed {

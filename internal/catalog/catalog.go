@@ -40,6 +40,14 @@ func (s Source) Keys() []string {
 	return keys
 }
 
+// Sought returns the columns by which a view finds rows. A forest, which has a child, finds them by that end alone.
+func (s Source) Sought(child string) []string {
+	if child != "" {
+		s.Src, s.Dst = s.End(child), ""
+	}
+	return s.Keys()
+}
+
 // End returns the column of src or of dst.
 func (s Source) End(side string) string {
 	if side == "src" {
