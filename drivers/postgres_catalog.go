@@ -19,6 +19,11 @@ func regclass(name naming.Name) string {
 	return "to_regclass(" + naming.PostgresLiteral(name.SQL()) + ")"
 }
 
+// catalogued is a name as the catalogue has it: a row of its schema and itself.
+func catalogued(name naming.Name) string {
+	return "(" + naming.PostgresLiteral(name.Schema) + ", " + naming.PostgresLiteral(name.Name) + ")"
+}
+
 // Table implements Catalog.
 func (Postgres) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error) {
 	var table Table

@@ -65,10 +65,7 @@ func (Postgres) trace(ctx context.Context, tx *Tx, view View, source catalog.Sou
 
 func (Postgres) detached(ctx context.Context, tx *Tx, view View, role catalog.Role) (detached bool, err error) {
 	// Unlike to_regclass, the catalogue needs no right to the schema.
-	named := func(part string) string {
-		name := view.Name.Part(part)
-		return "(" + naming.PostgresLiteral(name.Schema) + ", " + naming.PostgresLiteral(name.Name) + ")"
-	}
+	named := func(part string) string { return catalogued(view.Name.Part(part)) }
 	err = tx.Row(ctx, `
 		SELECT NOT EXISTS (SELECT FROM pg_class JOIN pg_namespace AS n ON n.oid = relnamespace WHERE (nspname, relname) = `+named(role.Reader())+`)
 			AND NOT EXISTS (SELECT FROM pg_proc JOIN pg_namespace AS n ON n.oid = pronamespace WHERE (nspname, proname) = `+named(role.Function())+`)

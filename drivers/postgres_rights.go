@@ -14,7 +14,7 @@ func objectsOf(view View) string {
 	var all, public []string
 	for _, object := range view.Objects {
 		name := view.Name.Part(object.Part)
-		all = append(all, "("+naming.PostgresLiteral(name.Schema)+", "+naming.PostgresLiteral(name.Name)+")")
+		all = append(all, catalogued(name))
 		if naming.IsPublic(object.Part) && object.Part != "sqlreach" {
 			public = append(public, naming.PostgresLiteral(name.Name))
 		}
