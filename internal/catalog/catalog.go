@@ -1,7 +1,11 @@
 // Package catalog describes the user's tables, as drivers read them and sqlgen needs them.
 package catalog
 
-import "github.com/sqlreach/sqlreach/internal/naming"
+import (
+	"encoding/json"
+
+	"github.com/sqlreach/sqlreach/internal/naming"
+)
 
 // Role is what a table supplies to a view. It also names the table's private copy.
 type Role string
@@ -12,6 +16,7 @@ const (
 	Roots  Role = "root"
 	Values Role = "value"
 	Inputs Role = "input"
+	Listed Role = "listed"
 )
 
 // Source is one of the user's tables and the columns that a view reads. Those it lacks are empty.
@@ -24,13 +29,27 @@ type Source struct {
 	Where                 string
 	// SrcIsRule and DstIsRule mark an end that holds rule keys instead of node keys.
 	SrcIsRule, DstIsRule bool
+	// Query is nil for a feed that reads its table directly. Joined is nil unless the source is a table of some query.
+	Query  *Query
+	Joined *Joined
+}
+
+// FreeText is the SQL that may read columns which no option names.
+func (s Source) FreeText() string {
+	if s.Joined != nil {
+		return s.Joined.Text
+	}
+	return s.Where
 }
 
 // HasRules reports whether one of the ends holds rule keys.
 func (s Source) HasRules() bool { return s.SrcIsRule || s.DstIsRule }
 
-// Keys returns the columns that identify a pair, in the order of its index.
+// Keys returns the columns that identify a pair, in the order of its index. Of a joined table, a note has others.
 func (s Source) Keys() []string {
+	if s.Joined != nil {
+		return s.Joined.Noted
+	}
 	var keys []string
 	for _, column := range []string{s.Tenant, s.Src, s.Dst} {
 		if column != "" {
@@ -58,12 +77,20 @@ func (s Source) End(side string) string {
 
 // Columns points at every column, also those the source lacks. The order is part of the stored format.
 func (s *Source) Columns() []*string {
-	return []*string{&s.Tenant, &s.Src, &s.Dst, &s.Weight, &s.ReverseWeight, &s.Aggregate}
+	columns := []*string{&s.Tenant, &s.Src, &s.Dst, &s.Weight, &s.ReverseWeight, &s.Aggregate}
+	if s.Joined != nil {
+		for i := range s.Joined.Read {
+			columns = append(columns, &s.Joined.Read[i])
+		}
+	}
+	return columns
 }
 
 // Outline is what the library needs to know of a view's kind and options.
 type Outline struct {
-	Sources []Source
+	// Feeds are the tables and queries that supply rows. Sources are the tables that carry triggers: those of the
+	// feeds, and then those of the queries.
+	Feeds, Sources []Source
 	// Paths is set when the view's rows are pairs with a shortest path. Rooted is set when only roots are their sources.
 	Paths, Rooted bool
 	// Loaded is set when the library computes the first rows.
@@ -99,6 +126,8 @@ type Schema struct {
 	Key    string `json:"key,omitempty"`
 	Tenant string `json:"tenant,omitempty"`
 	Rule   string `json:"rule,omitempty"`
+	// Parts has the type of each part of a composite key. Key is then that of their ids.
+	Parts []string `json:"parts,omitempty"`
 	// Weight, ReverseWeight and Value are column types.
 	Weight        string `json:"weight,omitempty"`
 	ReverseWeight string `json:"reverse-weight,omitempty"`
@@ -118,6 +147,16 @@ type Carried struct {
 	Column string `json:"column"`
 	ID     string `json:"id"`
 	Space  string `json:"space"`
+	// Part is the column of that table, if the key has parts.
+	Part string `json:"part,omitempty"`
+}
+
+// From is the table and the column that the key is copied from.
+func (c Carried) From() (part, column string) {
+	if c.Part != "" {
+		return Keys, c.Part
+	}
+	return c.Space, "key"
 }
 
 // Placement is where a source was found, and the ways in which SQLite's REPLACE can remove its rows.
@@ -130,6 +169,11 @@ type Placement struct {
 	Bound string `json:"-"`
 	// Served is set when an index of the user's finds a pair's rows, so that the view needs none of its own.
 	Served bool `json:"served,omitempty"`
+	// Of a joined table, Columns has those that its queries may name, and Primary a unique key that cannot be NULL.
+	// Serves lists the lookups for which it has an index of the user's.
+	Columns []Column `json:"columns,omitempty"`
+	Primary []string `json:"primary,omitempty"`
+	Serves  []Lookup `json:"serves,omitempty"`
 	// Keys has one of the KeySignatures for each unique key that was seen in SQLite.
 	Keys []string `json:"keys,omitempty"`
 	// Identity lists the columns that tell one row from another.
@@ -157,6 +201,13 @@ type KeyColumn struct {
 	Collation string `json:"collation,omitempty"`
 	// Default is the SQL that REPLACE puts in place of a forbidden NULL.
 	Default string `json:"default,omitempty"`
+}
+
+// Same reports whether two schemas are stored alike. JSON forgets the difference between nil and empty.
+func (s Schema) Same(other Schema) bool {
+	first, errFirst := json.Marshal(s)
+	second, errSecond := json.Marshal(other)
+	return errFirst == nil && errSecond == nil && string(first) == string(second)
 }
 
 // Portable returns the schema without the places where things were found, for

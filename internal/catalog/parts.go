@@ -3,6 +3,7 @@ package catalog
 import (
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // These name the objects that a view has for one of its sources. The names are part of the stored format.
@@ -12,6 +13,21 @@ func (r Role) Reader() string { return string(r) + "_source" }
 
 // Index is the index on the user's table.
 func (r Role) Index() string { return string(r) + "_index" }
+
+// Indexes lists those that a view may have on a source's table.
+func (s Source) Indexes() []string {
+	parts := []string{s.Role.Index()}
+	for n := 2; s.Joined != nil && n <= s.Joined.MostIndexes; n++ {
+		parts = append(parts, s.Role.Index()+strconv.Itoa(n))
+	}
+	return parts
+}
+
+// Stage is the table that holds the rows of a feed's query.
+func (r Role) Stage() string { return string(r) + "_stage" }
+
+// Query is the view that holds that query.
+func (r Role) Query() string { return string(r) + "_query" }
 
 // Function is what PostgreSQL's triggers on the user's table call.
 func (r Role) Function() string { return string(r) + "_written" }
@@ -30,9 +46,9 @@ var (
 // Signpost is the view that the database names when it refuses to change a table that is being read.
 const Signpost = "run_sqlreach_detach"
 
-// OnTable reports whether a part is the index on the source's table, or one of the triggers above.
+// OnTable reports whether a part is an index on the source's table, or one of the triggers above.
 func (r Role) OnTable(part string) bool {
-	return part == r.Index() || slices.ContainsFunc(slices.Concat(Writes, BeforeWrites, OtherWrites), func(event string) bool { return part == r.Trigger(event) })
+	return strings.TrimRight(part, "0123456789") == r.Index() || slices.ContainsFunc(slices.Concat(Writes, BeforeWrites, OtherWrites), func(event string) bool { return part == r.Trigger(event) })
 }
 
 // Always is the nth condition that holds for every integer, and that PostgreSQL's planner does not see through.

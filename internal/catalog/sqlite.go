@@ -38,6 +38,17 @@ FROM pragma_table_xinfo({table})
 WHERE pk AND NOT EXISTS (SELECT 1 FROM pragma_index_list({table}) WHERE origin = 'pk')`, "{table}", naming.Literal(table))
 }
 
+// UnsteadyFunctions is a query for those of some functions that an application has added, and that no index could hold.
+func UnsteadyFunctions(names []string) string {
+	const deterministic = "2048"
+	literals := make([]string, len(names))
+	for i, name := range names {
+		literals[i] = naming.Literal(name)
+	}
+	return "SELECT name FROM pragma_function_list WHERE lower(name) IN (" + strings.Join(literals, ", ") + ")" +
+		" AND NOT builtin AND (type <> 's' OR NOT flags & " + deterministic + ")"
+}
+
 var otherThanNumbers = regexp.MustCompile(`(?i)date|time|interval|json|xml|[ug]uid|blob|binary|bytea|string|enum|\bpoint`)
 
 // NamesNoNumber reports whether a type that SQLite lets hold numbers is meant for something else.
@@ -78,3 +89,13 @@ func SQLiteName(name naming.Name) naming.Name {
 
 // RowidNames are the names of the rowid, unless a column has them.
 var RowidNames = []string{"rowid", "_rowid_", "oid"}
+
+// Converted is SQL for a value as a column of some type would hold it.
+func Converted(value, declared string) string {
+	affinity := strings.Replace(Affinity(declared), "INTEGER", "NUMERIC", 1)
+	if affinity == "BLOB" {
+		return value
+	}
+	cast := "CAST(" + value + " AS " + affinity + ")"
+	return "iif(" + cast + " = +" + value + ", " + cast + ", " + value + ")"
+}

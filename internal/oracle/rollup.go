@@ -44,14 +44,19 @@ func (s Scale) Rollup(items []Item[int64]) ([]int64, error) {
 	return arithmetic[int64]{addIntegers, s.multiply, Limit}.rollup(items)
 }
 
-func (a arithmetic[N]) rollup(items []Item[N]) ([]N, error) {
+// bottomUp lists the items with each after its children.
+func bottomUp[N Number](items []Item[N]) ([]Node, error) {
 	var arcs []Arc
 	for node, item := range items {
 		for _, part := range item.Parts {
 			arcs = append(arcs, Arc{Src: Node(node), Dst: part.Child})
 		}
 	}
-	order, err := NewGraph(len(items), arcs).BottomUp()
+	return NewGraph(len(items), arcs).BottomUp()
+}
+
+func (a arithmetic[N]) rollup(items []Item[N]) ([]N, error) {
+	order, err := bottomUp(items)
 	if err != nil {
 		return nil, err
 	}
