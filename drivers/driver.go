@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -48,6 +49,8 @@ type Catalog interface {
 	// identifies reports whether no two rows of a table can share a column's value, or share it and a tenant.
 	identifies(ctx context.Context, tx *Tx, table Table, column, tenant string) (bool, error)
 	indexes(ctx context.Context, tx *Tx, table Table) ([]index, error)
+	// typesOf describes a column of a query, by one column or by several that must all fit together.
+	typesOf(ctx context.Context, tx *Tx, stage *query.Stage, field query.Field) ([]Column, error)
 	// detached reports whether nothing of the view reads or watches a source's table.
 	detached(ctx context.Context, tx *Tx, view View, role catalog.Role) (bool, error)
 	complete(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source, tables []Table, schema *catalog.Schema) error
@@ -57,7 +60,8 @@ type Catalog interface {
 type Runtime interface {
 	// Call returns the statement that calls an entry point. The argument is SQL, or empty.
 	Call(view View, entry, argument string) string
-	// Path returns a query for the nodes of a path as JSON, and their distances as text. The arguments are SQL.
+	// Path returns a query for the nodes of a path as JSON, and their distances as text. The arguments are
+	// SQL, and list the parts of a composite key.
 	Path(view View, tenant, from, to string) string
 	// Measure runs a write and reports what maintaining the view took.
 	Measure(ctx context.Context, tx *Tx, view View, write func() error) (Effort, error)

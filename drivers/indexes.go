@@ -3,6 +3,7 @@ package drivers
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -47,18 +48,20 @@ func served(ctx context.Context, tx *Tx, table Table, source catalog.Source, chi
 	}
 	indexes, err := tx.indexes(ctx, tx, table)
 	return slices.ContainsFunc(indexes, func(i index) bool {
-		leading := i.columns[:min(len(keys), len(i.columns))]
-		switch {
-		case strings.Contains(i.name, "__") && strings.HasSuffix(i.name, source.Role.Index()):
-			return false // It goes with some view.
-		case source.Tenant != "" && leading[0] != keys[0]:
-			return false // A rebuild reads tenant by tenant.
-		case slices.ContainsFunc(leading, func(column string) bool { return !slices.Contains(keys, column) }):
-			return false
-		default:
-			return len(union(nil, leading)) == len(keys) || (i.identifies && len(leading) == len(i.columns))
-		}
+		// A rebuild reads tenant by tenant.
+		return i.serves(keys) && (source.Tenant == "" || i.columns[0] == keys[0])
 	}), err
+}
+
+var ofSomeView = regexp.MustCompile(`__[a-z]+\d*_index\d*$`)
+
+// serves reports whether the index finds the rows that have given values in some columns. One of a view goes with that.
+func (i index) serves(keys []string) bool {
+	leading := i.columns[:min(len(keys), len(i.columns))]
+	if ofSomeView.MatchString(i.name) || slices.ContainsFunc(leading, func(column string) bool { return !slices.Contains(keys, column) }) {
+		return false
+	}
+	return len(union(nil, leading)) == len(keys) || (i.identifies && len(leading) == len(i.columns))
 }
 
 func (Postgres) indexes(ctx context.Context, tx *Tx, table Table) ([]index, error) {

@@ -35,6 +35,8 @@ type Column struct {
 	// composite is set for a row type, virtual for a column that PostgreSQL computes on each read, and generated for any
 	// that SQLite computes.
 	composite, virtual, generated bool
+	// These are for a column of a query. A literal takes the type of other keys, and anyCollation their collation.
+	literal, anyCollation bool
 }
 
 // Column finds a column by name.
@@ -97,27 +99,9 @@ var errNoTable = errors.New("not a table")
 func notATable(name naming.Name, isView bool) error {
 	what, advice := "not an ordinary, permanent table", "name the table that holds the rows"
 	if isView {
-		what, advice = "a view", "name the table that it reads, and put its filter in --where"
+		what, advice = "a view", "name the table that it reads, and put its filter in --where, or give its SELECT as --query"
 	}
 	return failure.As(errNoTable, fmt.Errorf("%s is %s, so triggers cannot see every change to it; %s", name, what, advice))
-}
-
-// keyFamily is a set of columns that must hold the same sort of key.
-type keyFamily struct {
-	first Column
-	place string
-}
-
-func (f *keyFamily) add(table Table, column Column) error {
-	place := table.Name.String() + "." + column.Name
-	if f.place == "" {
-		f.first, f.place = column, place
-	}
-	if f.first.family != column.family || f.first.collation != column.collation {
-		return fmt.Errorf("key types do not match: %s is %q and %s is %q; give both the same type and collation",
-			f.place, f.first.declaration(), place, column.declaration())
-	}
-	return nil
 }
 
 // Inspect checks a definition against the database and reads what its SQL depends on.
@@ -167,55 +151,27 @@ func generate(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name string
 }
 
 func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, outline catalog.Outline) (catalog.Schema, error) {
-	sources := outline.Sources
 	var schema catalog.Schema
-	var nodes, rules, tenants keyFamily
 	var tables []Table
-	for _, source := range sources {
+	for _, source := range outline.Sources {
 		table, err := tx.Table(ctx, tx, source.Table)
+		placement := catalog.Placement{Table: table.Name}
+		if source.Joined != nil && errors.Is(err, errNoTable) {
+			err = failure.As(errNoTable, fmt.Errorf("query: %s is a view or no ordinary, permanent table, so triggers cannot see every change to it; "+
+				"name the tables that hold its rows, and join those in the query", source.Table))
+		} else if source.Joined != nil && err == nil {
+			err = describeJoined(ctx, tx, table, source, &placement)
+		}
 		if err != nil {
 			return schema, err
 		}
-		tables, schema.Tables = append(tables, table), append(schema.Tables, catalog.Placement{Table: table.Name})
-		src, dst, weight := &nodes, &nodes, &schema.Weight
-		if source.SrcIsRule {
-			src = &rules
-		}
-		if source.DstIsRule {
-			dst = &rules
-		}
-		if source.Role == catalog.Values {
-			weight = &schema.Value
-		}
-		for _, use := range []struct {
-			option, name string
-			keys         *keyFamily
-			number       *string
-		}{
-			{"the tenant", source.Tenant, &tenants, nil}, {"a key", source.Src, src, nil}, {"a key", source.Dst, dst, nil},
-			{"a weight or value", source.Weight, nil, weight}, {"reverse-weight", source.ReverseWeight, nil, &schema.ReverseWeight},
-			{"aggregate-column", source.Aggregate, nil, nil},
-		} {
-			if use.name == "" {
-				continue
-			}
-			column, err := table.option(use.option, use.name)
-			if err == nil && use.keys != nil {
-				err = use.keys.add(table, column)
-			}
-			if err != nil {
-				return schema, err
-			}
-			if use.number != nil {
-				*use.number = column.Type
-			}
-		}
+		tables, schema.Tables = append(tables, table), append(schema.Tables, placement)
 	}
-	if tenants.first.composite {
-		return schema, fmt.Errorf("tenant: %s %s", tenants.place, failure.CompositeTenant)
+	outline, plan, err := planned(ctx, tx, outline, schema, tables)
+	if err != nil {
+		return schema, err
 	}
-	schema.Key, schema.Rule, schema.Tenant = nodes.first.declaration(), rules.first.declaration(), tenants.first.declaration()
-	var err error
+	sources := outline.Sources
 	if outline.Forests {
 		if schema.Child, err = uniqueEnd(ctx, tx, tables[0], sources[0]); err != nil {
 			return schema, err
@@ -225,8 +181,19 @@ func inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition, outline 
 	schema.Child = outline.Child(schema, definition.Forest)
 	err = tx.complete(ctx, tx, definition, sources, tables, &schema)
 	schema.Child = outline.Child(schema, definition.Forest)
+	// Citus would refuse some queries in its own words, so they are run only now.
+	if err == nil {
+		err = readQueries(ctx, tx, plan)
+	}
+	if err == nil {
+		err = findTypes(ctx, tx, sources, tables, plan, &schema)
+	}
 	for i := 0; i < len(tables) && err == nil; i++ {
-		schema.Tables[i].Served, err = served(ctx, tx, tables[i], sources[i], schema.Child)
+		if joined := sources[i].Joined; joined != nil {
+			schema.Tables[i].Serves, err = serves(ctx, tx, tables[i], joined)
+		} else {
+			schema.Tables[i].Served, err = served(ctx, tx, tables[i], sources[i], schema.Child)
+		}
 	}
 	return schema, err
 }

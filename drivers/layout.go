@@ -2,8 +2,10 @@ package drivers
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -31,12 +33,54 @@ func (v View) KeyColumn(space string) (part, column string) {
 	return space, "key"
 }
 
-// Keys is a relation with each key of a space once, in its column key. It needs an alias.
+// Keys is a relation with each key of a space once, in the KeyColumns. It needs an alias.
 func (v View) Keys(space string) string {
+	if v.Composite() {
+		same := ""
+		if v.Tenanted() {
+			same = " AND k.tenant = n.tenant"
+		}
+		return "(SELECT n.*, " + strings.Join(v.KeyColumns("k."), ", ") + " FROM " + v.Object(space) + " AS n LEFT JOIN " +
+			v.Object(catalog.Keys) + " AS k ON k.id = n.key" + same + ")"
+	}
 	if !v.Forest() {
 		return v.Object(space)
 	}
 	return "(SELECT *, dst AS key FROM " + v.Object(v.Result) + " WHERE hops = 0 AND " + catalog.Always("hops", 0) + " AND " + v.Live(v.Result) + ")"
+}
+
+// KeyColumns lists the columns of Keys that hold a key, each after a prefix.
+func (v View) KeyColumns(prefix string) (columns []string) {
+	for i := range v.Definition.Key {
+		columns = append(columns, prefix+catalog.KeyPart(i+1))
+	}
+	if columns == nil {
+		return []string{prefix + "key"}
+	}
+	return columns
+}
+
+// Shown lists the columns in which the public view shows a key, quoted where need be.
+func (v View) Shown(alias, name string) (columns []string) {
+	for _, part := range v.Definition.Key {
+		columns = append(columns, alias+naming.Ident(name+"_"+part))
+	}
+	if columns == nil {
+		return []string{alias + name}
+	}
+	return columns
+}
+
+// KeyJSON turns the columns of a key into JSON text: an array, if it has parts. A NULL part gives NULL.
+func (v View) KeyJSON(spelling Spelling, columns []string) string {
+	parts := make([]string, len(columns))
+	for i, column := range columns {
+		parts[i] = spelling.KeyJSON(column)
+	}
+	if !v.Composite() {
+		return parts[0]
+	}
+	return "'[' || " + strings.Join(parts, " || ',' || ") + " || ']'"
 }
 
 // IDColumn is the column of Keys that holds what the other tables store.

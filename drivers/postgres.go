@@ -25,7 +25,7 @@ func (p Postgres) Path(view View, tenant, from, to string) string {
 	if tenant != "" {
 		tenant += ", "
 	}
-	return fmt.Sprintf("SELECT %s, distance::text FROM %s(%s%s, %s) ORDER BY step", p.KeyJSON("node"), view.Object("path"), tenant, from, to)
+	return fmt.Sprintf("SELECT %s, distance::text FROM %s(%s%s, %s) ORDER BY step", view.KeyJSON(p, view.Shown("", "node")), view.Object("path"), tenant, from, to)
 }
 
 // Measure implements Runtime. Each run of the maintenance appends its counts to a setting.

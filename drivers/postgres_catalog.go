@@ -24,6 +24,9 @@ func catalogued(name naming.Name) string {
 	return "(" + naming.PostgresLiteral(name.Schema) + ", " + naming.PostgresLiteral(name.Name) + ")"
 }
 
+// typeFamily is the same for two types t whose keys fit together.
+const typeFamily = "CASE WHEN t.typname IN ('int2', 'int4', 'int8') THEN 'int8' WHEN t.typname = 'varchar' THEN 'text' ELSE t.typname END"
+
 // Table implements Catalog.
 func (Postgres) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error) {
 	var table Table
@@ -51,7 +54,7 @@ func (Postgres) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, err
 			UNION ALL
 			SELECT attnum, attname, t.typbasetype, t.typtypmod, attcollation, attgenerated FROM base JOIN pg_type AS t ON t.oid = base.type AND t.typtype = 'd')
 		SELECT attname, format_type(type, modifier), t.typcategory = 'S',
-			CASE WHEN t.typname IN ('int2', 'int4', 'int8') THEN 'int8' WHEN t.typname = 'varchar' THEN 'text' ELSE t.typname END,
+			`+typeFamily+`,
 			coalesce((SELECT quote_ident(collname) FROM pg_collation WHERE oid = attcollation AND collname <> 'default'), ''),
 			t.typtype = 'c', attgenerated = 'v'
 		FROM base JOIN pg_type AS t ON t.oid = base.type AND t.typtype <> 'd' ORDER BY attnum`,
@@ -79,7 +82,7 @@ func (Postgres) complete(ctx context.Context, tx *Tx, definition sqlgen.Definiti
 			}
 		}
 	}
-	schema.Distributed, err = distributed(ctx, tx, definition, tables)
+	schema.Distributed, err = distributed(ctx, tx, definition, sources, tables)
 	return err
 }
 
@@ -99,7 +102,7 @@ func (Postgres) identifies(ctx context.Context, tx *Tx, table Table, column, ten
 }
 
 // distributed reports whether Citus spreads the tables, and refuses any layout but colocation by tenant.
-func distributed(ctx context.Context, tx *Tx, definition sqlgen.Definition, tables []Table) (bool, error) {
+func distributed(ctx context.Context, tx *Tx, definition sqlgen.Definition, sources []catalog.Source, tables []Table) (bool, error) {
 	var citus bool
 	if err := tx.Row(ctx, "SELECT to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL", &citus); err != nil || !citus {
 		return false, err
@@ -118,7 +121,9 @@ func distributed(ctx context.Context, tx *Tx, definition sqlgen.Definition, tabl
 			return false, err
 		case group != 0 && column == "":
 			return false, fmt.Errorf("table %s is a Citus table with no distribution column; distribute it by the tenant column, or undistribute it", table.Name)
-		case group != 0 && column != definition.Tenant:
+		case group != 0 && column != sources[i].Tenant && sources[i].Joined != nil && definition.Tenant != "":
+			return false, errors.New("query: " + failure.NotColocated(table.Name.String()))
+		case group != 0 && column != sources[i].Tenant:
 			return false, fmt.Errorf("table %s is distributed by %q, and one graph cannot span workers; set tenant to that column, or distribute the table by the tenant", table.Name, column)
 		case partitioned:
 			return false, fmt.Errorf("table %s is both distributed and partitioned, and triggers would miss writes to its partitions; use a table without partitions", table.Name)

@@ -46,7 +46,7 @@ func (Postgres) Triggers(ctx context.Context, tx *Tx, view View, source Source) 
 	renamed.Table.Schema = source.Stored.Table.Schema
 	if view.Schema.Distributed && view.Format == 1 && renamed != source.Stored {
 		problems = append(problems, fmt.Sprintf("%s or one of its columns was renamed, and the workers read it by its old name", source.Table))
-	} else if !slices.Equal(source.Keys(), source.Stored.Keys()) {
+	} else if !slices.Equal(source.Keys(), source.Stored.Keys()) || source.Tenant != source.Stored.Tenant {
 		problems = append(problems, fmt.Sprintf("a key column of %s was renamed, and the triggers read it by its old name", source.Table))
 	}
 	return problems, nil

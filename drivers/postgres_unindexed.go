@@ -16,7 +16,7 @@ func WithoutIndexes(ctx context.Context, tx *Tx, view View, load func() error) e
 	if view.Dialect != sqlgen.Postgres || view.Tenanted() {
 		return load()
 	}
-	if large, err := tx.Strings(ctx, "SELECT 'large' FROM "+view.Object(catalog.Arcs.Reader())+" LIMIT 1 OFFSET "+worthwhile); err != nil {
+	if large, err := tx.Strings(ctx, "SELECT 'large' FROM "+view.Object(view.firstRows())+" LIMIT 1 OFFSET "+worthwhile); err != nil {
 		return err
 	} else if large == nil {
 		return load()
@@ -55,6 +55,14 @@ func WithoutIndexes(ctx context.Context, tx *Tx, view View, load func() error) e
 
 // searchedByStaging is true of the frame's own tables, and of the keys that have to be given numbers.
 func (v View) searchedByStaging(part string) bool {
-	return slices.Contains([]string{"graph", "size", "log"}, part) ||
-		slices.ContainsFunc(v.Carried, func(key catalog.Carried) bool { return key.Space == part })
+	return slices.Contains([]string{"graph", "size", "log", catalog.Keys}, part) ||
+		slices.ContainsFunc(v.Carried, func(key catalog.Carried) bool { return key.Space == part && key.Part == "" })
+}
+
+// firstRows is the part that reads the user's rows of arcs.
+func (v View) firstRows() string {
+	if v.Outline.Feeds[0].Query != nil {
+		return catalog.Arcs.Query()
+	}
+	return catalog.Arcs.Reader()
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -33,6 +34,8 @@ type Source struct {
 	displaced string
 	// bound is for Placement.Bound.
 	bound string
+	// rows stands in for the table of a feed that is a query.
+	rows string
 }
 
 // trace is what the database has made of a source's reader, which follows renames. It is zero if there is none.
@@ -49,7 +52,7 @@ type trace struct {
 	usurped bool
 }
 
-var origin = regexp.MustCompile(`("(?:[^"]|"")+"|[^\s.,"]+) AS origin_(\d)`)
+var origin = regexp.MustCompile(`("(?:[^"]|"")+"|[^\s.,"]+) AS origin_(\d+)`)
 
 // Sources follows the tables and columns of a view through any renames. But a
 // table or column that has taken over a defined name is the one that the user means.
@@ -60,7 +63,7 @@ func Sources(ctx context.Context, tx *Tx, view View) ([]Source, error) {
 		if err != nil {
 			return nil, err
 		}
-		source := Source{Source: stored, Stored: stored, Condition: stored.Where, Forbidden: traced.forbidden, Redefinable: traced.redefinable}
+		source := Source{Source: stored.Clone(), Stored: stored, Condition: stored.Where, Forbidden: traced.forbidden, Redefinable: traced.redefinable}
 		table, err := findTable(ctx, tx, view.tableNames(stored, traced.table)...)
 		if err != nil {
 			return nil, err
@@ -72,6 +75,11 @@ func Sources(ctx context.Context, tx *Tx, view View) ([]Source, error) {
 		default:
 			source.follow(table, traced)
 			source.Attached, source.Indexed = !traced.rebuilt && source.displaced == "", traced.indexed
+		}
+		if source.Joined != nil {
+			if source.Indexed, err = hasIndexes(ctx, tx, view, source); err != nil {
+				return nil, err
+			}
 		}
 		sources = append(sources, source)
 	}
@@ -111,7 +119,7 @@ func findTable(ctx context.Context, tx *Tx, names ...naming.Name) (Table, error)
 func (s *Source) follow(table Table, traced trace) {
 	columns := s.Columns()
 	for _, m := range origin.FindAllStringSubmatch(traced.reader, -1) {
-		i, _ := strconv.Atoi(m[2]) // It is a digit.
+		i, _ := strconv.Atoi(m[2]) // It is digits.
 		if i >= len(columns) || *columns[i] == "" {
 			continue
 		}
@@ -121,6 +129,11 @@ func (s *Source) follow(table Table, traced trace) {
 			*columns[i] = now
 		} else {
 			s.displaced = "column " + now
+		}
+	}
+	if joined := s.Joined; joined != nil {
+		for i, name := range joined.Noted {
+			joined.Noted[i] = joined.Read[slices.Index(joined.Was, name)]
 		}
 	}
 	switch meant, read := table.named(s.Where), table.named(traced.predicate); {
@@ -186,8 +199,18 @@ func Reinspect(ctx context.Context, tx *Tx, view View, sources []Source) (catalo
 	}
 	definition := Current(view, sources)
 	definition.Name = view.Name.String()
+	resolved, err := definition.Resolve()
+	if err != nil {
+		return catalog.Schema{}, err
+	}
 	outline := view.Outline
-	outline.Sources = located
+	outline.Feeds, outline.Sources = resolved.Outline().Feeds, located
+	for i, source := range resolved.Outline().Sources {
+		// Its queries now have the new names.
+		if source.Joined != nil {
+			located[i].Joined = source.Joined
+		}
+	}
 	schema, err := inspect(ctx, tx, definition, outline)
 	keepConditions(schema, located, sources)
 	if errors.Is(err, failure.ErrNotFound) {

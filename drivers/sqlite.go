@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"regexp"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
@@ -36,14 +37,16 @@ func (s SQLite) Path(view View, tenant, from, to string) string {
 	if view.Scale > 0 {
 		distance = fmt.Sprintf("rtrim(rtrim(printf('%%.%df', %s), '0'), '.')", view.Scale, distance)
 	}
+	key := func(alias, name string) string { return "(" + strings.Join(view.Shown(alias, name), ", ") + ")" }
 	return fmt.Sprintf(`
 		WITH RECURSIVE walk AS (
-			SELECT r.dst, r.distance, r.hops, r.parent FROM %[1]s AS r WHERE r.src = %[2]s AND r.dst = %[3]s%[4]s
+			SELECT r.* FROM %[1]s AS r WHERE %[8]s = (%[2]s) AND %[9]s = (%[3]s)%[4]s
 			UNION ALL
-			SELECT r.dst, r.distance, r.hops, r.parent FROM walk CROSS JOIN %[1]s AS r
-			WHERE r.src = %[2]s AND r.dst = walk.parent AND r.hops < walk.hops%[4]s)
+			SELECT r.* FROM walk CROSS JOIN %[1]s AS r
+			WHERE %[8]s = (%[2]s) AND %[9]s = %[10]s AND r.hops < walk.hops%[4]s)
 		SELECT %[5]s, CAST(%[6]s AS text) FROM walk ORDER BY %[7]s`,
-		view.Object("route"), from, to, tenant, s.KeyJSON("dst"), distance, order)
+		view.Object("route"), from, to, tenant, view.KeyJSON(s, view.Shown("", "dst")), distance, order,
+		key("r.", "src"), key("r.", "dst"), key("walk.", "parent"))
 }
 
 // Measure implements Runtime. The triggers keep running totals.

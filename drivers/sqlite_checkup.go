@@ -88,11 +88,30 @@ func (s SQLite) examine(ctx context.Context, tx *Tx, view View, sources []Source
 		}
 	}
 	for _, source := range sources {
+		if err := s.examineJoined(ctx, tx, view, source, c); err != nil {
+			return err
+		}
 		if err := s.examineWrites(ctx, tx, view, source, c); err != nil {
 			return err
 		}
 	}
 	return examineStatistics(ctx, tx, view, c)
+}
+
+// examineJoined looks for a column that is no longer compared as the view's copies of it are.
+func (s SQLite) examineJoined(ctx context.Context, tx *Tx, view View, source Source, c *Checkup) error {
+	if source.Joined == nil {
+		return nil
+	}
+	table, err := s.Table(ctx, tx, source.Table)
+	for _, was := range view.placement(source.Role).Columns {
+		declared, collation, _ := strings.Cut(was.Type, "COLLATE ")
+		now, missing := table.Column(was.Name)
+		if missing == nil && slices.Contains(source.Joined.Read, was.Name) && (now.family != sqliteFamily(strings.TrimSpace(declared)) || now.collation != collation) {
+			c.misfit("column %s.%s is %q, and the view was made for the type and collation %q", source.Table, was.Name, now.declaration(), was.Type)
+		}
+	}
+	return err
 }
 
 func examineStatistics(ctx context.Context, tx *Tx, view View, c *Checkup) error {
@@ -131,7 +150,7 @@ func (s SQLite) examineWrites(ctx context.Context, tx *Tx, view View, source Sou
 		// The key of a lookup must be whole: a longer one finds fewer rows.
 		lookup := regexp.QuoteMeta(squeezed("WHERE "+catalog.InTheWay(k.columns))) + `(;|and e \. [^=]+ is not null ;)`
 		found, _ := regexp.MatchString(lookup, squeezed(trigger)) // A name that is not UTF-8 is not found.
-		return !k.holds(table, noted(source.Source, view.Schema.Child, view.Definition.Mode)) && (k.opaque || !found)
+		return !k.holds(table, noted(source.Source, view.Schema.Child, view.Definition.Mode), source.Joined != nil) && (k.opaque || !found)
 	}
 	if counts {
 		c.note("the triggers do not know every unique key of %s, so each write counts its rows; "+

@@ -22,7 +22,7 @@ func (SQLite) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition
 			return err
 		}
 		place := &schema.Tables[i]
-		place.Tested = mentioned(tables[i], source.Where)
+		place.Tested = mentioned(tables[i], source.FreeText())
 		if place.Keys, err = tx.Strings(ctx, "SELECT DISTINCT signature FROM ("+catalog.KeySignatures(tables[i].Name.Name)+") ORDER BY 1"); err != nil {
 			return err
 		}
@@ -37,7 +37,7 @@ func (SQLite) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition
 				}
 			}
 			switch {
-			case key.holds(tables[i], noted(source, schema.Child, definition.Mode)):
+			case key.holds(tables[i], noted(source, schema.Child, definition.Mode), source.Joined != nil):
 				// The row that it removes is reread anyway, as long as a change of the key leaves a note.
 				place.Tested = union(place.Tested, key.reads(tables[i]))
 			case key.opaque:
@@ -69,7 +69,7 @@ func named(table Table, source catalog.Source, keys []uniqueKey) []string {
 			read = append(read, found.Name)
 		}
 	}
-	columns := union(union(nil, read), mentioned(table, source.Where))
+	columns := union(union(nil, read), mentioned(table, source.FreeText()))
 	for _, key := range keys {
 		columns = union(columns, key.reads(table))
 	}
@@ -137,10 +137,11 @@ func (k uniqueKey) has(column Column) bool {
 	})
 }
 
-func (k uniqueKey) holds(table Table, names []string) bool {
+// holds reports whether two rows that share the key are equal in some columns. Anchors are compared bytewise.
+func (k uniqueKey) holds(table Table, names []string, bytewise bool) bool {
 	return !slices.ContainsFunc(names, func(name string) bool {
 		column, err := table.Column(name)
-		return err != nil || !k.has(column)
+		return err != nil || !k.has(column) || (bytewise && column.collation != "")
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -21,6 +22,8 @@ type View struct {
 	Label string
 	// Outline is what the view's kind reads and holds.
 	Outline catalog.Outline
+	// Plan has no stages unless the view has a query.
+	Plan *query.Plan
 }
 
 // NewView describes the view that a manifest's script installs.
@@ -36,8 +39,19 @@ func newView(manifest sqlgen.Manifest, resolved sqlgen.Resolved) View {
 	} else {
 		name.Schema, name.Private = manifest.Schema.Namespace, manifest.Definition.PrivateSchema
 	}
-	return View{manifest, name, manifest.Definition.Name, resolved.Outline()}
+	outline, plan, err := query.Complete(resolved.Outline(), manifest.Schema, manifest.Dialect == sqlgen.Postgres)
+	if err != nil {
+		// No such view can have been installed.
+		plan = &query.Plan{}
+	}
+	return View{manifest, name, manifest.Definition.Name, outline, plan}
 }
+
+// Staged reports whether some of the view's rows come by way of a stage.
+func (v View) Staged() bool { return v.Plan.Stages != nil }
+
+// Composite reports whether the view's keys have parts.
+func (v View) Composite() bool { return len(v.Definition.Key) > 0 }
 
 // Object returns the quoted name of one of the view's objects.
 func (v View) Object(part string) string { return v.Name.Part(part).SQL() }

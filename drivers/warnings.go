@@ -25,7 +25,11 @@ func Warnings(ctx context.Context, tx *Tx, view View, sources []Source) ([]strin
 	if err != nil {
 		return nil, err
 	}
-	warnings := []string{mixed, view.rounding(), view.shortened()}
+	unlike, err := unlikeJoin(ctx, tx, view, sources)
+	if err != nil {
+		return nil, err
+	}
+	warnings := []string{mixed, unlike, view.rounding(), view.shortened()}
 	for _, source := range sources {
 		exposure, err := tx.exposure(ctx, tx, view, source)
 		if err != nil {
@@ -80,7 +84,7 @@ func mixedKeys(ctx context.Context, tx *Tx, sources []Source) (string, error) {
 				first, firstOrigin = column, found
 			case !strings.EqualFold(found.table.String(), firstOrigin.table.String()):
 				return fmt.Sprintf("%s refers to %s and %s to %s, which are different tables, so a row of each with the same key is one node; "+
-					"if their keys can overlap, add generated columns that put a prefix before each, and name those",
+					"if their keys can overlap, give a query that selects a type beside each, with --key type,id",
 					first, firstOrigin.table, column, found.table), nil
 			}
 		}

@@ -132,3 +132,42 @@ func TestCitusWorkerKilled(t *testing.T) {
 		db.Exact("later")
 	}
 }
+
+func TestCitusRandomQueries(t *testing.T) {
+	cluster := testdb.Citus(t)
+	for i := range uint64(2 * len(queryShapes)) {
+		t.Run(fmt.Sprintf("seed=%d", *firstSeed+i), func(t *testing.T) {
+			s := drawJoinery(cluster.Schema(t), *firstSeed+i, true).scenario
+			if s.Mode = sqlgen.Immediate; s.oneIn(2) {
+				s.Mode = sqlgen.Deferred
+			}
+			tr := newTrial(t, s)
+			tr.play(statementsPerScenario / 2)
+			s.db.Exec("TRUNCATE t2")
+			s.joins.mend()
+			s.db.Refresh("v")
+			tr.compare(false)
+			must(t, s.db.Views.Detach(t.Context(), "v"))
+			repair(t, s.db, "v")
+			s.db.Exact("v")
+			must(t, s.db.Views.Drop(t.Context(), "v"))
+		})
+	}
+}
+
+func TestCitusRefusesAQueryThatIsNotColocated(t *testing.T) {
+	db := testdb.Citus(t).Schema(t)
+	db.Exec(loadTables, "CREATE TABLE copied (LIKE e)", "CREATE TABLE apart (LIKE e)", "CREATE TABLE own (LIKE e)", "SELECT create_reference_table('copied')",
+		"SELECT create_distributed_table('e', 'tenant')", "SELECT create_distributed_table('side', 'tenant')",
+		"SELECT create_distributed_table('apart', 'tenant', colocate_with => 'none')")
+	for join, message := range map[string]string{
+		"side s ON s.id = e.id":                           "not colocated",
+		"side s ON s.id = e.tenant":                       "not colocated",
+		"apart s ON s.tenant = e.tenant AND s.id = e.id":  "not colocated",
+		"own s ON s.tenant = e.tenant AND s.id = e.id":    "not colocated",
+		"copied s ON s.tenant = e.tenant AND s.id = e.id": "no distribution column",
+	} {
+		_, err := db.Views.Create(t.Context(), with(queried("SELECT e.tenant, e.src, s.dst FROM e JOIN "+join), tenanted))
+		wantError(t, err, message)
+	}
+}

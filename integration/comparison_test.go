@@ -23,13 +23,13 @@ func wantExact(t *testing.T, db *testdb.DB, name string) {
 }
 
 func (tr *trial) readView() map[pair]shownRow {
-	key := func(column string) string { return "lower(CAST(" + column + " AS text))" }
+	key := func(column string) string { return "lower(CAST(" + tr.keyOf(column) + " AS text))" }
 	columns := map[sqlgen.Kind]string{
 		sqlgen.Closure:    key("src") + ", " + key("dst") + ", hops, hops, NULL",
 		sqlgen.Distance:   key("src") + ", " + key("dst") + ", distance, hops, NULL",
 		sqlgen.Tree:       key("src") + ", " + key("dst") + ", distance, hops, " + key("parent"),
 		sqlgen.Schedule:   key("node") + ", '', value, 0, NULL",
-		sqlgen.Rollup:     key("node") + ", '', total, 0, NULL",
+		sqlgen.Rollup:     key("node") + ", '', total, CASE WHEN total IS NULL THEN 1 ELSE 0 END, NULL",
 		sqlgen.Derivation: key("node") + ", '', cost, 0, NULL",
 	}[tr.Kind]
 	tenant := "0"

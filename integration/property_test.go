@@ -26,6 +26,9 @@ func TestRandomForests(t *testing.T) {
 	playScenarios(t, *forests, func(db *testdb.DB, seed uint64) *scenario { return newScenarioOf(forestShape, db, seed) })
 }
 
+// TestRandomQueries compares with the database's own run of the query, and the reference on its rows.
+func TestRandomQueries(t *testing.T) { playScenarios(t, *queries, newQueryScenario) }
+
 func playScenarios(t *testing.T, statements int, draw func(*testdb.DB, uint64) *scenario) {
 	for name, open := range map[string]func(testing.TB) *testdb.DB{"sqlite": testdb.SQLite, "postgres": testdb.Postgres} {
 		for i := range uint64(statements / statementsPerScenario) {
@@ -60,17 +63,22 @@ func newTrial(t *testing.T, s *scenario) *trial {
 			t.Logf("%s, keys %s, weights %s, after:\n%.1500s", definition, s.keyType(), s.weightType(), strings.Join(tr.history[max(0, len(tr.history)-3):], ";\n"))
 		}
 	})
-	s.createTables()
+	if s.joins != nil {
+		s.joins.createTables()
+		s.joins.seed()
+	} else {
+		s.createTables()
+	}
 	if s.oneIn(4) {
 		s.PrivateSchema = fmt.Sprint("inner", s.Uint32())
 	}
 	for _, table := range []string{"e", "side"} {
-		if s.hub || !s.oneIn(4) {
+		if s.joins == nil && (s.hub || !s.oneIn(4)) {
 			tr.seed(table)
 		}
 	}
 	tr.install()
-	if tr.rewrites = !s.distributed && s.oneIn(6); tr.rewrites {
+	if tr.rewrites = !s.distributed && s.joins == nil && s.oneIn(6); tr.rewrites {
 		s.addUserTrigger()
 	}
 	tr.compare(false)
@@ -104,6 +112,9 @@ func (tr *trial) install() {
 		schema = &inspected
 	default:
 		tr.KeyType, tr.RuleType, tr.WeightType, tr.TenantType, tr.Citus = tr.keyType(), tr.keyType(), tr.weightType(), "integer", tr.distributed
+		if tr.Key != nil {
+			tr.KeyType = "text, " + tr.KeyType
+		}
 	}
 	script, err := sqlgen.Generate(tr.Definition, tr.db.Views.Dialect(), schema)
 	must(tr.t, err)
@@ -151,7 +162,7 @@ func (s *scenario) send(statement string) error {
 func (s *scenario) try(statement string) error {
 	err := s.send(statement)
 	if err == nil || strings.Contains(err.Error(), "SQLSTATE 23") || strings.Contains(err.Error(), "constraint failed: e.") ||
-		strings.Contains(err.Error(), "constraint failed: side.") || strings.Contains(err.Error(), "FOREIGN KEY") {
+		strings.Contains(err.Error(), "constraint failed: side.") || strings.Contains(err.Error(), "constraint failed: t") || strings.Contains(err.Error(), "FOREIGN KEY") {
 		return nil
 	}
 	return err
@@ -252,6 +263,10 @@ func (tr *trial) playDeferred(w write) {
 	}
 	if tr.Tenant == "" && !maps.Equal(tr.shown, tr.readView()) {
 		tr.t.Fatal("a failed refresh changed the view")
+	}
+	if tr.joins != nil {
+		tr.joins.mend()
+		return
 	}
 	for modulus := 5; !ok; modulus-- {
 		tr.db.Exec(fmt.Sprintf("DELETE FROM e WHERE id %% %d = 0 OR weight < 0 OR src = dst", modulus))

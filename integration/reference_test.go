@@ -31,6 +31,8 @@ func (c cost) less(o cost) bool {
 type link struct {
 	tenant, src, dst, aggregate string
 	weight                      float64
+	// blank is set for a node's row with no value.
+	blank bool
 }
 
 // world is the user's tables at one moment.
@@ -66,6 +68,26 @@ func (s *scenario) round(amount float64) float64 {
 
 func (s *scenario) tenantColumn() string { return cmp.Or(s.Tenant, "0") }
 
+// keyOf is SQL for the key in a column, with commas between any parts.
+func (s *scenario) keyOf(column string) string {
+	if s.Key == nil || column == "" {
+		return column
+	}
+	parts := make([]string, len(s.Key))
+	for i, part := range s.Key {
+		parts[i] = "CAST(" + column + "_" + part + " AS text)"
+	}
+	return strings.Join(parts, " || ',' || ")
+}
+
+// rowsOf is a table, or else the database's own run of a query.
+func rowsOf(table, query string) string {
+	if query == "" {
+		return table
+	}
+	return "(" + query + "\n) AS q"
+}
+
 func (s *scenario) readWorld() world {
 	w := world{nodes: map[vertex]bool{}}
 	// A row is its tenant and four columns, any of which the table may lack.
@@ -74,9 +96,10 @@ func (s *scenario) readWorld() world {
 		for _, column := range columns {
 			query += ", lower(CAST(" + cmp.Or(column, "NULL") + " AS text))"
 		}
-		return s.db.Table(query + " FROM " + table + " WHERE " + s.tenantColumn() + " IS NOT NULL AND " + cmp.Or(where, "true"))
+		return s.db.Table(query + " FROM " + table + " WHERE " + s.tenantColumn() + " IS NOT NULL AND (" + cmp.Or(where, "true") + "\n)")
 	}
-	for _, row := range read(s.Edges+s.Rules, s.Where, cmp.Or(s.Src, s.RuleID, "src"), cmp.Or(s.Dst, s.RuleHead, "dst"), s.Weight+s.RuleCost, s.ReverseWeight) {
+	for _, row := range read(rowsOf(s.Edges+s.Rules, s.Query), s.Where, s.keyOf(cmp.Or(s.Src, s.RuleID, "src")), s.keyOf(cmp.Or(s.Dst, s.RuleHead, "dst")),
+		s.Weight+s.RuleCost, s.ReverseWeight) {
 		w.tenants = append(w.tenants, row[0])
 		w.nodes[vertex{row[0], row[1]}], w.nodes[vertex{row[0], row[2]}] = true, true
 		delete(w.nodes, vertex{row[0], "-"})
@@ -91,9 +114,9 @@ func (s *scenario) readWorld() world {
 		return w
 	}
 	rootTable, root, _ := strings.Cut(s.Roots, ".")
-	node := root + s.Node + s.InputNode
-	for _, row := range read(rootTable+s.Nodes+s.Inputs, node+" IS NOT NULL", node, s.InputRule, s.Value, s.AggregateColumn) {
-		w.side = append(w.side, link{row[0], row[1], row[2], row[4], s.round(thousandths(row[3]))})
+	node := s.keyOf(root + s.Node + s.InputNode)
+	for _, row := range read(rowsOf(rootTable+s.Nodes+s.Inputs, s.NodesQuery), "("+node+") IS NOT NULL", node, s.InputRule, s.Value, s.AggregateColumn) {
+		w.side = append(w.side, link{row[0], row[1], row[2], row[4], s.round(thousandths(row[3])), row[3] == "-"})
 	}
 	return w
 }
@@ -174,12 +197,16 @@ func (s *scenario) answer(w world) (map[pair]cost, bool) {
 		}
 		return rows, ok
 	case sqlgen.Rollup:
+		if s.Aggregate == sqlgen.Greatest || s.Aggregate == sqlgen.Least {
+			return s.extremes(w, w.withSide(all)), true
+		}
 		return s.totals(w, all), true
 	case sqlgen.Derivation:
 		return s.derivations(w), !slices.ContainsFunc(w.arcs, func(rule link) bool { return rule.weight < 0 })
 	case sqlgen.Tree:
 		all = s.roots(w)
 	case sqlgen.Closure, sqlgen.Distance:
+		all = w.withSide(all)
 	}
 	for _, source := range all {
 		best, ok := w.relax([]vertex{source}, ownWeight)
@@ -213,7 +240,7 @@ func (s *scenario) roots(w world) (roots []vertex) {
 func (s *scenario) totals(w world, all []vertex) map[pair]cost {
 	own, aggregates := map[vertex]float64{}, map[vertex][]string{}
 	for _, row := range w.side {
-		if node := (vertex{row.tenant, row.src}); s.Nodes != "" {
+		if node := (vertex{row.tenant, row.src}); s.hasSide() {
 			all, own[node] = append(all, node), own[node]+row.weight
 			if s.AggregateColumn != "" && row.aggregate != "-" {
 				aggregates[node] = append(aggregates[node], row.aggregate)
@@ -250,6 +277,30 @@ func (s *scenario) totals(w world, all []vertex) map[pair]cost {
 		}
 		return true
 	})
+	return rows
+}
+
+func (w world) withSide(nodes []vertex) []vertex {
+	for _, row := range w.side {
+		nodes = append(nodes, vertex{row.tenant, row.src})
+	}
+	return nodes
+}
+
+// extremes gives a node with no value one hop, as readView does.
+func (s *scenario) extremes(w world, all []vertex) map[pair]cost {
+	rows := map[pair]cost{}
+	for _, node := range all {
+		below, _ := w.relax([]vertex{node}, func(link) float64 { return 1 })
+		extreme := cost{hops: 1}
+		for _, row := range w.side {
+			if _, reached := below[vertex{row.tenant, row.src}]; reached && !row.blank &&
+				(extreme.hops == 1 || (row.weight > extreme.distance) == (s.Aggregate == sqlgen.Greatest)) {
+				extreme = cost{distance: row.weight}
+			}
+		}
+		rows[pair{vertex: node}] = extreme
+	}
 	return rows
 }
 

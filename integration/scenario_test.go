@@ -32,6 +32,8 @@ type scenario struct {
 	distributed             bool
 	// child is set where most rows make a forest. It is the end with one parent, and unique lists a key that ensures that.
 	child, unique string
+	// joins is set where the view reads queries, which have other tables.
+	joins *joinery
 }
 
 type keyStyle struct {
@@ -156,6 +158,9 @@ func (s *scenario) chooseKindOptions() {
 			s.ReverseWeight = "back"
 		}
 		if s.Kind != sqlgen.Tree {
+			if !s.Forest && s.oneIn(4) {
+				s.Nodes, s.Node = "side", "src"
+			}
 			return
 		}
 		s.Reverse, s.hub = s.oneIn(3), s.oneIn(4)
@@ -169,13 +174,16 @@ func (s *scenario) chooseKindOptions() {
 		if !s.oneIn(8) {
 			s.Nodes, s.Node, s.Value, s.AggregateColumn = "side", "src", "weight", pick(s, "", "aggregate")
 		}
+		if s.Nodes != "" && s.oneIn(4) {
+			s.Aggregate, s.AggregateColumn, s.Weight = pick(s, sqlgen.Greatest, sqlgen.Least), "", ""
+		}
 	case sqlgen.Derivation:
 		s.Rules, s.RuleID, s.RuleHead, s.RuleCost = "e", "src", "dst", "weight"
 		s.Inputs, s.InputRule, s.InputNode, s.Combine = "side", "dst", "src", pick(s, sqlgen.Sum, sqlgen.Max)
 	}
 }
 
-func (s *scenario) hasSide() bool { return s.Roots+s.Nodes+s.Inputs != "" }
+func (s *scenario) hasSide() bool { return s.Roots+s.Nodes+s.NodesQuery+s.Inputs != "" }
 
 func (s *scenario) keyType() string    { return s.db.Either(s.keys.postgres, s.keys.sqlite) }
 func (s *scenario) weightType() string { return s.db.Either(s.weights.postgres, s.weights.sqlite) }
@@ -188,10 +196,12 @@ func (s *scenario) primary() string {
 	return "id"
 }
 
+const foldedCollation = "CREATE COLLATION IF NOT EXISTS folded (provider = icu, locale = 'und-u-ks-level2', deterministic = false)"
+
 func (s *scenario) createTables() {
 	db, reference := s.db, ""
 	if db.Postgres && strings.Contains(s.keyType(), "folded") {
-		db.Exec("CREATE COLLATION IF NOT EXISTS folded (provider = icu, locale = 'und-u-ks-level2', deterministic = false)")
+		db.Exec(foldedCollation)
 	}
 	if !db.Postgres {
 		db.Exec("PRAGMA recursive_triggers = "+pick(s, "on", "off"), "PRAGMA foreign_keys = "+pick(s, "on", "on", "off"),

@@ -110,6 +110,9 @@ type write struct {
 }
 
 func (s *scenario) anyWrite() write {
+	if s.joins != nil {
+		return s.joins.anyWrite()
+	}
 	table := "e"
 	if s.hasSide() && s.oneIn(3) {
 		table = "side"

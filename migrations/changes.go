@@ -2,7 +2,6 @@ package migrations
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -109,12 +108,10 @@ func typeOptions(d sqlgen.Definition) declaredTypes {
 // sameTables reports whether SQL written for one schema suits the other.
 func sameTables(a, b sqlgen.Schema) bool {
 	if !a.Declared && !b.Declared {
-		// One of them has been through JSON, which forgets the difference between nil and empty.
-		first, errFirst := json.Marshal(a)
-		second, errSecond := json.Marshal(b)
-		return errFirst == nil && errSecond == nil && string(first) == string(second)
+		return a.Same(b)
 	}
-	for _, pair := range [][2]string{{a.Key, b.Key}, {a.Tenant, b.Tenant}, {a.Rule, b.Rule}, {a.Weight, b.Weight}, {a.ReverseWeight, b.ReverseWeight}, {a.Value, b.Value}} {
+	for _, pair := range [][2]string{{a.Key, b.Key}, {a.Tenant, b.Tenant}, {a.Rule, b.Rule}, {a.Weight, b.Weight}, {a.ReverseWeight, b.ReverseWeight}, {a.Value, b.Value},
+		{strings.Join(a.Parts, ","), strings.Join(b.Parts, ",")}} {
 		// Options and a database do not describe the same set of columns.
 		unknown := a.Declared != b.Declared && (pair[0] == "" || pair[1] == "")
 		if !unknown && !strings.EqualFold(strings.ReplaceAll(pair[0], " ", ""), strings.ReplaceAll(pair[1], " ", "")) {

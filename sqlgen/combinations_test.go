@@ -131,6 +131,28 @@ var (
 		only("unique-dst", func(d *definition) { d.Acyclic, d.Dst = true, uniqueColumn }),
 		only("unique-src", func(d *definition) { d.Acyclic, d.Src = true, uniqueColumn })))
 
+	// queries are joined on the tenant or not, have each form of anchor, and take each kind's other feed along.
+	queries = slices.Concat(
+		product(only("query", func(d *definition) {
+			d.Query = "SELECT e.org, e.src, f.dst, e.w FROM e JOIN f ON f.org = e.org AND e.id = f.id JOIN g ON g.org = f.org AND f.id = g.id " +
+				"WHERE lower(e.note) LIKE 'a%' UNION ALL SELECT org, src, u.value, w FROM e, json_each(e.list) AS u"
+		}), axis{
+			{"closure", func(d *definition) { d.Where, d.Nodes = "w > 1", "part" }},
+			{"tree", func(d *definition) { d.Kind, d.Weight, d.Root, d.Reverse = sqlgen.Tree, "w", []string{"1"}, true }},
+			{"greatest", func(d *definition) {
+				d.Kind, d.Aggregate, d.NodesQuery = sqlgen.Rollup, sqlgen.Greatest, "SELECT org, doc ->> 'id' AS id, 1 AS value FROM h"
+			}},
+		}),
+		only("shared-table", func(d *definition) {
+			d.Query = "SELECT e.org, e.src, f.dst FROM e LEFT JOIN f ON f.id = e.id JOIN g ON g.id = e.id"
+		}),
+		only("joined-tenant", func(d *definition) { d.Query = "SELECT f.org, e.src, f.dst FROM e JOIN f ON f.id = e.id" }),
+		only("key", func(d *definition) {
+			d.Edges, d.Nodes, d.Key, d.KeyType, d.Acyclic = "e", "part", []string{"type", "id"}, "text,integer", true
+		}))
+
+	extremes = product(onEdges(sqlgen.Rollup), nodes[1:2], values(func(d *definition, a sqlgen.Aggregate) { d.Aggregate = a }, sqlgen.Greatest, sqlgen.Least))
+
 	// combinations crosses the options that shape a program or a frame. Those
 	// that only change how a table is read are crossed with the readers.
 	combinations = slices.Concat(
@@ -141,6 +163,9 @@ var (
 		product(readers, numberTypes, scales),
 		product(slices.Concat(readers, forests), only("private-schema", func(d *definition) { d.PrivateSchema = "inner" }), modes, tenants),
 		product(readers, slices.Concat(keyTypes, others), tenant),
+		product(queries, values(func(d *definition, m sqlgen.Mode) { d.Mode = m }, sqlgen.Immediate, sqlgen.Deferred), tenants),
+		product(queries[:1], only("commit", func(d *definition) { d.Mode, d.Weight, d.PrivateSchema = sqlgen.Commit, "w", "inner" }), tenants),
+		product(extremes, numberTypes[:1], modes), product(extremes, numberTypes[4:5]), product(onEdges(sqlgen.Distance), weight, nodes[1:2], modes),
 		product(indexes, values(func(d *definition, t string) { d.KeyType = t }, "integer", "text", "uuid"), tenants))
 )
 
@@ -180,6 +205,9 @@ func (p place) describe(d definition) (definition, *sqlgen.Schema) {
 	if p.dialect == sqlgen.Postgres && d.Scale == nil {
 		schema.Namespace = "home"
 	}
+	if d.Key != nil {
+		schema.Key, schema.Parts = catalog.IDType, strings.Split(d.KeyType, ",")
+	}
 	if d.Dst == uniqueColumn {
 		schema.Child = "dst"
 	} else if d.Src == uniqueColumn {
@@ -190,6 +218,12 @@ func (p place) describe(d definition) (definition, *sqlgen.Schema) {
 		found.Opaque = p.dialect == sqlgen.SQLite && d.MaxRows != 0
 		if source.Where != "" {
 			found.Tested = []string{"note", "live"}
+		}
+		if source.Joined != nil {
+			found.Primary = []string{"id"}
+			for _, name := range strings.Fields("id org src w note") {
+				found.Columns = append(found.Columns, catalog.Column{Name: name, Type: "integer"})
+			}
 		}
 		found.Table = naming.Name{Schema: schema.Namespace, Name: source.Table.Name}
 		schema.Tables = append(schema.Tables, found)

@@ -53,6 +53,9 @@ const (
 	Sum Aggregate = "sum"
 	Min Aggregate = "min"
 	Max Aggregate = "max"
+	// Greatest and Least are for a roll-up: the extreme of the values at a node and below it.
+	Greatest Aggregate = "greatest"
+	Least    Aggregate = "least"
 )
 
 // Definition declares a view. Each field is the option of the same name, as
@@ -62,6 +65,8 @@ type Definition struct {
 	Kind Kind   `yaml:"kind" json:"kind,omitempty" help:"closure, distance, tree, schedule, rollup or derivation (default: distance with a weight, else closure)"`
 
 	Edges         string    `yaml:"edges" json:"edges,omitempty" help:"the table of edges; may be schema-qualified"`
+	Query         string    `yaml:"query" json:"query,omitempty" help:"a SELECT in place of edges; it is trusted SQL"`
+	Key           []string  `yaml:"key" json:"key,omitempty" help:"closure and distance: the parts of a composite key, as in type,id"`
 	Src           string    `yaml:"src" json:"src,omitempty" help:"the column an edge starts at (default src)"`
 	Dst           string    `yaml:"dst" json:"dst,omitempty" help:"the column an edge ends at (default dst)"`
 	Weight        string    `yaml:"weight" json:"weight,omitempty" help:"the weight column (default: every arc weighs 1)"`
@@ -87,10 +92,11 @@ type Definition struct {
 	AtMost   bool     `yaml:"at-most" json:"at-most,omitempty" help:"schedule: a row means value(dst) - value(src) <= weight"`
 	Solution Solution `yaml:"solution" json:"solution,omitempty" help:"schedule: earliest or stable (default earliest)"`
 
-	Nodes           string    `yaml:"nodes" json:"nodes,omitempty" help:"rollup: the table of nodes"`
-	Node            string    `yaml:"node" json:"node,omitempty" help:"rollup: its key column (default id)"`
+	Nodes           string    `yaml:"nodes" json:"nodes,omitempty" help:"closure, distance and rollup: a table with a row for each node"`
+	NodesQuery      string    `yaml:"nodes-query" json:"nodes-query,omitempty" help:"a SELECT in place of nodes; it is trusted SQL"`
+	Node            string    `yaml:"node" json:"node,omitempty" help:"its key column (default id)"`
 	Value           string    `yaml:"value" json:"value,omitempty" help:"rollup: its column with a node's own value (default value)"`
-	Aggregate       Aggregate `yaml:"aggregate" json:"aggregate,omitempty" help:"rollup: sum, min or max (default sum)"`
+	Aggregate       Aggregate `yaml:"aggregate" json:"aggregate,omitempty" help:"rollup: sum, min, max, greatest or least (default sum)"`
 	AggregateColumn string    `yaml:"aggregate-column" json:"aggregate-column,omitempty" help:"rollup: a column of the node table that names each node's aggregate"`
 
 	Rules     string    `yaml:"rules" json:"rules,omitempty" help:"derivation: the table of rules"`
@@ -102,7 +108,7 @@ type Definition struct {
 	InputNode string    `yaml:"input-node" json:"input-node,omitempty" help:"derivation: its column with what the rule needs (default input)"`
 	Combine   Aggregate `yaml:"combine" json:"combine,omitempty" help:"derivation: sum or max (default sum)"`
 
-	KeyType    string `yaml:"key-type" json:"key-type,omitempty" help:"without a database: the type of the node keys"`
+	KeyType    string `yaml:"key-type" json:"key-type,omitempty" help:"without a database: the type of the node keys, or of each part, as in text,integer"`
 	WeightType string `yaml:"weight-type" json:"weight-type,omitempty" help:"without a database: the type of the weights or costs"`
 	ValueType  string `yaml:"value-type" json:"value-type,omitempty" help:"without a database: the type of a rollup's values (default: weight-type)"`
 	TenantType string `yaml:"tenant-type" json:"tenant-type,omitempty" help:"without a database, SQLite: the type of the tenant column"`
@@ -119,6 +125,7 @@ func (d Definition) Differences(other Definition) []string {
 	essential := func(d Definition) reflect.Value {
 		d = d.WithDefaults()
 		d.Root = slices.Compact(slices.Sorted(slices.Values(d.Root)))
+		d.Key = append([]string(nil), d.Key...)
 		d.Index = slices.SortedFunc(slices.Values(d.indexes()), slices.Compare)
 		return reflect.ValueOf(d)
 	}

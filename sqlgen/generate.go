@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
@@ -87,7 +88,7 @@ func (r Resolved) Generate(dialect Dialect, schema *Schema) (Script, error) {
 	if err := cmp.Or(dialect.check(), r.checkResolved()); err != nil {
 		return Script{}, err
 	}
-	view, err := r.in(dialect.frame(), schema)
+	view, err := r.in(dialect, schema)
 	if err != nil {
 		return Script{}, public(err)
 	}
@@ -125,8 +126,8 @@ func (d Definition) objectName() naming.Name {
 }
 
 // in places the view in a schema, or with nil in the one that its options declare.
-func (r Resolved) in(f frame.Frame, schema *Schema) (frame.View, error) {
-	d, feeds := r.definition, r.outline.Feeds
+func (r Resolved) in(dialect Dialect, schema *Schema) (frame.View, error) {
+	f, d, feeds := dialect.frame(), r.definition, r.outline.Feeds
 	name := d.objectName()
 	if err := f.CheckName(name); err != nil {
 		return frame.View{}, err
@@ -147,10 +148,14 @@ func (r Resolved) in(f frame.Frame, schema *Schema) (frame.View, error) {
 		return frame.View{}, err
 	}
 	name.Schema = cmp.Or(schema.Namespace, name.Schema)
+	_, plan, err := query.Complete(r.Outline(), *schema, dialect == Postgres)
+	if err != nil {
+		return frame.View{}, err
+	}
 	return frame.View{
 		Name: f.Name(name), Format: Format, Tenant: d.Tenant != "", Deferred: d.Mode == Deferred, AtCommit: d.Mode == Commit,
 		Scaled: d.Scale != nil, MaxRows: d.MaxRows, Indexes: d.indexes(),
-		Schema: *schema, Outline: r.outline, Sources: source.NewSet(feeds, *schema, numbers, f), Program: r.kind.Program,
+		Schema: *schema, Outline: r.outline, Sources: source.NewSet(f.Name(name), feeds, plan, *schema, numbers, f), Program: r.kind.Program,
 		Given: fmt.Sprint(d, *schema),
 	}, nil
 }

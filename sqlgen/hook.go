@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
@@ -23,12 +24,14 @@ type Hook struct {
 func (m Manifest) Hook() Hook {
 	f := m.Dialect.frame()
 	var patterns []string
-	for _, source := range m.Definition.Sources() {
+	// An installed view has had its plan.
+	outline, _, _ := query.Complete(m.Definition.unchecked().Outline(), m.Schema, m.Dialect == Postgres)
+	for _, source := range outline.Sources {
 		var columns []string
 		for _, column := range source.Columns() {
 			columns = append(columns, *column)
 		}
-		for _, token := range sqltext.Code(source.Where) {
+		for _, token := range sqltext.Code(source.FreeText()) {
 			if token.Class == sqltext.Word || token.Class == sqltext.Quoted {
 				columns = append(columns, token.Value())
 			}

@@ -15,6 +15,7 @@ func (d Definition) indexes() (indexes [][]string) {
 		if d.Tenant != "" && len(columns) > 1 && columns[0] == "tenant" {
 			columns = columns[1:]
 		}
+		columns = d.withParts(columns)
 		if !slices.ContainsFunc(indexes, func(other []string) bool { return slices.Equal(other, columns) }) {
 			indexes = append(indexes, columns)
 		}
@@ -42,4 +43,18 @@ func (r Resolved) checkIndexes() error {
 		}
 	}
 	return nil
+}
+
+// withParts puts the parts of a composite key in the place of src and of dst.
+func (d Definition) withParts(columns []string) (all []string) {
+	for _, column := range columns {
+		if len(d.Key) == 0 || (column != "src" && column != "dst") {
+			all = append(all, column)
+			continue
+		}
+		for _, part := range d.Key {
+			all = append(all, column+"_"+part)
+		}
+	}
+	return all
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 )
 
@@ -62,8 +63,8 @@ func ParseManifest(text string) (Manifest, error) {
 	return m, m.Definition.Validate()
 }
 
-// DriftQueries returns one query per source. Each counts the pairs in which
-// the view's private copy differs from the user's table with no change pending.
+// DriftQueries returns one query per table or query that supplies rows. Each counts the places in which
+// the view's private copy differs from those rows with no change pending.
 func (m Manifest) DriftQueries() ([]string, error) {
 	view, err := m.view()
 	if err != nil {
@@ -86,7 +87,7 @@ func (m Manifest) view() (frame.View, error) {
 	if err != nil {
 		return frame.View{}, err
 	}
-	view, err := r.in(m.Dialect.frame(), &m.Schema)
+	view, err := r.in(m.Dialect, &m.Schema)
 	view.Format = m.Format
 	return view, public(err)
 }
@@ -141,14 +142,20 @@ func (m Manifest) otherProgram() []frame.Object {
 }
 
 func (m Manifest) installed() frame.Installed {
+	r := m.Definition.unchecked()
+	outline := r.Outline()
+	direct := len(outline.Feeds) == 0 || outline.Feeds[0].Query == nil
 	view := frame.Installed{
-		Name: m.Definition.objectName(), Columns: m.Definition.unchecked().outline.Result.Names(),
-		Indexed: m.Schema.Tables == nil || !m.Schema.Tables[0].Served, Tenant: m.Definition.Tenant != "",
+		Name: m.Definition.objectName(), Columns: r.outline.Result.Names(),
+		Indexed: direct && (m.Schema.Tables == nil || !m.Schema.Tables[0].Served), Tenant: m.Definition.Tenant != "",
 		Format: m.Format, Namespace: m.Schema.Namespace, Result: m.Result,
 		Deferred: m.Definition.Mode == Deferred, Distributed: m.Schema.Distributed,
 	}
-	for _, source := range m.Definition.Sources() {
-		view.Roles = append(view.Roles, source.Role)
+	for _, source := range outline.Sources {
+		view.Roles = append(view.Roles, frame.Held{Role: source.Role, Indexes: source.Indexes()})
+	}
+	if plan, err := query.Outline(outline.Feeds); err == nil {
+		view.Queries = plan.Views()
 	}
 	for _, object := range m.Objects {
 		view.Objects = append(view.Objects, frame.Object(object))

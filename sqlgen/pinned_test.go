@@ -51,7 +51,10 @@ func emitted(d definition, p place) (string, error) {
 	drift, err := m.DriftQueries()
 	guards, guardErr := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}, Detaches: []sqlgen.Manifest{m}}.SQL()
 	first := m
-	first.Format = 1
+	// The first release had no query.
+	if d.Query == "" && d.Key == nil {
+		first.Format = 1
+	}
 	firstDrift, driftErr := first.DriftQueries()
 	firstQuery, queryErr := first.Query()
 	texts = append(append(texts, firstDrift...), firstQuery)

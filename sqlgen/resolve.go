@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 )
 
@@ -15,6 +16,9 @@ type Resolved struct {
 	// kind is nil, and the outline empty, while the definition may name an unknown kind.
 	kind    kind.Kind
 	outline kind.Outline
+	// joined lists the tables of its queries, unless those could not be parsed.
+	joined   []catalog.Source
+	unparsed error
 }
 
 // Resolve checks all that can be checked without a database. Its errors are *OptionError.
@@ -39,7 +43,14 @@ func (d Definition) unchecked() Resolved {
 		outline.Feeds[i].Source.Tenant = d.Tenant
 	}
 	outline.Feeds[0].Source.Where = d.Where
-	return Resolved{d, k, outline}
+	r := Resolved{definition: d, kind: k, outline: outline}
+	plan, err := query.Outline(r.Outline().Feeds)
+	if r.unparsed = err; err == nil {
+		r.joined = plan.Sources()
+	}
+	// The program for forests reads the user's table itself.
+	r.outline.Forests = outline.Forests && r.joined == nil
+	return r
 }
 
 // checkResolved refuses the zero value.
@@ -63,9 +74,13 @@ func (r Resolved) Outline() catalog.Outline {
 	for _, feed := range r.outline.Feeds {
 		outline.Weighs = outline.Weighs || feed.Weighs()
 		if feed.Fixed == nil {
+			outline.Feeds = append(outline.Feeds, feed.Source)
+		}
+		if feed.Fixed == nil && feed.Source.Query == nil {
 			outline.Sources = append(outline.Sources, feed.Source)
 		}
 	}
+	outline.Sources = append(outline.Sources, r.joined...)
 	return outline
 }
 
@@ -75,21 +90,3 @@ func (d Definition) WithDefaults() Definition { return d.unchecked().definition 
 // Sources lists the user's tables that a definition reads. The result's fields
 // are not part of the supported interface.
 func (d Definition) Sources() []catalog.Source { return d.unchecked().Outline().Sources }
-
-// Renamed returns the definition as it reads the given sources, one for each of
-// its own. Like Sources, it is not part of the supported interface.
-func (d Definition) Renamed(sources []catalog.Source) Definition {
-	r := d.unchecked()
-	d = r.definition
-	for i, before := range r.Outline().Sources {
-		if sources[i] == before {
-			continue
-		}
-		r.kind.Follow(sources[i])
-		d.take(r.kind)
-		if i == 0 {
-			d.Tenant, d.Where = sources[i].Tenant, sources[i].Where
-		}
-	}
-	return d
-}

@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 )
 
@@ -24,6 +25,8 @@ func (e *OptionError) Error() string { return e.Option + ": " + e.Problem }
 // public gives an error about an option the type that callers can name.
 func public(err error) error {
 	if bad, ok := errors.AsType[*option.Error](err); ok {
+		return (*OptionError)(bad)
+	} else if bad, ok := errors.AsType[*query.Error](err); ok {
 		return (*OptionError)(bad)
 	}
 	return err
@@ -53,7 +56,8 @@ func (r Resolved) check() error {
 			fmt.Sprintf("PostgreSQL takes at most %d bytes, and keeps names that start with pg_ for itself; choose another", naming.Longest)),
 		option.BadIf(d.MaxRows < 0, "max-rows", "must be positive"),
 		option.BadIf(d.Citus && d.Tenant == "", "citus", "needs tenant, the column that the tables are distributed by"),
-		checkWhere(d.Where))
+		checkWhere(d.Where),
+		r.unparsed)
 }
 
 func (d Definition) checkEachOption() error {
@@ -65,7 +69,8 @@ func (d Definition) checkEachOption() error {
 		if kinds := kindsTaking(field.Name); kinds != nil && !slices.Contains(kinds, d.Kind) {
 			return option.Bad(name, fmt.Sprintf("does not apply to kind %s; remove it, or set kind to %s", d.Kind, kinds[0]))
 		}
-		forbidden := func(c rune) bool { return unicode.IsControl(c) && (name != "where" || !unicode.IsSpace(c)) }
+		isSQL := name == "where" || strings.HasSuffix(name, "query")
+		forbidden := func(c rune) bool { return unicode.IsControl(c) && (!isSQL || !unicode.IsSpace(c)) }
 		if strings.ContainsFunc(fmt.Sprint(value), forbidden) {
 			return option.Bad(name, "holds a line break or another control character; remove it")
 		}

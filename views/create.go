@@ -106,7 +106,7 @@ func (v installed) checkNamesAreFree(ctx context.Context, freed []sqlgen.Object)
 	taken := map[string][]string{}
 	for _, object := range slices.Concat([]sqlgen.Object{{Type: "view", Part: "sqlreach"}}, v.Objects) {
 		name := v.Name.Part(object.Part)
-		if i := slices.IndexFunc(v.Outline.Sources, func(s catalog.Source) bool { return s.Role.Index() == object.Part }); i >= 0 {
+		if i := slices.IndexFunc(v.Outline.Sources, func(s catalog.Source) bool { return slices.Contains(s.Indexes(), object.Part) }); i >= 0 {
 			name.Schema = v.Schema.Tables[i].Table.Schema
 		}
 		if taken[name.Schema] == nil {
@@ -140,7 +140,7 @@ func (v installed) run(ctx context.Context, script sqlgen.Script, stages ...sqlg
 		case err == nil:
 		case strings.Contains(err.Error(), `": name: `):
 			return failure.As(ErrExists, err)
-		case statement.Stage == sqlgen.Source && v.Definition.Where != "" && failure.Rejected(err) && !strings.Contains(err.Error(), "must be owner"):
+		case statement.Stage == sqlgen.Source && v.Definition.Where != "" && v.Outline.Feeds[0].Query == nil && failure.Rejected(err) && !strings.Contains(err.Error(), "must be owner"):
 			return fmt.Errorf("where must be a condition on the row's own columns that only a write can change: %w", err)
 		case v.Definition.Root != nil && drivers.IsBadValue(err):
 			return fmt.Errorf("a root is not of the keys' type; give a key that the table could hold: %w", err)
@@ -171,7 +171,7 @@ func (v installed) adviseOnLoop(err error) error {
 	if !strings.HasSuffix(before, ": "+node) {
 		return err
 	}
-	edges := v.Outline.Sources[0]
-	return fmt.Errorf("%w; if a row that refers to itself marks a root, keep the data and every node: "+
-		"add a generated column nullif(%s, %s), or the other way round if %[3]s is the parent, and name it in the parent's place", err, edges.Src, edges.Dst)
+	edges := v.Outline.Feeds[0]
+	return fmt.Errorf("%w; if a row that refers to itself marks a root, keep the data and every node: select nullif(%s, %s) in a query, "+
+		"or add it as a generated column, or the other way round if %[3]s is the parent, and name it in the parent's place", err, edges.Src, edges.Dst)
 }

@@ -38,8 +38,10 @@ func (v installed) emptied(ctx context.Context, rows int64) (bool, error) {
 	default:
 		lacks = append(lacks, fmt.Sprint(rows < nodes))
 	}
-	if slices.Contains(v.Objects, sqlgen.Object{Type: "table", Part: "rank"}) {
-		lacks = append(lacks, fmt.Sprint(count("rank"), " < ", nodes))
+	for _, part := range []string{"rank", catalog.Keys} {
+		if slices.Contains(v.Objects, sqlgen.Object{Type: "table", Part: part}) {
+			lacks = append(lacks, fmt.Sprint(count(part), " < ", nodes))
+		}
 	}
 	if v.Dialect == sqlgen.SQLite && v.Format == 1 {
 		lacks = append(lacks, count("run")+" < 1", count("numbers")+" < 16")
@@ -66,7 +68,7 @@ func (v installed) countNamed(rules bool) string {
 		}
 		ends = append(ends, "SELECT DISTINCT "+column+" FROM "+v.Object(string(role))+named)
 	}
-	for _, source := range v.Outline.Sources {
+	for _, source := range v.Outline.Feeds {
 		if source.SrcIsRule == rules {
 			add(source.Role, "src")
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/failure"
 )
 
-// PathQuery names the ends of a path, as text. Tenant is needed by a view with tenants, and by no other.
+// PathQuery names the ends of a path, as text: one CSV record for a composite key. Tenant is needed by a view with tenants, and by no other.
 type PathQuery struct {
 	From, To string
 	Tenant   *string
@@ -67,7 +67,7 @@ func (v installed) path(ctx context.Context, query PathQuery) ([]Step, error) {
 	var path []Step
 	var node, distance string
 	err = v.tx.Each(ctx, v.tx.Path(v.View, tenant.Literal, ends[0], ends[1]), func() error {
-		path = append(path, Step{Key{node}, json.Number(distance)})
+		path = append(path, Step{v.key(node), json.Number(distance)})
 		return nil
 	}, &node, &distance)
 	switch {

@@ -35,9 +35,18 @@ func (db *DB) Refresh(ctx context.Context, name string) (Refreshed, error) {
 		if idle, err := v.tx.Strings(ctx, "SELECT 'busy' FROM "+v.Object("log")+" LIMIT 1"); err != nil || idle == nil {
 			return err
 		}
-		tenants, err = audit.Tenants(ctx, v.tx, v.View, "SELECT tenant FROM "+v.Object("log"))
+		tenants, err = noted(ctx, v.tx, v.View)
 		return err
 	})
+	// Until they are staged, notes may not know their tenants. On Citus they all do.
+	if err == nil && tenants != nil && view.Staged() && view.Definition.Mode == sqlgen.Deferred && view.Tenanted() && !view.Schema.Distributed {
+		err = db.transact(ctx, drivers.Write, func(tx *drivers.Tx) (err error) {
+			if tenants, err = nil, tx.Exec(ctx, view.Staging()); err == nil {
+				tenants, err = noted(ctx, tx, view)
+			}
+			return err
+		})
+	}
 	failures := []error{err}
 	for _, tenant := range tenants {
 		var step Refreshed
@@ -54,6 +63,12 @@ func (db *DB) Refresh(ctx context.Context, name string) (Refreshed, error) {
 	return result, errors.Join(failures...)
 }
 
+// noted lists the tenants that have pending changes. It is not nil.
+func noted(ctx context.Context, tx *drivers.Tx, view drivers.View) ([]audit.Tenant, error) {
+	tenants, err := audit.Tenants(ctx, tx, view, "SELECT tenant FROM "+view.Object("log"))
+	return append([]audit.Tenant{}, tenants...), err
+}
+
 func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Refreshed, err error) {
 	notes, only := v.Object("log"), (*audit.Tenant)(nil)
 	if tenant.Literal != "" {
@@ -62,7 +77,17 @@ func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Ref
 	if result.Applied, err = v.tx.Count(ctx, "SELECT count(*) FROM "+notes); err != nil {
 		return result, err
 	}
-	if result.Rebuilt, err = v.rebuildIsCheaper(ctx, result.Applied); err == nil && result.Rebuilt {
+	// One note of a query's table may stand for any number of pairs.
+	pairs := result.Applied
+	if v.Staged() && v.Definition.Mode == sqlgen.Deferred && !v.Tenanted() {
+		if err = v.tx.Exec(ctx, v.Staging()); err == nil {
+			pairs, err = v.count(ctx, "log")
+		}
+		if err != nil {
+			return result, err
+		}
+	}
+	if result.Rebuilt, err = v.rebuildIsCheaper(ctx, pairs); err == nil && result.Rebuilt {
 		_, err = v.rebuild(ctx, nil, false)
 	}
 	// An immediate view is postponed until its refresh is called.

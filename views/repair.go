@@ -30,8 +30,9 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 	if err != nil {
 		return Built{}, fmt.Errorf("view %s cannot be repaired until its tables fit it again, but it can be dropped: %w", v.Label, err)
 	}
+	stored := v.Definition
 	v.Definition = drivers.Current(v.View, sources)
-	if v.Schema.Declared || v.Schema.Numbered != nil {
+	if (v.Schema.Declared || v.Schema.Numbered != nil) && !v.Composite() {
 		// A script that did not know the keys' type numbered them. Changing that would hold up readers.
 		for _, key := range v.Carried {
 			schema.Numbered = slices.Compact(append(schema.Numbered, key.Space))
@@ -43,9 +44,14 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 	}
 	detached := false
 	for i, source := range sources {
-		detached = detached || !source.Attached || source.Redefinable || source.Indexed == schema.Tables[i].Served
+		detached = detached || !source.Attached || source.Redefinable || (source.Joined == nil && source.Indexed == schema.Tables[i].Served) ||
+			(source.Joined != nil && !source.Indexed)
 	}
 	sound, err := v.storageSuits(ctx, script.Manifest)
+	if v.Staged() {
+		// The columns of a stage follow from all that was seen of the tables.
+		sound = sound && !detached && stored.Differences(v.Definition) == nil && v.Schema.Same(script.Manifest.Schema)
+	}
 	if sound && detached {
 		// While it is attached, the database lets no column change its type.
 		sound, err = drivers.KeepsKeys(ctx, v.tx, v.View, sources)

@@ -1,6 +1,7 @@
 package views
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -117,9 +118,9 @@ func (v installed) examine(ctx context.Context, sources []drivers.Source) (drive
 		return checkup, err
 	}
 	for i, source := range sources {
-		if source.Attached && !source.Indexed && !schema.Tables[i].Served {
+		if columns := drivers.Unserved(v.View, source, schema.Tables[i], schema.Child); source.Attached && columns != nil {
 			checkup.Notes = append(checkup.Notes, fmt.Sprintf("no index on %s serves the view, so each write reads the table; "+
-				"repair adds one, or declare your own on (%s)", source.Table, strings.Join(source.Sought(schema.Child), ", ")))
+				"repair adds one, or declare your own on (%s)", source.Table, strings.Join(columns, ", ")))
 		}
 	}
 	if schema.Distributed != v.Schema.Distributed {
@@ -189,10 +190,11 @@ func (v installed) checkDrift(ctx context.Context, sources []drivers.Source, s *
 	if err != nil {
 		return err
 	}
+	feeds := drivers.Feeds(v.View, sources)
 	for i, query := range queries {
 		var drift int64
 		err := v.tx.Attempt(ctx, func() (err error) {
-			if sources[i].Redefinable {
+			if feeds[i].Redefinable {
 				drift, err = v.countWithoutIndexes(ctx, query)
 			} else {
 				drift, err = v.tx.Count(ctx, query)
@@ -203,7 +205,8 @@ func (v installed) checkDrift(ctx context.Context, sources []drivers.Source, s *
 		case err != nil && !s.explains(err):
 			return err
 		case drift > 0:
-			s.problem("the view reflects other rows than %s holds (pairs that differ: %d), so a write escaped the triggers", sources[i].Table, drift)
+			s.problem("the view reflects other rows than %s holds (pairs that differ: %d), so a write escaped the triggers",
+				cmp.Or(feeds[i].Table.String(), feeds[i].Stored.Label()), drift)
 		}
 	}
 	return nil

@@ -42,8 +42,9 @@ func (db *DB) Verify(ctx context.Context, name string) (Verification, error) {
 	result := Verification{Differences: []Difference{}, Faults: []string{}}
 	var found audit.Findings
 	var shown unshown
+	var key func(json string) Key
 	err := db.snapshot(ctx, name, func(v installed, sources []drivers.Source) (err error) {
-		result.Name = v.Label
+		result.Name, key = v.Label, v.key
 		for _, source := range sources {
 			if source.Attached {
 				continue
@@ -77,7 +78,7 @@ func (db *DB) Verify(ctx context.Context, name string) (Verification, error) {
 	})
 	result.Rows, result.Missing, result.Extra, result.Wrong = found.Rows, found.Missing+shown.missing, found.Extra+shown.extra, found.Wrong
 	for _, d := range found.Differences {
-		difference := Difference{Problem: string(d.Problem), Tenant: Key{d.Tenant}, Src: Key{d.Src}, Dst: Key{d.Dst}, Want: d.Want, Got: d.Got}
+		difference := Difference{Problem: string(d.Problem), Tenant: Key{json: d.Tenant}, Src: key(d.Src), Dst: key(d.Dst), Want: d.Want, Got: d.Got}
 		if d.Src == "" {
 			difference.Node, difference.Dst = difference.Dst, Key{}
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"reflect"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -52,7 +53,13 @@ func optionsOf(definition views.Definition) string {
 	var options []string
 	for field, value := range reflect.ValueOf(definition).Fields() {
 		if name := field.Tag.Get("yaml"); name != "name" && !value.IsZero() {
-			options = append(options, fmt.Sprintf("%s: %v", name, reflect.Indirect(value)))
+			text := fmt.Sprint(reflect.Indirect(value))
+			if isQuery := strings.HasSuffix(name, "query"); isQuery && strings.Contains(text, "--") {
+				text = strconv.Quote(text) // A comment ends with its line.
+			} else if isQuery {
+				text = strings.Join(strings.Fields(text), " ")
+			}
+			options = append(options, name+": "+text)
 		}
 	}
 	return strings.Join(options, ", ")

@@ -1507,7 +1507,8 @@ BEGIN
   FOR _index IN
     SELECT i.indexrelid
     FROM pg_index AS i
-    JOIN pg_class AS c ON c.oid = i.indexrelid AND c.relname = 'v__arc_index'
+    JOIN pg_class AS c ON c.oid = i.indexrelid
+      AND c.relname IN ('v__arc_index')
     WHERE i.indrelid IN (
       SELECT d.refobjid
       FROM pg_rewrite AS r

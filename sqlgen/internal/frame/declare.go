@@ -2,8 +2,10 @@ package frame
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 )
@@ -23,6 +25,14 @@ func Missing(name string) error {
 // Schema has the types of the keys, and of those numbers that the feeds read.
 func (t Types) Schema(feeds []source.Spec) (catalog.Schema, error) {
 	schema := catalog.Schema{Declared: true, Key: t.Key, Tenant: t.Tenant, Rule: t.Rule}
+	if q := feeds[0].Source.Query; q != nil && q.Parts != nil {
+		schema.Key, schema.Parts = catalog.IDType, query.SplitList(t.Key)
+		if len(schema.Parts) == 1 {
+			schema.Parts = slices.Repeat(schema.Parts, len(q.Parts))
+		} else if len(schema.Parts) != len(q.Parts) {
+			return schema, option.Bad("key-type", "give one type for each part of key, as in text,integer")
+		}
+	}
 	for _, feed := range feeds {
 		switch {
 		case !feed.Weighs():

@@ -109,10 +109,26 @@ type Installed struct {
 	Tenant, Deferred, Distributed bool
 	// Indexed is set when the view has an index of its own on the table of arcs.
 	Indexed bool
-	Roles   []catalog.Role
+	Roles   []Held
+	// Queries lists the views that read the queries and their stages.
+	Queries []string
 	Objects []Object
 	// Variants has the objects of each installation that the definition may have in this format. Objects has them all.
 	Variants [][]Object
+}
+
+// Held is one of the user's tables, with the parts that are or may be indexes on it.
+type Held struct {
+	catalog.Role
+	Indexes []string
+}
+
+// Indexes lists those of every table.
+func (i Installed) Indexes() (parts []string) {
+	for _, held := range i.Roles {
+		parts = append(parts, held.Indexes...)
+	}
+	return parts
 }
 
 // Replacement is an installation in the place of another.

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
@@ -27,6 +28,8 @@ type Shown struct {
 	// From is the program's column, and Stored the one to read: the same, or the key that is carried beside an id.
 	From   steps.Column
 	Stored string
+	// Part is the column of the table of keys, if the key has parts. Name is then quoted.
+	Part string
 	// Number is nil for a key. Optional is set for a key that may be NULL.
 	Number   *kind.Value
 	Optional bool
@@ -53,7 +56,13 @@ func NewResult(view View, table *steps.Relation, numbered func(space string) boo
 			if numbered(s.From.Space) {
 				s.Stored += "_key"
 			}
-			shown = append(shown, s)
+			if view.KeyParts() == nil {
+				shown = append(shown, s)
+			}
+			for i, part := range view.KeyParts() {
+				s.Name, s.Stored, s.Part = naming.Ident(key.Name+"_"+view.Outline.Result.Parts[i]), key.From+"_"+part, part
+				shown = append(shown, s)
+			}
 		}
 		return shown
 	}
@@ -78,11 +87,24 @@ func (r Result) Columns() []Shown { return slices.Concat(r.Keys, r.Values, r.Lin
 // Named lists those that show keys.
 func (r Result) Named() []Shown { return slices.Concat(r.Keys, r.Links) }
 
+// ByKeys lists the indexes that find rows by the keys that the table carries: by all of them, and by the last.
+func (r Result) ByKeys() []Index {
+	last := r.Keys[len(r.Keys)-1]
+	if !last.Carried() {
+		return nil
+	}
+	indexes := []Index{{Part: r.Table.Name + "_keys", Columns: r.Keys, Unique: true}}
+	if i := slices.IndexFunc(r.Keys, func(key Shown) bool { return key.From == last.From }); i > 0 {
+		indexes = append(indexes, Index{Part: r.Table.Name + "_" + last.From.Name + "_key", Columns: r.Keys[i:]})
+	}
+	return indexes
+}
+
 // Carried lists the keys that the table has beside its ids.
 func (r Result) Carried() (keys []catalog.Carried) {
 	for _, key := range r.Named() {
 		if key.Carried() {
-			keys = append(keys, catalog.Carried{Column: key.Stored, ID: key.From.Name, Space: key.From.Space})
+			keys = append(keys, catalog.Carried{Column: key.Stored, ID: key.From.Name, Space: key.From.Space, Part: key.Part})
 		}
 	}
 	return keys

@@ -52,7 +52,7 @@ func (w *Writer) Setting(host program.Host) program.Setting {
 	v := w.view
 	return program.Setting{
 		Host: host, Copies: v.Sources.Copies(), Spaces: v.Sources.Spaces, Numbers: v.Sources.Numbers,
-		MaxRows: v.MaxRows, Loaded: v.Adopts(), Object: w.Object,
+		MaxRows: v.MaxRows, Loaded: v.Adopts(), Composite: v.KeyParts() != nil, Object: w.Object,
 	}
 }
 
@@ -67,6 +67,7 @@ func (w *Writer) Target(refuse func(r refusal.Refusal, arguments string) string)
 // templates joins a frame's own folders and functions with the shared ones.
 func (w *Writer) templates(own template.FuncMap, folders ...render.Folder) (*render.Set, error) {
 	funcs := w.funcs()
+	maps.Copy(funcs, stageFuncs(w.view))
 	maps.Copy(funcs, own)
 	if w.direct != nil {
 		folders = append(folders, w.direct.Folders...)
@@ -199,6 +200,16 @@ func (w *Writer) Drift(p program.Program, own template.FuncMap, folder render.Fo
 			return nil, err
 		}
 		queries = append(queries, text.String())
+	}
+	if plan := w.view.Sources.Plan; plan != nil {
+		for _, stage := range plan.Stages {
+			text, err := templates.Render("stage-drift", stage)
+			if err != nil {
+				return nil, err
+			}
+			i := slices.Index(w.view.Sources.Read(), w.view.Sources.FeedOf(stage))
+			queries[i] = "SELECT (" + queries[i] + ") + (" + text.String() + ")"
+		}
 	}
 	return queries, nil
 }

@@ -14,8 +14,8 @@ const AnyCycle = "cycle, and the graph must be acyclic"
 
 // EdgeTable holds the options of a kind that reads a table of edges.
 type EdgeTable struct {
-	Edges, Src, Dst, Weight string
-	Acyclic                 bool
+	Edges, Query, Src, Dst, Weight string
+	Acyclic                        bool
 }
 
 // Default implements Kind.
@@ -24,18 +24,25 @@ func (e *EdgeTable) Default() { e.Src, e.Dst = cmp.Or(e.Src, "src"), cmp.Or(e.Ds
 // Check implements Kind.
 func (e *EdgeTable) Check() error {
 	return cmp.Or(
-		option.BadIf(e.Edges == "", "edges", "name the table of edges"),
+		option.BadIf(e.Edges+e.Query == "", "edges", "name the table of edges, or give a query"),
+		option.BadIf(e.Edges != "" && e.Query != "", "query", "cannot go with edges; remove one, and add the table to the query with UNION ALL"),
 		option.BadIf(e.Src == e.Dst, "dst", "is the same column as src; name the other end of an edge"))
 }
 
 // Follow implements Kind.
 func (e *EdgeTable) Follow(s catalog.Source) {
-	e.Edges, e.Src, e.Dst, e.Weight = s.Table.String(), s.Src, s.Dst, s.Weight
+	if e.Edges, e.Src, e.Dst, e.Weight = s.Table.String(), s.Src, s.Dst, s.Weight; s.Query != nil {
+		e.Query = s.Query.Text
+	}
 }
 
 // Arcs is the feed of the table's rows.
 func (e *EdgeTable) Arcs() source.Spec {
-	return source.Spec{Source: catalog.Source{Role: catalog.Arcs, Table: naming.Parse(e.Edges), Src: e.Src, Dst: e.Dst, Weight: e.Weight}}
+	s := catalog.Source{Role: catalog.Arcs, Table: naming.Parse(e.Edges), Src: e.Src, Dst: e.Dst, Weight: e.Weight}
+	if e.Query != "" {
+		s.Query = &catalog.Query{Option: "query", Text: e.Query}
+	}
+	return source.Spec{Source: s}
 }
 
 // Network is an EdgeTable whose rows may count in both directions.

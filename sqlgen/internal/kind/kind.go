@@ -49,12 +49,19 @@ type Result struct {
 	Values []Value
 	// Links name other nodes or rules.
 	Links []Key
+	// Parts names those of a composite key. Each key then has a column for each.
+	Parts []string
 }
 
 // Names lists the columns.
 func (r Result) Names() (names []string) {
 	for _, key := range r.Keys {
-		names = append(names, key.Name)
+		if r.Parts == nil {
+			names = append(names, key.Name)
+		}
+		for _, part := range r.Parts {
+			names = append(names, key.Name+"_"+part)
+		}
 	}
 	for _, value := range r.Values {
 		names = append(names, value.Name)

@@ -97,6 +97,8 @@ type Setting struct {
 	MaxRows int64
 	// Loaded is set when a client may load the first rows.
 	Loaded bool
+	// Composite is set when the ids stand for keys with parts.
+	Composite bool
 	// Object returns the quoted name of one of the view's objects.
 	Object func(part string) string
 }
@@ -112,9 +114,9 @@ type Parsed struct {
 
 // skeleton is what program.sql sees.
 type skeleton struct {
-	Spaces                   []*source.Space
-	Maintain, Forget         render.Call
-	ByWeight, Ranked, Loaded bool
+	Spaces                              []*source.Space
+	Maintain, Forget                    render.Call
+	ByWeight, Ranked, Loaded, Composite bool
 }
 
 // Parse writes the program out and reads it. Without batch it lacks the steps for batches and rebuilds.
@@ -125,7 +127,7 @@ func (p Program) Parse(s Setting, batch bool) (Parsed, error) {
 	}
 	whole := render.Call{Name: p.Maintain, Data: p.Data}
 	if p.Direct == nil {
-		whole = render.Call{Name: "program", Data: skeleton{s.Spaces, whole, render.Call{Name: p.Forget, Data: p.Data}, p.ByWeight, p.Ranked, s.Loaded}}
+		whole = render.Call{Name: "program", Data: skeleton{s.Spaces, whole, render.Call{Name: p.Forget, Data: p.Data}, p.ByWeight, p.Ranked, s.Loaded, s.Composite}}
 	}
 	text, err := set.Render(whole.Name, whole.Data)
 	if err != nil {

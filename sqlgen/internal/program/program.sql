@@ -15,6 +15,9 @@ An id may be the user's own key, of any type. A program only compares and sorts 
 {{- range .Spaces}}
 EXTERNAL @{{.Name}} ({{id}} {{upper .Name}}) ();
 {{- end}}
+{{- if .Composite}}
+EXTERNAL @key (id NODE) ();
+{{- end}}
 SCRATCH @born (node NODE) ();
 {{- range .Spaces}}
 SCRATCH @{{template "gone" .}} ({{.Name}} {{upper .Name}}) ();
@@ -59,6 +62,9 @@ THEN
   {{- if eq .Name "node"}}
   {{- with $.Forget.Name}}
   {{include . $.Forget.Data}}
+  {{- end}}
+  {{- if $.Composite}}
+  DELETE @key SELECT g.node FROM @gone AS g;
   {{- end}}
   {{- if $.Ranked}}
   DELETE @rank SELECT g.node FROM @gone AS g;
@@ -117,13 +123,17 @@ INSERT @{{.Name}}
 
 {{define "put-changes"}}
 {{- range feeds}}
+{{include "put-change" .}}
+{{- end}}
+{{end}}
+
+{{define "put-change"}}
 DELETE @{{.Name}}
 SELECT c.src, c.dst
 FROM @{{.Name}}_change AS c
 WHERE c.state = 0;
 PUT @{{.Name}}
 {{include "usable-changes" .}};
-{{- end}}
 {{end}}
 
 {{define "usable-changes"}}

@@ -84,7 +84,7 @@ func (p Precision) Choose(given *int, specs []Spec, schema catalog.Schema, diale
 			}
 			t, known := dialect.NumberType(column.declared)
 			if !known {
-				return a, fmt.Errorf("column %q of %s has type %s, which is not a number; name a numeric column", column.name, spec.Source.Table, column.declared)
+				return a, fmt.Errorf("column %q of %s has type %s, which is not a number; name a numeric column", column.name, spec.Source.Label(), column.declared)
 			}
 			numbered = true
 			a = Arithmetic{max(a.Scale, t.Scale), a.Real || (t.Float && p.Doubles), a.Trimmed || (!t.Integer && !t.Decimal)}

@@ -1,15 +1,19 @@
 package source
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/query"
 )
 
-// Log is the columns of a note. A note says that one pair of one feed may have changed.
+// Log is the columns of a note. A note says that one pair of one feed may have changed, or
+// that a row of a query's table with certain clues has.
 type Log []string
 
-func newLog(tenant bool, spaces []*Space) Log {
+func newLog(tenant bool, spaces []*Space, clues []*query.Clue) Log {
 	log := Log{"feed"}
 	if tenant {
 		log = append(log, "tenant")
@@ -17,7 +21,34 @@ func newLog(tenant bool, spaces []*Space) Log {
 	for _, space := range spaces {
 		log = append(log, space.LogColumns...)
 	}
+	for _, clue := range clues {
+		log = append(log, clue.Name)
+	}
 	return log
+}
+
+// note lists the values of a note that holds no pair. It has NULL in each column for which there is no other value.
+func (l Log) note(mark int, value func(column string) string) string {
+	values := make([]string, len(l))
+	for i, column := range l {
+		if values[i] = cmp.Or(value(column), "NULL"); column == "feed" {
+			values[i] = strconv.Itoa(mark)
+		}
+	}
+	return strings.Join(values, ", ")
+}
+
+// WholeNote says that any row of any query may have changed.
+func (l Log) WholeNote() string { return l.note(0, func(string) string { return "" }) }
+
+// AnchorNote is the note for an anchor a of a select.
+func (l Log) AnchorNote(branch *query.Branch) string {
+	return l.note(branch.Mark(), func(column string) string {
+		if slices.ContainsFunc(branch.Anchor, func(a query.Anchor) bool { return a.Name == column }) {
+			return "a." + column
+		}
+		return ""
+	})
 }
 
 func (l Log) String() string { return strings.Join(l, ", ") }

@@ -17,16 +17,26 @@ SELECT 1 AS unused FROM {{.Table}} AS e WHERE false{{range .Read}} AND e.{{ident
 {{- end}};
 {{range .Watches}}{{template "source-index" .}}{{end}}
 {{range .Feeds}}{{template "source-view" .Reader}}{{end}}
+{{range .Watches}}{{if .Joined}}
+{{statement "source"}}
+-- The columns of {{.Table}} that a query reads, under names that outlast a rename.
+CREATE VIEW {{create "view" .Role.Reader}} AS
+SELECT {{.Origins}}
+FROM {{.Table}};
+{{end}}{{end}}
+{{with .Plan}}{{template "query-views" .}}{{end}}
 {{end}}
 
 {{/* Takes a Watch. */}}
 {{define "source-index"}}
-{{- reserve "index" .Role.Index}}
-{{if not .Placement.Served}}
+{{- range .Indexes}}
+{{- reserve "index" .Part}}
+{{if .Columns}}
 {{statement "source"}}
--- Maintenance rereads single pairs through this index.
-CREATE INDEX {{local .Role.Index}} ON {{.Table}} ({{.Indexed}})
-{{- template "source-filter" .Feed.Reader.Where}};
+-- Maintenance {{if $.Feed}}rereads single pairs{{else}}finds the rows joined to a write{{end}} through this index.
+CREATE INDEX {{local .Part}} ON {{$.Table}} ({{.Columns}})
+{{- with $.Feed}}{{template "source-filter" .Reader.Where}}{{end}};
+{{end}}
 {{end}}
 {{end}}
 

@@ -4,6 +4,8 @@
 // Reader is the query that gives those pairs. A Watch is a table whose writes
 // leave notes for a feed. A program sees none of them, but only each feed's
 // Copy, where every key has become an id.
+//
+// A feed that is a query reads its stage. Its tables are watched instead, and their notes lead to that.
 package source
 
 import (
@@ -13,6 +15,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 )
 
@@ -40,6 +43,13 @@ type Spec struct {
 	Choices []Choice
 }
 
+// CountRepeats says whether a query of the feed's must keep repeated rows.
+func (s Spec) CountRepeats(counts bool) {
+	if s.Source.Query != nil {
+		s.Source.Query.Counts = counts
+	}
+}
+
 // Dialect is what reading the user's tables needs to know of a database.
 type Dialect interface {
 	// Name reads a relation's name as the database does.
@@ -55,32 +65,49 @@ type Set struct {
 	Spaces  []*Space
 	Log     Log
 	Numbers Arithmetic
+	Dialect Dialect
+	// Plan is nil unless some feed has a stage.
+	Plan *query.Plan
 }
 
-// NewSet places the feeds in a schema. Those with a table come first, in the order of the schema's tables.
-func NewSet(specs []Spec, schema catalog.Schema, numbers Arithmetic, dialect Dialect) Set {
-	s := Set{Numbers: numbers, Spaces: spacesOf(specs, schema)}
-	s.Log = newLog(specs[0].Source.Tenant != "", s.Spaces)
-	for i, spec := range specs {
-		var placement catalog.Placement
-		if i < len(schema.Tables) {
+// NewSet places a view's feeds in a schema, whose tables are those of the feeds and then those of the plan.
+func NewSet(view naming.Name, specs []Spec, plan *query.Plan, schema catalog.Schema, numbers Arithmetic, dialect Dialect) Set {
+	s := Set{Numbers: numbers, Spaces: spacesOf(specs, schema), Dialect: dialect}
+	s.Log = newLog(specs[0].Source.Tenant != "", s.Spaces, plan.Clues)
+	locate := func(source catalog.Source) (_ catalog.Source, placement catalog.Placement) {
+		if i := len(s.Watches); i < len(schema.Tables) {
 			placement = schema.Tables[i]
 		}
-		if spec.Source.Table = dialect.Name(spec.Source.Table); placement.Table.Name != "" {
-			spec.Source.Table = placement.Table
+		source.Table, source.Where = cmp.Or(placement.Table, dialect.Name(source.Table)), cmp.Or(placement.Bound, source.Where)
+		return source, placement
+	}
+	for i, spec := range specs {
+		var placement catalog.Placement
+		watched := spec.Fixed == nil && spec.Source.Query == nil
+		if watched {
+			spec.Source, placement = locate(spec.Source)
+		} else if spec.Fixed == nil {
+			spec.Source, s.Plan = spec.Source.Staged(view.Part(spec.Source.Role.Stage())), plan
 		}
-		spec.Source.Where = cmp.Or(placement.Bound, spec.Source.Where)
 		feed := newFeed(i+1, spec, s.Log, numbers)
 		feed.Reader = newReader(spec, schema, numbers, dialect)
-		s.Feeds = append(s.Feeds, feed)
-		if spec.Fixed == nil {
+		if s.Feeds = append(s.Feeds, feed); watched {
 			s.Watches = append(s.Watches, newWatch(feed, spec, placement, schema.Child == "dst"))
 		}
 		for _, end := range feed.Ends() {
 			end.join(s.Spaces, feed)
 		}
 	}
+	for _, table := range plan.Tables {
+		source, placement := locate(table.Source)
+		s.Watches = append(s.Watches, newJoinedWatch(table, source, placement, s.Log))
+	}
 	return s
+}
+
+// FeedOf finds the feed that reads a stage.
+func (s Set) FeedOf(stage *query.Stage) *Feed {
+	return s.Feeds[slices.IndexFunc(s.Feeds, func(feed *Feed) bool { return feed.Name == string(stage.Feed.Role) })]
 }
 
 // Space finds one of the spaces by name.

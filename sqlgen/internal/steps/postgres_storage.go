@@ -88,6 +88,7 @@ func (c *Postgres) carried(r *Relation, columns []Column) []catalog.Carried {
 }
 
 func (c *Postgres) keyOf(key catalog.Carried) string {
-	keys := &Relation{Name: key.Space, Storage: Table}
-	return "(SELECT key FROM " + c.target.Object(keys.Name) + " WHERE " + c.filter(keys, nil, "id = q."+key.ID) + ")"
+	part, column := key.From()
+	keys := &Relation{Name: part, Storage: Table}
+	return "(SELECT " + column + " FROM " + c.target.Object(keys.Name) + " WHERE " + c.filter(keys, nil, "id = q."+key.ID) + ")"
 }

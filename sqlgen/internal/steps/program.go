@@ -39,7 +39,7 @@ type Target struct {
 	// Tenant is set when every table has a tenant column ahead of its own.
 	Tenant bool
 
-	// Carried lists the keys that PostgreSQL's result has beside its ids.
+	// Carried lists the keys that the result has beside its ids.
 	Carried []catalog.Carried
 	// Readers is the condition by which the public view uses the indexes of PostgreSQL's result. It may be empty.
 	Readers string

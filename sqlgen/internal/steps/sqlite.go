@@ -159,7 +159,10 @@ func (c *SQLite) write(s step, sql string) string {
 		text = "DELETE FROM " + table + ";\n" + text
 	}
 	columns, leading := c.leading(r)
-	if r.partial {
+	carries := r.Storage == Result && c.target.Carried != nil
+	if carries && s.verb == insert {
+		return text + c.carrying(r, leading, sql)
+	} else if r.partial || carries {
 		text = "INSERT INTO " + table + " (" + strings.Join(append(columns, Names(r.Columns())), ", ") + ")\n"
 	}
 	rows := "SELECT " + strings.Join(append(leading, "*"), ", ") + " FROM " + subquery(sql)
@@ -179,6 +182,16 @@ func (c *SQLite) write(s step, sql string) string {
 	}
 	return text + fmt.Sprintf("UPDATE SET %s\nWHERE (%s) %s (%s);",
 		each(r.Values, "%[1]s = excluded.%[1]s", ", "), each(r.Values, "excluded.%s", ", "), relation, Names(r.Values))
+}
+
+// carrying gives new rows of the result the parts of their keys, whose ids no two tenants share.
+func (c *SQLite) carrying(r *Relation, leading []string, sql string) string {
+	values := strings.Join(append(leading, "q.*"), ", ")
+	for _, key := range c.target.Carried {
+		part, column := key.From()
+		values += ",\n  (SELECT " + column + " FROM " + c.target.Object(part) + " WHERE id = q." + key.ID + ")"
+	}
+	return "WITH q (" + Names(r.Columns()) + ") AS " + subquery(sql) + "\nSELECT " + values + "\nFROM q;"
 }
 
 func (c *SQLite) tally(s step, rows string) string {

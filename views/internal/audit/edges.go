@@ -22,6 +22,7 @@ func (g *Graph) Edges(ctx context.Context, sources []drivers.Source) (nodes []st
 		source *drivers.Source
 	}
 	var links []link
+	sources = drivers.Feeds(g.View, sources)
 	for i := range sources {
 		if err := g.eachRow(ctx, sources[i], func(r row) error { links = append(links, link{r, &sources[i]}); return nil }); err != nil {
 			return nil, nil, err
@@ -73,16 +74,16 @@ func (g *Graph) appendEdge(edges []Edge, source *drivers.Source, edge Edge, weig
 func (g *Graph) names(ctx context.Context, space *keySpace, prefix string) ([]string, error) {
 	names := make([]string, len(space.ids), space.len())
 	for _, key := range space.unknown {
-		names = append(names, prefix+Plain(key))
+		names = append(names, prefix+g.plain(key))
 	}
 	if len(space.ids) == 0 {
 		return names, nil
 	}
 	var id cell
 	var key string
-	err := g.Tx.Each(ctx, g.eachKey(space, g.View.ScannedID(g.View.IDColumn())+", "+g.Tx.KeyJSON("key")), func() error {
+	err := g.Tx.Each(ctx, g.eachKey(space, g.View.ScannedID(g.View.IDColumn())+", "+g.keyJSON()), func() error {
 		if node := space.find(id); node != oracle.None {
-			names[node] = prefix + Plain(key)
+			names[node] = prefix + g.plain(key)
 		}
 		return nil
 	}, &id, &key)

@@ -8,10 +8,16 @@ import (
 )
 
 func (g *Graph) fillRollup(ctx context.Context) error {
-	if !g.View.Real {
-		return fillTotals(ctx, g, func(c cell) int64 { return c.integer }, g.scale().Rollup)
+	integer, float := func(c cell) int64 { return c.integer }, func(c cell) float64 { return c.float }
+	switch {
+	case g.keepsExtremes() && g.View.Real:
+		return fillExtremes(ctx, g, float)
+	case g.keepsExtremes():
+		return fillExtremes(ctx, g, integer)
+	case !g.View.Real:
+		return fillTotals(ctx, g, integer, g.scale().Rollup)
 	}
-	return fillTotals(ctx, g, func(c cell) float64 { return c.float }, func(items []oracle.Item[float64]) ([]float64, error) {
+	return fillTotals(ctx, g, float, func(items []oracle.Item[float64]) ([]float64, error) {
 		totals, _, err := oracle.FloatRollup(items)
 		return totals, err
 	})
@@ -23,7 +29,7 @@ func fillTotals[N oracle.Number](ctx context.Context, g *Graph, number func(cell
 		items[i].Aggregate = oracle.Aggregate(g.View.Definition.Aggregate)
 	}
 	var src, dst, weight, low, high cell
-	if len(g.View.Outline.Sources) > 1 {
+	if len(g.View.Outline.Feeds) > 1 {
 		err := g.Tx.Each(ctx, "SELECT +src, weight, CAST(high AS integer) FROM "+g.rowsOf("value", "src"), func() error {
 			item := &items[g.nodes.find(src)]
 			if item.Values = []N{number(weight)}; high.isInteger {

@@ -45,8 +45,8 @@ func Tenants(ctx context.Context, tx *drivers.Tx, view drivers.View, query strin
 // AllTenants lists those of the view and those of the user's tables.
 func AllTenants(ctx context.Context, tx *drivers.Tx, view drivers.View, sources []drivers.Source) ([]Tenant, error) {
 	query := "SELECT tenant FROM " + view.Keys("node") + " AS k"
-	for _, source := range sources {
-		query += " UNION SELECT " + naming.Ident(source.Tenant) + " FROM " + source.Table.SQL()
+	for _, feed := range drivers.Feeds(view, sources) {
+		query += " UNION SELECT " + naming.Ident(feed.Tenant) + " FROM " + feed.Rows()
 	}
 	return Tenants(ctx, tx, view, query)
 }
@@ -100,7 +100,7 @@ func (g *Graph) refusal(ctx context.Context, err error) error {
 			if err != nil {
 				return err
 			}
-			keys = append(keys, Plain(key))
+			keys = append(keys, g.plain(key))
 		}
 		if len(cycle) > longestCycle {
 			keys = append(keys, "...")
@@ -108,7 +108,7 @@ func (g *Graph) refusal(ctx context.Context, err error) error {
 		err = failure.Refusal(g.View.Name.Name, failure.ErrCycle, "the rows hold a "+g.View.Outline.Cycle+"; change or delete one of its rows: "+strings.Join(keys, " -> "))
 	case hasTwo:
 		key, keyErr := g.key(ctx, &g.nodes, oracle.Node(child))
-		err = cmp.Or(keyErr, failure.Refusal(g.View.Name.Name, failure.ErrParent, "the rows "+failure.SecondParent+": "+Plain(key)))
+		err = cmp.Or(keyErr, failure.Refusal(g.View.Name.Name, failure.ErrParent, "the rows "+failure.SecondParent+": "+g.plain(key)))
 	case errors.Is(err, oracle.ErrOverflow):
 		err = failure.Refusal(g.View.Name.Name, failure.ErrOverflow, err.Error()+"; use smaller numbers or a smaller scale")
 	case errors.Is(err, oracle.ErrWeight):

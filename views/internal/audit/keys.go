@@ -3,7 +3,6 @@ package audit
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,8 +16,6 @@ import (
 type keySpace struct {
 	part string
 	ids  []cell
-	// keys is read only for a load into a table that carries them.
-	keys []driver.Value
 	// places numbers the ids that do not count up from the first.
 	places map[cell]oracle.Node
 	// strangers numbers the keys that the view lacks, by their JSON.
@@ -126,6 +123,9 @@ func (s *keySpace) allNamed() []oracle.Node {
 	return nodes
 }
 
+// keyJSON is SQL for the key of a row of the view's Keys.
+func (g *Graph) keyJSON() string { return g.View.KeyJSON(g.Tx, g.View.KeyColumns("")) }
+
 // key returns a node's key as JSON, and null for None.
 func (g *Graph) key(ctx context.Context, space *keySpace, node oracle.Node) (string, error) {
 	if node == oracle.None {
@@ -134,8 +134,8 @@ func (g *Graph) key(ctx context.Context, space *keySpace, node oracle.Node) (str
 		return space.unknown[int(node)-len(space.ids)], nil
 	}
 	id, keys := space.ids[node], g.View.Keys(space.part)+" AS k"
-	query := fmt.Sprintf("SELECT coalesce(%s, 'null') FROM %s WHERE %s = %s AND %s", g.Tx.KeyJSON("key"), keys, g.View.IDColumn(), id.literal(), g.owned("tenant"))
-	if g.View.Guarded() {
+	query := fmt.Sprintf("SELECT coalesce(%s, 'null') FROM %s WHERE %s = %s AND %s", g.keyJSON(), keys, g.View.IDColumn(), id.literal(), g.owned("tenant"))
+	if g.View.Guarded() && !g.View.Composite() {
 		query = "SELECT " + g.Tx.KeyJSON(id.literal())
 	} else if id.isText {
 		// The empty first branch gives the text the type of the keys.

@@ -52,15 +52,22 @@ func load[Row any](ctx context.Context, g *Graph, part string, next func() (_ Ro
 		}
 		columns = append(columns, c)
 	}
+	keys := map[string][]driver.Value{}
 	for _, carried := range g.View.Carried {
 		if part != g.View.Result {
 			break
 		}
 		c := given[slices.IndexFunc(given, func(c column[Row]) bool { return c.name == carried.ID })]
-		if err := g.readKeyValues(ctx, c.space); err != nil {
-			return err
+		_, from := carried.From()
+		values, known := keys[c.space.part+from]
+		if !known {
+			var err error
+			if values, err = g.readKeyValues(ctx, c.space, from); err != nil {
+				return err
+			}
+			keys[c.space.part+from] = values
 		}
-		columns = append(columns, c.from(carried.Column, c.space.keys, nil))
+		columns = append(columns, c.from(carried.Column, values, nil))
 	}
 	names, values := make([]string, len(columns)), make([]driver.Value, len(columns))
 	for i, c := range columns {
@@ -96,12 +103,11 @@ func (s *keySpace) idValues() []driver.Value {
 	return ids
 }
 
-func (g *Graph) readKeyValues(ctx context.Context, space *keySpace) error {
-	if space.keys != nil {
-		return nil
-	}
+// readKeyValues reads one column of every key, in order of id.
+func (g *Graph) readKeyValues(ctx context.Context, space *keySpace, column string) (values []driver.Value, err error) {
 	var key cell
-	return g.Tx.Each(ctx, g.eachKey(space, g.asLoaded("key")), func() error { space.keys = append(space.keys, key.value()); return nil }, &key)
+	err = g.Tx.Each(ctx, g.eachKey(space, g.asLoaded(column)), func() error { values = append(values, key.value()); return nil }, &key)
+	return values, err
 }
 
 // asLoaded gives a key in the form in which a load takes it back.

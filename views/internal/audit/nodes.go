@@ -120,6 +120,11 @@ func (g *Graph) span() int64 {
 }
 
 func (g *Graph) verifyRollup(ctx context.Context, sources []drivers.Source, f *Findings) error {
+	if g.keepsExtremes() && g.View.Real {
+		return verifyExtremes(ctx, g, sources, f, parseFloat)
+	} else if g.keepsExtremes() {
+		return verifyExtremes(ctx, g, sources, f, g.scale().Units)
+	}
 	var check func(oracle.Node, stored) verdict
 	if g.View.Real {
 		items, err := readItems(ctx, g, sources, parseFloat)

@@ -59,7 +59,14 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 	if err != nil {
 		return err
 	}
-	rooted, roots := g.check().rooted, g.nodes.allNamed()
+	rooted := g.check().rooted
+	if !rooted && len(sources) > 1 {
+		// Reading a row names its node.
+		if err := g.eachRow(ctx, sources[1], func(row) error { return nil }); err != nil {
+			return err
+		}
+	}
+	roots := g.nodes.allNamed()
 	if rooted {
 		if roots, err = g.readRoots(ctx, sources, inhabited); err != nil {
 			return err

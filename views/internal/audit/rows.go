@@ -23,7 +23,7 @@ type row struct {
 
 func (r row) joins() bool { return r.src != oracle.None && r.dst != oracle.None }
 
-// eachRow reads the user's table itself, and none of the SQL that maintains the view.
+// eachRow reads the user's table or runs their query itself, and none of the SQL that maintains the view.
 // The database only matches keys with ids, since it alone knows their collation.
 func (g *Graph) eachRow(ctx context.Context, source drivers.Source, visit func(row) error) error {
 	orNull := func(column string) string {
@@ -61,10 +61,14 @@ func (g *Graph) eachRow(ctx context.Context, source drivers.Source, visit func(r
 		dst, dstJoin = g.lookup(dstSpace, "dst")
 	}
 	src, srcJoin := g.lookup(srcSpace, "src")
-	query := fmt.Sprintf(`SELECT %s, %s, e.weight, e.back, e.aggregate FROM (
-		SELECT %s AS src, %s AS dst, %s AS weight, %s AS back, CAST(%s AS text) AS aggregate FROM %s WHERE %s) AS e%s%s`,
-		src, dst, orNull(source.Src), orNull(source.Dst), number(source.Weight, weightType, "'1'"),
-		number(source.ReverseWeight, g.View.Schema.ReverseWeight, "NULL"), orNull(source.Aggregate), source.Table.SQL(), condition, srcJoin, dstJoin)
+	ends := orNull(source.Src) + " AS src_key, " + orNull(source.Dst) + " AS dst_key"
+	if g.View.Composite() {
+		ends = "q.*"
+	}
+	query := fmt.Sprintf(`SELECT %s, %s, e.forth, e.backward, e.word FROM (
+		SELECT %s, %s AS forth, %s AS backward, CAST(%s AS text) AS word FROM %s WHERE %s) AS e%s%s`,
+		src, dst, ends, number(source.Weight, weightType, "'1'"),
+		number(source.ReverseWeight, g.View.Schema.ReverseWeight, "NULL"), orNull(source.Aggregate), source.Rows(), condition, srcJoin, dstJoin)
 
 	var r row
 	var srcID, dstID cell
@@ -84,9 +88,12 @@ func (g *Graph) space(rules bool) *keySpace {
 
 // lookup returns the id of one end or else its key, and the join that finds the id.
 func (g *Graph) lookup(space *keySpace, end string) (columns, join string) {
-	id := end + "." + g.View.IDColumn()
-	return fmt.Sprintf("%s, CASE WHEN %s IS NULL THEN %s END", g.View.ScannedID(id), id, g.Tx.KeyJSON("e."+end)),
-		fmt.Sprintf(" LEFT JOIN %[1]s AS %[2]s ON %[2]s.key = e.%[2]s AND %[3]s", g.View.Keys(space.part), end, g.keyed(end+"."))
+	id, given := end+"."+g.View.IDColumn(), g.View.KeyColumns("e."+end+"_")
+	join = " LEFT JOIN " + g.View.Keys(space.part) + " AS " + end + " ON " + g.keyed(end+".")
+	for i, known := range g.View.KeyColumns(end + ".") {
+		join += " AND " + known + " = " + given[i]
+	}
+	return fmt.Sprintf("%s, CASE WHEN %s IS NULL THEN %s END", g.View.ScannedID(id), id, g.View.KeyJSON(g.Tx, given)), join
 }
 
 func negative(number string) bool {
@@ -134,7 +141,7 @@ func (g *Graph) readRoots(ctx context.Context, sources []drivers.Source, inhabit
 			break
 		}
 		var id cell
-		err := g.Tx.Row(ctx, "SELECT +"+g.View.IDColumn()+" FROM "+g.matching(root), &id)
+		err := g.Tx.Row(ctx, "SELECT +"+g.View.IDColumn()+" FROM "+g.matching([]string{root}), &id)
 		if err != nil && !errors.Is(err, sql.ErrNoRows) {
 			return nil, err
 		}
@@ -144,13 +151,25 @@ func (g *Graph) readRoots(ctx context.Context, sources []drivers.Source, inhabit
 	return slices.DeleteFunc(slices.Compact(roots), func(n oracle.Node) bool { return n == oracle.None }), nil
 }
 
-// matching is the end of a query for the node that a user means by some text.
-func (g *Graph) matching(text string) string {
-	return fmt.Sprintf("%s AS k WHERE key IN (%s) AND %s ORDER BY key LIMIT 1", g.View.Keys("node"), g.Tx.Candidates(text), g.keyed(""))
+// matching is the end of a query for the node that a user means by some text for each part of its key.
+func (g *Graph) matching(parts []string) string {
+	condition := g.keyed("")
+	for i, column := range g.View.KeyColumns("") {
+		condition += " AND " + column + " IN (" + g.Tx.Candidates(parts[i]) + ")"
+	}
+	return g.View.Keys("node") + " AS k WHERE " + condition + " ORDER BY key LIMIT 1"
 }
 
-// Node returns, as an SQL literal, the key that a user means by some text. It is empty if there is none.
+// Node returns the key that a user means by some text, as an SQL literal for each part. It is empty if there is none.
 func (g *Graph) Node(ctx context.Context, text string) (string, error) {
-	literals, err := g.Tx.Strings(ctx, "SELECT "+g.Tx.KeyLiteral("key")+" FROM "+g.matching(text))
+	parts, err := g.parts(text)
+	if err != nil {
+		return "", err
+	}
+	columns := g.View.KeyColumns("")
+	for i, column := range columns {
+		columns[i] = g.Tx.KeyLiteral(column)
+	}
+	literals, err := g.Tx.Strings(ctx, "SELECT "+strings.Join(columns, " || ', ' || ")+" FROM "+g.matching(parts))
 	return strings.Join(literals, ""), err
 }

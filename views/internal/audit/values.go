@@ -37,6 +37,11 @@ func (c *cell) Scan(value any) error {
 
 func (c cell) is(want int64) bool { return c.isInteger && c.integer == want }
 
+// agrees allows for a double that was read to 15 digits.
+func (c cell) agrees(want cell) bool {
+	return c == want || (c.isReal && want.isReal && math.Abs(c.float-want.float) <= 1e-14*math.Abs(want.float))
+}
+
 func (c cell) isNull() bool { return !c.isInteger && !c.isReal && !c.isText && !c.isBlob }
 
 // whole makes an integer of a real that equals one, as the database compares them.

@@ -59,7 +59,7 @@ func (g *Graph) Verify(ctx context.Context, sources []drivers.Source, f *Finding
 		return err
 	}
 	first, check := len(f.Differences), g.check()
-	err := check.verify(g, ctx, sources, f)
+	err := check.verify(g, ctx, drivers.Feeds(g.View, sources), f)
 	if err == nil {
 		err = g.verifyCarried(ctx, f)
 	}
@@ -84,18 +84,19 @@ func (g *Graph) verifyCarried(ctx context.Context, f *Findings) error {
 	var ends, joins, differences []string
 	for i, key := range g.View.Carried {
 		alias := "k" + strconv.Itoa(i)
-		joins = append(joins, fmt.Sprintf("LEFT JOIN %[1]s AS %[2]s ON %[2]s.id = p.%[3]s", g.View.Object(key.Space), alias, key.ID))
+		part, column := key.From()
+		joins = append(joins, fmt.Sprintf("LEFT JOIN %[1]s AS %[2]s ON %[2]s.id = p.%[3]s", g.View.Object(part), alias, key.ID))
 		if g.View.Tenanted() {
 			joins[i] += " AND " + alias + ".tenant = p.tenant"
 		}
-		differences = append(differences, fmt.Sprintf("p.%s IS DISTINCT FROM %s.key", key.Column, alias))
-		if i == 0 || (i == 1 && g.check().pairs) {
+		differences = append(differences, fmt.Sprintf("p.%s IS DISTINCT FROM %s.%s", key.Column, alias, column))
+		if i == 0 || (key.ID == "dst" && g.check().pairs) {
 			ends = append(ends, "p."+key.ID)
 		}
 	}
 	var src, dst cell
-	return g.Tx.Each(ctx, fmt.Sprintf("SELECT %s, %s FROM %s AS p %s WHERE %s AND (%s)", ends[0], ends[len(ends)-1],
-		g.View.Object(g.View.Result), strings.Join(joins, " "), g.owned("p.tenant"), strings.Join(differences, " OR ")), func() error {
+	return g.Tx.Each(ctx, fmt.Sprintf("SELECT %s, %s FROM %s AS p %s WHERE %s AND %s AND (%s)", ends[0], ends[len(ends)-1],
+		g.View.Object(g.View.Result), strings.Join(joins, " "), g.View.Live(g.View.Result), g.owned("p.tenant"), strings.Join(differences, " OR ")), func() error {
 		f.note(Wrong, g.nodes.find(src), g.nodes.find(dst), "its own keys", "other keys")
 		return nil
 	}, &src, &dst)

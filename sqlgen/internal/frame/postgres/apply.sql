@@ -36,9 +36,16 @@ DECLARE
   _differing bigint;
   _found {{object "found"}}[];
   _known record;
+  {{- if and plan distributed}}
+  {{include "stage-variables" plan}}
+  {{- end}}
   {{nest .Declarations}}
 BEGIN
   {{include "lock"}}
+  {{- if and plan distributed}}
+  {{include "stage-steps" plan}}
+  _notes := _pairs;
+  {{- end}}
   _how := _manner;
   IF _how IN ({{manner.Rebuild}}, {{manner.Stage}}) THEN
     {{- range .Stored}}
@@ -117,6 +124,8 @@ vacuum to wait for. It runs only at READ COMMITTED and updates the size, which r
 {{define "queue"}}LOCK {{object (or (and private_schema "turn") "sqlreach")}} IN EXCLUSIVE MODE;{{end}}
 
 {{/* An id and a time tell the transaction from those of a database that this one was restored from. */}}
+{{define "me"}}concat(pg_current_xact_id(), ' ', extract(epoch FROM now())){{end}}
+
 {{define "lock"}}
 {{- if shortcuts}}
 {{template "queue"}}
@@ -129,6 +138,6 @@ IF current_setting('transaction_isolation') <> 'read committed' THEN
 END IF;
 {{- end}}
 INSERT INTO {{object "graph"}} AS g
-VALUES ({{if tenant}}_tenant{{else}}true{{end}}, concat(pg_current_xact_id(), ' ', extract(epoch FROM now())))
+VALUES ({{if tenant}}_tenant{{else}}true{{end}}, {{template "me"}})
 ON CONFLICT (tenant) DO UPDATE SET writer = excluded.writer WHERE g.writer <> excluded.writer;
 {{end}}

@@ -22,6 +22,12 @@ DECLARE
   {{- if and distributed homeless private_schema (not deferred)}}
   _rebuild regproc := {{literal (object "rebuild")}};
   {{- end}}
+  {{- with comparisons}}
+  _compared regclass[] := ARRAY[
+    {{- range $i, $same := .}}{{if $i}},{{end}}
+    {{literal (object (index .Sides 0).Part)}}, {{literal (object (index .Sides 1).Part)}}{{end}}];
+  _mark text;
+  {{- end}}
   _row record;
   _equals text;
   _body text;
@@ -43,6 +49,13 @@ DECLARE
     {{- range .}}
     {{include "equals" (key_column .Name)}}
     _body := replace(_body, '= /*{{.Name}}*/', coalesce(_equals, '= /*{{.Name}}*/'));
+    {{- end}}
+    {{- with comparisons}}
+    FOR _mark, _equals IN
+      {{include "own-operators" .}}
+    LOOP
+      _body := replace(_body, _mark, _equals);
+    END LOOP;
     {{- end}}
     {{- if tenant}}
     {{include "equals" tenant_column}}
@@ -68,6 +81,25 @@ JOIN pg_operator AS o ON o.oid = amopopr AND oprleft = opcintype AND oprright = 
 WHERE indexrelid = _{{.Space}} AND oprnamespace <> 'pg_catalog'::regnamespace;
 {{end}}
 
+{{/* The comparisons of a query whose two sides have one type with an operator of its own, and that operator. */}}
+{{define "own-operators"}}
+WITH RECURSIVE side (mark, type) AS (
+  SELECT mark, atttypid
+  FROM unnest(_compared,
+    ARRAY[{{range $i, $same := .}}{{if $i}}, {{end}}'{{(index .Sides 0).Name}}', '{{(index .Sides 1).Name}}'{{end}}],
+    ARRAY[{{range $i, $same := .}}{{if $i}}, {{end}}'{{.Mark}}', '{{.Mark}}'{{end}}]) AS s (relation, name, mark)
+  JOIN pg_attribute ON attrelid = relation AND attname = name
+  UNION ALL
+  SELECT mark, typbasetype FROM side JOIN pg_type AS t ON t.oid = type AND typtype = 'd'
+)
+SELECT mark, format('OPERATOR(%s.=)', oprnamespace::regnamespace)
+FROM side
+JOIN pg_operator AS o ON oprname = '=' AND oprleft = type AND oprright = type
+WHERE oprnamespace <> 'pg_catalog'::regnamespace AND o.oid IN (SELECT amopopr FROM pg_amop)
+GROUP BY mark, oprnamespace, type
+HAVING count(*) = 2
+{{end}}
+
 {{define "check-clock"}}
 {{statement "source"}}
 -- PostgreSQL reads a word such as 'today' once, and keeps the date in its place.
@@ -80,7 +112,7 @@ DECLARE
     SELECT coalesce(sum(regexp_count(string[1], _clock)), 0)
     FROM regexp_matches(pg_get_viewdef(_reader), '''[^'']*''', 'g') AS string
   ) THEN
-    RAISE invalid_parameter_value USING MESSAGE = {{message "clock"}};
+    RAISE invalid_parameter_value USING MESSAGE = {{if .IsSelect}}{{message "date"}}{{else}}{{message "clock"}}{{end}};
   END IF;
   {{- template "end-trusted"}}
 {{end}}

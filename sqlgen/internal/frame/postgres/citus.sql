@@ -29,9 +29,31 @@ DECLARE
   _range text := (SELECT shardminvalue FROM pg_dist_shard WHERE shardid = _shard);
   _name text;
   _reader text;
+  {{- if plan}}
+  _table regclass;
+  {{- end}}
 BEGIN
+  {{- with plan}}
+  FOREACH _name IN ARRAY ARRAY[{{range $i, $branch := .Branches}}{{if $i}}, {{end}}{{object_text .View}}{{end}}] LOOP
+    _reader := rtrim(pg_get_viewdef(_name::regclass), ';');
+    -- Each table of a select has an alias. Strings stay as they are.
+    FOR _table IN
+      SELECT DISTINCT d.refobjid
+      FROM pg_rewrite AS r
+      JOIN pg_depend AS d ON d.classid = r.tableoid AND d.objid = r.oid AND d.refobjsubid > 0
+      WHERE r.ev_class = _name::regclass
+    LOOP
+      SELECT string_agg(CASE WHEN starts_with(piece[1], '''') THEN piece[1] ELSE replace(piece[1], _table || ' ', (
+        {{include "sibling" "_table"}}) || ' ') END, '' ORDER BY place)
+      INTO _reader
+      FROM regexp_matches(_reader, '''[^'']*''|(?:"[^"]*"|[^''"])+', 'g') WITH ORDINALITY AS p (piece, place);
+    END LOOP;
+    _sql := replace(_sql, _name, '(' || _reader || ')');
+  END LOOP;
+  {{- end}}
   FOREACH _name IN ARRAY ARRAY[
-    {{- range $i, $feed := .Sources.Feeds}}{{if $i}}, {{end}}{{object_text .Reader.View}}{{end}}] LOOP
+    {{- range $i, $feed := .Sources.Feeds}}{{if $i}}, {{end}}{{object_text .Reader.View}}{{end}}
+    {{- with plan}}{{range .Tables}}, {{object_text .Source.Role.Reader}}{{end}}{{end}}] LOOP
     SELECT replace(rtrim(pg_get_viewdef(r.ev_class), ';'), 'FROM ' || c.oid::regclass, format('FROM %s AS %I', (
       {{include "sibling" "c.oid"}}), c.relname))
     INTO _reader
@@ -144,12 +166,12 @@ DROP TRIGGER IF EXISTS {{$name}} ON {{.Table}};
 DO {{dollar}}
 DECLARE
   _table regclass := {{literal .Table}};
-  _reader regclass := {{literal (object .Role.Reader)}};
+  {{include "reader-variables" .}}
   _written regproc := {{literal (object .Role.Function)}};
   _columns name[];
   _changed text;
   {{- template "begin-trusted"}}
-  {{include "columns-read"}}
+  {{include "columns-read" .}}
   EXECUTE format('CREATE TRIGGER %s AFTER UPDATE ON %s FOR EACH ROW WHEN (%s) EXECUTE FUNCTION %s()',
     {{literal $name}}, _table, _changed, _written);
   {{- template "end-trusted"}}
@@ -175,7 +197,13 @@ BEGIN
   IF TG_OP = 'TRUNCATE' THEN
     {{include "truncate-check"}}
     -- This fires on the distributed table itself, and the others on its shards.
-    {{- if deferred}}
+    {{- if and deferred .Joined}}
+    INSERT INTO {{object "log"}} (feed, tenant)
+    SELECT 0, tenant
+    FROM (
+      {{include "query-tenants" plan}}
+    ) AS t;
+    {{- else if deferred}}
     INSERT INTO {{object "log"}} ({{.Feed.Logged}})
     SELECT {{.Feed.Number}}, m.tenant, m.src{{if .Feed.Dst}}, m.dst{{end}}
     FROM (

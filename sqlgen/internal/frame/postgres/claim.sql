@@ -11,7 +11,7 @@ _log regclass := to_regclass({{literal (object "log")}});
 _reader regclass := to_regclass({{literal (object "arc_source")}});
 _stored jsonb;
 _indexes regclass[] := ARRAY[
-  {{- range $i, $role := .Old.Roles}}{{if $i}}, {{end}}to_regclass({{literal (object .Index)}}){{end}}];
+  {{- range $i, $part := .Old.Indexes}}{{if $i}}, {{end}}to_regclass({{literal (object .)}}){{end}}];
 {{end}}
 
 {{define "claim"}}

@@ -1,6 +1,7 @@
 package postgres
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
@@ -12,13 +13,30 @@ import (
 type clock struct {
 	// View is the reader. Strings lists those of its condition as they are written, for the database to read.
 	View, Strings string
+	IsSelect      bool
 }
 
-func newClock(reader source.Reader) *clock {
+// clocks lists the checks for a view's condition and for each select of its queries.
+func clocks(sources source.Set) []*clock {
+	reader := sources.Feeds[0].Reader
+	all := []*clock{newClock(reader.View, reader.Where, false)}
+	if sources.Plan != nil {
+		for _, branch := range sources.Plan.Branches() {
+			text := branch.Stage.Where()
+			for _, e := range branch.Expressions() {
+				text += "\n, " + e.String()
+			}
+			all = append(all, newClock(branch.View(), text, branch.Stage.Feed.Query.Text != ""))
+		}
+	}
+	return slices.DeleteFunc(all, func(c *clock) bool { return c == nil })
+}
+
+func newClock(view, condition string, isSelect bool) *clock {
 	var all []string
-	tokens, end := sqltext.Code(reader.Where), 0
+	tokens, end := sqltext.Code(condition), 0
 	for i, t := range tokens {
-		rest := reader.Where[t.Offset:]
+		rest := condition[t.Offset:]
 		switch {
 		case t.Offset < end:
 			continue
@@ -31,7 +49,7 @@ func newClock(reader source.Reader) *clock {
 		case i > 0 && tokens[i-1].Class == sqltext.String:
 			// A string goes on after a line break.
 			all[len(all)-1] += "\n" + t.Text
-		case strings.HasSuffix(strings.ToUpper(reader.Where[:t.Offset]), "U&"):
+		case strings.HasSuffix(strings.ToUpper(condition[:t.Offset]), "U&"):
 			all = append(all, "U&"+t.Text)
 		default:
 			all = append(all, t.Text)
@@ -40,5 +58,5 @@ func newClock(reader source.Reader) *clock {
 	if all == nil {
 		return nil
 	}
-	return &clock{reader.View, strings.Join(all, ", ' ', ")}
+	return &clock{view, strings.Join(all, ", ' ', "), isSelect}
 }

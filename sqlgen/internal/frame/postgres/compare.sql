@@ -1,10 +1,18 @@
 {{/* From notes to changes: read the noted pairs, give new keys their ids, and keep what differs from the copy. */}}
 
+{{/* A note of a query's table waits until it is staged. */}}
+{{define "take-notes"}}DELETE FROM {{object "log"}}{{template "mine"}}{{if plan}} AND feed > 0{{end}}{{end}}
+
 {{define "read"}}
 -- What the user's tables now say about each noted pair.
 {{- if deferred}}
 -- One statement takes the notes and reads the rows, so both are of one moment.
-WITH note AS (DELETE FROM {{object "log"}}{{template "mine"}} RETURNING {{notes}})
+{{- if and plan distributed}}
+WITH taken AS ({{template "take-notes"}} RETURNING {{notes}}),
+note AS (TABLE taken UNION ALL SELECT * FROM unnest(_notes))
+{{- else}}
+WITH note AS ({{template "take-notes"}} RETURNING {{notes}})
+{{- end}}
 {{- else}}
 WITH note AS NOT MATERIALIZED (SELECT * FROM unnest(_notes))
 {{- end}}
@@ -19,7 +27,7 @@ FROM (
 
 {{/* The same for every pair, in one pass. It and the steps after it need no index but that of numbered keys. */}}
 {{define "read-all"}}
-{{if deferred}}WITH taken AS (DELETE FROM {{object "log"}}{{template "mine"}})
+{{if deferred}}WITH taken AS ({{template "take-notes"}})
 {{end}}SELECT array_agg(f.found) INTO _found
 FROM (
   {{- range $i, $feed := .Feeds}}{{if $i}}

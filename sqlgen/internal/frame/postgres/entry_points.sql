@@ -31,6 +31,11 @@ BEGIN
     SELECT _notes || array_agg(ROW(taken.*)::{{object "note"}}) INTO _notes FROM taken;
     PERFORM set_config({{setting "logged"}}, '', true);
   END IF;
+  {{- if plan}}
+  IF cardinality(_notes) > 0 THEN
+    _notes := {{template "call-stage" manner.Incremental}};
+  END IF;
+  {{- end}}
   {{- if tenant}}
   -- In order, so that two statements cannot each hold a tenant that the other needs.
   FOR _graph IN
@@ -88,12 +93,15 @@ BEGIN
   _failure text;
 BEGIN
   {{include "check-home"}}
+  {{- if lanes}}
+  PERFORM {{template "call-stage" manner.Incremental}};
+  {{- end}}
   IF _tenant IS NOT NULL THEN
     RETURN {{object "apply"}}(_tenant, _notes, {{manner.Incremental}});
   END IF;
   -- A tenant that cannot be refreshed must not hold up the others. It is a
   -- warning, or the error when no tenant could be refreshed.
-  FOR _tenant IN SELECT DISTINCT tenant FROM {{object "log"}} ORDER BY tenant LOOP
+  FOR _tenant IN SELECT DISTINCT tenant FROM {{object "log"}}{{if lanes}} WHERE feed > 0{{end}} ORDER BY tenant LOOP
     BEGIN
       _changes := _changes + {{object "apply"}}(_tenant, _notes, {{manner.Incremental}});
       _refreshed := true;
@@ -113,6 +121,9 @@ BEGIN
   IF NOT EXISTS (SELECT FROM {{object "log"}}) THEN
     RETURN 0;
   END IF;
+  {{- if plan}}
+  PERFORM {{template "call-stage" manner.Incremental}};
+  {{- end}}
   RETURN {{object "apply"}}(_notes, {{manner.Incremental}});
 {{- end}}
 END {{dollar}};
@@ -162,15 +173,21 @@ BEGIN
   {{include "check-home"}}
   {{- if not distributed}}
   {{include "restore-firing" .Watches}}
+  {{- if plan}}
+  PERFORM {{template "call-stage" $manner}} WHERE true{{$fresh}};
+  {{- end}}
   {{- end}}
 {{- if tenant}}
   FOR _tenant IN
     SELECT tenant FROM {{object "graph"}}
     {{- if deferred}}
-    UNION SELECT tenant FROM {{object "log"}} WHERE true{{$fresh}}
+    UNION SELECT tenant FROM {{object "log"}} WHERE {{if lanes}}feed > 0{{else}}true{{end}}{{$fresh}}
     {{- end}}
     {{- range .Read}}
     UNION SELECT tenant FROM {{object .Reader.View}} WHERE tenant IS NOT NULL{{$fresh}}
+    {{- end}}
+    {{- if and plan distributed}}
+    UNION {{include "query-tenants" plan}}
     {{- end}}
     ORDER BY tenant
   LOOP

@@ -20,8 +20,10 @@ type installation struct {
 	Late     []*steps.Index
 	Apply    apply
 	Triggers []watched
-	// Clock is nil unless the condition has strings. The others are nil where the view has no such function.
-	Clock    *clock
+	// Clocks has one entry for each condition or select with strings.
+	Clocks []*clock
+	Trials []*trial
+	// These are nil where the view has no such function.
 	Cycle    *cycle
 	Paths    []path
 	Routines *render.Call
@@ -30,6 +32,7 @@ type installation struct {
 // tables is what tables.sql sees.
 type tables struct {
 	Watches []*source.Watch
+	Feeds   []*source.Feed
 	Spaces  []*source.Space
 	// Assumed is nil if there is nothing to check.
 	Assumed *assumed
@@ -44,8 +47,8 @@ type tables struct {
 
 // typed is where a table finds the types of its tenants and its keys.
 type typed struct {
-	Watches []*source.Watch
-	Space   *source.Space
+	Feeds []*source.Feed
+	Space *source.Space
 }
 
 // called is one name of an entry point.
@@ -70,10 +73,10 @@ func (w writer) assumed() *assumed {
 			a.Integers = append(a.Integers, space.LogColumns[0])
 		}
 	}
-	for _, watch := range w.view.Sources.Watches {
-		for _, weight := range watch.Feed.Reader.Weights {
+	for _, feed := range w.view.Sources.Feeds {
+		for _, weight := range feed.Reader.Weights {
 			if weight.Name != "" && !w.view.Schema.Declared {
-				a.Numbers = append(a.Numbers, assumedNumber{watch.Table, weight.Name, readAlike(weight.Declared)})
+				a.Numbers = append(a.Numbers, assumedNumber{feed.Reader.Table, weight.Name, readAlike(weight.Declared)})
 			}
 		}
 	}
@@ -145,6 +148,9 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	if view.AtCommit && view.Schema.Distributed {
 		return frame.Installation{}, option.Bad("mode", "commit does not work on tables that Citus distributes; use immediate, where each tenant has its own turn, or deferred")
 	}
+	if err := checkColocated(view); err != nil {
+		return frame.Installation{}, err
+	}
 	w := newWriter(view)
 	host := w.host()
 	p := view.Program(host)
@@ -186,8 +192,8 @@ func (w writer) installation(p program.Program, parsed program.Parsed, shown res
 	}
 	stored, indexes := append(parsed.Steps.With(steps.Table, steps.Result), size), frame.NewIndexes(p, parsed)
 	data := installation{
-		Sources: sources, Late: indexes.Late, Clock: newClock(sources.Feeds[0].Reader),
-		Tables: tables{sources.Watches, sources.Spaces, w.assumed(), shown, append(compiler.Tables(), size), size, indexes.Early, nil},
+		Sources: sources, Late: indexes.Late, Clocks: clocks(sources),
+		Tables: tables{sources.Watches, sources.Read(), sources.Spaces, w.assumed(), shown, append(compiler.Tables(), size), size, indexes.Early, nil},
 		Apply:  apply{sources, declarations, body, stored, parsed.Result.Name, slices.ContainsFunc(sources.Feeds, readsSingles)},
 	}
 	for _, feed := range sources.Feeds {
@@ -197,6 +203,9 @@ func (w writer) installation(p program.Program, parsed program.Parsed, shown res
 	}
 	for _, watch := range sources.Watches {
 		data.Triggers = append(data.Triggers, watched{watch, watch.Feed == sources.Feeds[0], parsed.Result.Name})
+	}
+	if sources.Plan != nil {
+		data.Trials = trials(sources.Plan)
 	}
 	if outline.Cycle != "" && p.Direct == nil {
 		data.Cycle = &cycle{compiled(parsed.Previous), compiled(parsed.Waiting), outline.Feeds[0].Flipped}

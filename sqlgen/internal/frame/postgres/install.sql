@@ -39,7 +39,8 @@ DO {{dollar}} BEGIN LOCK {{range $i, $watch := .Sources.Watches}}{{if $i}}, {{en
 {{template "check-tables" .Sources.Watches}}
 {{template "tables" .Tables}}
 {{template "sources" .Sources}}
-{{with .Clock}}{{template "check-clock" .}}{{end}}
+{{range .Clocks}}{{template "check-clock" .}}{{end}}
+{{range .Trials}}{{template "judge" .}}{{end}}
 {{template "public-view" .Tables.Result}}
 
 {{if unplaced}}
@@ -51,6 +52,7 @@ SET LOCAL check_function_bodies = off;
 {{with .Cycle}}{{template "cycle-function" .}}{{end}}
 {{with .Routines}}{{include .Name .Data}}{{end}}
 {{if distributed}}{{template "citus-functions" .Apply}}{{else}}{{template "apply-function" .Apply}}{{end}}
+{{if and plan (not distributed)}}{{template "stage-function" plan}}{{end}}
 {{template "entry-points" .Sources}}
 {{range .Paths}}{{template "path-function" .}}{{end}}
 {{if distributed}}{{template "citus-triggers" .Sources.Watches}}{{else}}{{template "triggers" .Triggers}}{{end}}
@@ -77,5 +79,6 @@ DO {{dollar}} BEGIN PERFORM {{object "rebuild"}}(); END {{dollar}};
 {{template "reader-indexes" .Tables.Result}}
 {{statement "statistics"}}
 ANALYZE {{object .Tables.Result.Table.Name}}{{if not direct}}, {{object "node"}}{{end}}
+  {{- if key_parts}}, {{object "key"}}{{end}}
   {{- range .Tables.Linked}}, {{object .}} (src, dst){{end}};
 {{end}}

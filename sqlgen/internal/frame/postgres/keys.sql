@@ -6,6 +6,14 @@
 {{define "mine"}} WHERE {{if tenant}}tenant = _tenant{{else}}true{{end}}{{end}}
 {{define "mine-and"}}{{if tenant}}tenant = _tenant AND {{end}}{{end}}
 
+{{/* Takes the part of a table of keys. */}}
+{{define "index-ids"}}
+{{- if tenant}}
+-- While tenants are small, the planner would take this index to look up a key, and read all of a tenant's.
+{{- end}}
+ALTER TABLE {{object .}} ADD PRIMARY KEY ({{if tenant}}tenant, id), ALTER tenant SET (n_distinct = 1{{else}}id{{end}});
+{{end}}
+
 {{define "live-and"}}{{end}}
 
 {{define "copied-pairs"}}

@@ -4,8 +4,10 @@
 {{statement "logic"}}
 -- One shortest path, with the distance so far at each node. No path, no rows.
 CREATE OR REPLACE FUNCTION {{create "function" .Part}}(
-  {{- template "tenant-parameter"}}_from {{object "log"}}.src%TYPE, _to {{object "log"}}.src%TYPE)
-RETURNS TABLE (step bigint, node {{object "log"}}.src%TYPE, distance {{if numbers.Scale}}numeric{{else}}bigint{{end}})
+  {{- template "tenant-parameter"}}{{template "key-parameter" "_from"}}, {{template "key-parameter" "_to"}})
+RETURNS TABLE (step bigint, {{/* */ -}}
+  {{range $i, $part := key_parts}}{{template "node-part" $i}} {{object "key"}}.{{.}}%TYPE, {{/* */ -}}
+  {{else}}node {{object "log"}}.src%TYPE, {{end}}distance {{if numbers.Scale}}numeric{{else}}bigint{{end}})
 LANGUAGE plpgsql STABLE {{template "as-owner"}}
 {{- if direct}}
 {{include "direct-path" direct}}
@@ -15,6 +17,22 @@ AS {{dollar}}
 {{include "walk-back" .}}
 {{- end}}
 END {{dollar}};
+{{end}}
+
+{{define "key-parameter"}}
+  {{- range $i, $part := key_parts}}{{if $i}}, {{end}}{{$}}_{{.}} {{object "key"}}.{{.}}%TYPE
+  {{- else}}{{.}} {{object "log"}}.src%TYPE{{end}}
+{{- end}}
+
+{{define "node-part"}}{{ident (print "node_" (index part_names .))}}{{end}}
+
+{{/* Takes the name of a parameter. */}}
+{{define "id-of-parameter"}}
+{{- if key_parts}}
+{{include "id-of-parts" (parts_of (print . "_") "_tenant")}}
+{{- else}}
+{{include "id-of" (key_of "node" "" "" .)}}
+{{- end}}
 {{end}}
 
 {{define "walk-back"}}
@@ -31,8 +49,8 @@ DECLARE
   _distances bigint[];
 BEGIN
   {{include "check-home"}}
-  _source := ({{include "id-of" (key_of "node" "" "" $source)}});
-  _at := ({{include "id-of" (key_of "node" "" "" $target)}});
+  _source := ({{include "id-of-parameter" $source}});
+  _at := ({{include "id-of-parameter" $target}});
   -- Each step back has one hop fewer, so a cycle of weight zero cannot hold the walk.
   LOOP
     SELECT p.hops, p.{{.Paths.Distance.From}} INTO _hops, _left
@@ -57,7 +75,13 @@ BEGIN
   {{- else}}
   FOR _place IN 0 .. cardinality(_nodes) - 1 LOOP
   {{- end}}
+    {{- if key_parts}}
+    SELECT {{template "key-parts" ""}}
+    INTO {{range $i, $part := key_parts}}{{if $i}}, {{end}}{{template "node-part" $i}}{{end}}
+    FROM {{object "key"}} WHERE {{template "mine-and"}}id = _nodes[_place];
+    {{- else}}
     SELECT key INTO node FROM {{object "node"}} WHERE {{template "mine-and"}}id = _nodes[_place];
+    {{- end}}
     distance := {{include "shown" "_distances[_place]"}};
     RETURN NEXT;
     step := step + 1;
@@ -106,7 +130,8 @@ BEGIN
   RETURN (
     SELECT string_agg(key, ' -> ') || CASE WHEN cardinality(_nodes) > 50 THEN ' -> ...' ELSE '' END
     FROM (
-      SELECT (SELECT key::text FROM {{object "node"}} WHERE {{template "mine-and"}}id = s.node) AS key
+      SELECT (SELECT {{if key_parts}}concat_ws(',', {{template "key-parts" ""}}) FROM {{object "key"}}
+        {{- else}}key::text FROM {{object "node"}}{{end}} WHERE {{template "mine-and"}}id = s.node) AS key
       FROM unnest(_nodes) WITH ORDINALITY AS s (node, place)
       ORDER BY CASE WHEN _source IS NULL THEN place ELSE -place END{{if .Backwards}} DESC{{end}}
       LIMIT 50

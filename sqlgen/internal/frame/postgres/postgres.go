@@ -4,6 +4,7 @@ package postgres
 import (
 	"embed"
 	"fmt"
+	"maps"
 	"regexp"
 	"strings"
 	"text/template"
@@ -75,13 +76,13 @@ func (w writer) funcs() template.FuncMap {
 	// A view opens if it follows each statement to its end.
 	opens := postpones(v.Deferred, v.Schema.Distributed) && !v.AtCommit
 	setting := func(purpose string) string { return naming.PostgresLiteral(v.Name.SettingStem() + "_" + purpose) }
-	return template.FuncMap{
+	funcs := template.FuncMap{
 		"distributed": func() bool { return v.Schema.Distributed },
 		"postpones":   func() bool { return postpones(v.Deferred, v.Schema.Distributed) },
 		"opens":       func() bool { return opens },
 		"shortcuts":   func() bool { return opens && v.Direct() && !v.Tenant },
 		"key_index":   w.keyIndex,
-		"typed":       func(watches []*source.Watch, space *source.Space) typed { return typed{watches, space} },
+		"typed":       func(feeds []*source.Feed, space *source.Space) typed { return typed{feeds, space} },
 		"called":      func(part string, sources source.Set) called { return called{part, sources} },
 
 		"numbered": w.numbered,
@@ -123,6 +124,8 @@ func (w writer) funcs() template.FuncMap {
 		"lookups":          lookups,
 		"measures":         func() []string { return measures(v.Sources.Feeds) },
 	}
+	maps.Copy(funcs, stageFuncs(v))
+	return funcs
 }
 
 // indexColumn is a place in the unique index of a space's keys.

@@ -91,7 +91,7 @@ END {{dollar}};
 {{end}}
 
 {{statement}}
-DROP VIEW IF EXISTS {{object signpost}};
+DROP VIEW IF EXISTS {{object signpost}}{{range .View.Queries}}, {{object .}}{{end}};
 {{range .View.Roles}}
 {{/* The user's table may have moved, so it is found through the view that reads it, or else through the triggers. */}}
 {{statement}}
@@ -104,7 +104,8 @@ DECLARE
   FOR _index IN
     SELECT i.indexrelid
     FROM pg_index AS i
-    JOIN pg_class AS c ON c.oid = i.indexrelid AND c.relname = {{name_literal .Index}}
+    JOIN pg_class AS c ON c.oid = i.indexrelid
+      AND c.relname IN ({{range $i, $part := .Indexes}}{{if $i}}, {{end}}{{name_literal .}}{{end}})
     WHERE i.indrelid IN (
       SELECT d.refobjid
       FROM pg_rewrite AS r
@@ -117,7 +118,7 @@ DECLARE
   END LOOP;
   {{- template "end-trusted"}}
 {{statement}}
-DROP INDEX IF EXISTS {{object .Index}};
+DROP INDEX IF EXISTS {{range $i, $part := .Indexes}}{{if $i}}, {{end}}{{object .}}{{end}};
 {{statement}}
 DROP VIEW IF EXISTS {{object .Reader}};
 {{end}}

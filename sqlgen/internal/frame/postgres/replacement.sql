@@ -84,7 +84,7 @@ DECLARE
   -- Nothing else may be left to lead to the index.
   FOR _index IN
     SELECT indexrelid FROM pg_index JOIN pg_class AS c ON c.oid = indexrelid
-    WHERE relname IN ({{range $i, $role := .Old.Roles}}{{if $i}}, {{end}}{{name_literal .Index}}{{end}})
+    WHERE relname IN ({{range $i, $part := .Old.Indexes}}{{if $i}}, {{end}}{{name_literal .}}{{end}})
       AND indrelid = ANY (_tables) AND NOT indisunique
   LOOP
     EXECUTE format('DROP INDEX %s', _index);

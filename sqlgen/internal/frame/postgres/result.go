@@ -3,6 +3,7 @@ package postgres
 import (
 	"slices"
 
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
@@ -36,10 +37,10 @@ type readerIndex struct {
 	Closed bool
 }
 
-// storedColumn has the type of a Space's keys, or else holds a number.
+// storedColumn has the type of the column Key in the table Space, or else holds a number.
 type storedColumn struct {
-	Name, Space string
-	Number      steps.Column
+	Name, Space, Key string
+	Number           steps.Column
 }
 
 func (w writer) result(table *steps.Relation) result {
@@ -48,19 +49,17 @@ func (w writer) result(table *steps.Relation) result {
 		r.Stored = append(r.Stored, storedColumn{Name: column.Name, Number: column})
 	}
 	for _, key := range r.Named() {
-		if stored := (storedColumn{Name: key.Stored, Space: key.From.Space}); key.Carried() {
+		stored := storedColumn{Name: key.Stored}
+		if stored.Space, stored.Key = (catalog.Carried{Space: key.From.Space, Part: key.Part}).From(); key.Carried() {
 			r.Stored = append(r.Stored, stored)
 		} else {
 			r.Stored[slices.Index(table.Columns(), key.From)] = stored
 		}
 	}
 	last := r.Keys[len(r.Keys)-1]
-	if last.Carried() {
+	for _, index := range r.ByKeys() {
 		// The program could search these by its tenant alone.
-		keys := frame.Index{Part: table.Name + "_keys", Columns: r.Keys, Unique: true}
-		if r.Indexes = append(r.Indexes, readerIndex{keys, w.view.Tenant}); len(r.Keys) > 1 {
-			r.Indexes = append(r.Indexes, readerIndex{frame.Index{Part: table.Name + "_" + last.Stored, Columns: []frame.Shown{last}}, w.view.Tenant})
-		}
+		r.Indexes = append(r.Indexes, readerIndex{index, w.view.Tenant})
 	}
 	for _, index := range r.Asked {
 		r.Indexes = append(r.Indexes, readerIndex{index, true})

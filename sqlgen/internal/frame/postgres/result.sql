@@ -16,10 +16,11 @@ CREATE TABLE {{create "table" .Table.Name}} WITH (fillfactor = 70) AS
 {{- end}}
 SELECT {{if tenant}}{{if direct}}t{{else}}node{{end}}.tenant, {{end}}
   {{- range $i, $column := .Stored}}{{if $i}}, {{end}}
-  {{- if .Space}}{{.Space}}.key{{else}}0::{{type_of .Number}}{{end}} AS {{.Name}}{{end}}
-FROM {{if direct}}{{template "keys-and-tenants" (typed $tables.Watches (index $tables.Spaces 0))}}
+  {{- if .Space}}{{.Space}}.{{.Key}}{{else}}0::{{type_of .Number}}{{end}} AS {{.Name}}{{end}}
+FROM {{if direct}}{{template "keys-and-tenants" (typed $tables.Feeds (index $tables.Spaces 0))}}
   {{- else}}{{object "node"}}{{end}} AS node
   {{- range .Links}}{{if ne .From.Space "node"}}, {{object .From.Space}} AS {{.From.Space}}{{end}}{{end}}
+  {{- if key_parts}}, {{object "key"}} AS key{{end}}
 WITH NO DATA;
 {{statement "storage"}}
 ALTER TABLE {{object .Table.Name}} ADD PRIMARY KEY ({{if tenant}}tenant, {{end}}{{column_names .Table.Key}});

@@ -37,7 +37,7 @@ ALTER TABLE {{object "log"}} ENABLE ALWAYS TRIGGER {{local "commit"}};
 
 {{define "written-function"}}
 {{statement "logic"}}
--- Notes the pairs that a write to {{.Watch.Table}} may have changed.
+-- Notes the {{if .Watch.Feed}}pairs{{else}}rows{{end}} that a write to {{.Watch.Table}} may have changed.
 CREATE OR REPLACE FUNCTION {{create "function" .Watch.Role.Function}}()
 RETURNS trigger LANGUAGE plpgsql {{if shortcuts}}{{template "as-owner-planned"}}{{else}}{{template "as-owner"}}{{end}}
 AS {{dollar}}
@@ -70,7 +70,9 @@ BEGIN
     END IF;
   END IF;
   IF TG_OP = 'TRUNCATE' THEN
-    {{- if tenant}}
+    {{- if .Watch.Joined}}
+    _notes := ARRAY[ROW({{whole_note}})::{{object "note"}}];
+    {{- else if tenant}}
     {{include "truncate-check"}}
     FOR _tenant IN SELECT tenant FROM {{object "graph"}} ORDER BY tenant LOOP
       {{include "truncated" .}}
@@ -109,6 +111,8 @@ IF TG_WHEN = 'BEFORE' THEN
   {{template "queue"}}
   {{- else if not tenant}}
   {{include "lock"}}
+  {{- else if or (eq lanes 1) (not .Watch.Keys.Tenant)}}
+  {{include "take-every-lane"}}
   {{- end}}
   RETURN NEW;
 END IF;
@@ -145,7 +149,7 @@ ELSIF TG_OP = '{{.Name}}'{{if opens}} AND TG_NARGS = 1{{end}} THEN
 {{define "log-statement"}}
 {{- range statement_events}}
 ELSIF TG_OP = '{{.Name}}' THEN
-  INSERT INTO {{object "log"}} ({{$.Feed.Logged}})
+  INSERT INTO {{object "log"}} ({{$.Logged}})
   SELECT {{$.LoggedOf "r"}} FROM {{index .Rows 0}} AS r{{template "has-tenant" $}};
   RETURN NEW;
 {{- end}}

@@ -12,7 +12,7 @@ row by row, and every table of a family opens and closes its own statements.
 DO {{dollar}}
 DECLARE
   _table regclass := {{literal .Table}};
-  _reader regclass := {{literal (object .Role.Reader)}};
+  {{include "reader-variables" .}}
   _written regproc := {{literal (object .Role.Function)}};
   _next oid[] := ARRAY[_table];
   _below oid[];
@@ -25,7 +25,7 @@ DECLARE
   {{- end}}
   _t record;
   {{- template "begin-trusted"}}
-  {{include "columns-read"}}
+  {{include "columns-read" .}}
   {{- if opens}}
   {{include "open-on-change"}}
   {{- end}}
@@ -55,16 +55,38 @@ DECLARE
   {{- template "end-trusted"}}
 {{end}}
 
+{{define "reader-variables"}}
+_reader regclass := {{literal (object .Role.Reader)}};
+{{- if .Joined}}
+_readers regclass[] := ARRAY[{{range $i, $part := plan.Views}}{{if $i}}, {{end}}{{literal (object .)}}{{end}}];
+{{- end}}
+{{end}}
+
 {{/* A condition on the whole row reads every column, also those that are added later. */}}
 {{define "columns-read"}}
 SELECT array_agg(attname), CASE WHEN bool_or(ev_action::text ~ 'varattno 0 ') THEN 'true' ELSE format(
   'record_image_ne(ROW(%s), ROW(%s))',
   string_agg('OLD.' || quote_ident(attname), ', '), string_agg('NEW.' || quote_ident(attname), ', ')) END
 INTO _columns, _changed
+{{- if .Joined}}
+FROM (
+  SELECT attname, string_agg(ev_action::text, ' ') AS ev_action
+  {{include "read-by" "= ANY (_readers)"}}
+  GROUP BY attname
+) AS a;
+IF _changed = 'true' THEN
+  RAISE invalid_parameter_value USING MESSAGE = {{message "row"}};
+END IF;
+{{- else}}
+{{include "read-by" "= _reader"}};
+{{- end}}
+{{end}}
+
+{{define "read-by"}}
 FROM pg_rewrite AS r
 JOIN pg_depend ON classid = r.tableoid AND objid = r.oid
 JOIN pg_attribute ON attrelid = refobjid AND attnum = refobjsubid
-WHERE ev_class = _reader AND attrelid = _table;
+WHERE ev_class {{.}} AND attrelid = _table
 {{end}}
 
 {{/*

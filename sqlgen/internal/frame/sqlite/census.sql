@@ -25,8 +25,12 @@ CREATE TRIGGER {{create "trigger" (print $census "_run")}} INSTEAD OF INSERT ON 
 WHEN NEW.counted IS NOT (SELECT coalesce({{$role}}_rows, {{$role}}_before) FROM {{$run}}) OR NEW.counted * NEW.growth
 BEGIN
   INSERT INTO {{template "lost"}}
-  SELECT {{.Watch.Feed.Note "m.tenant" "m.src" "m.dst"}}
-  FROM {{if direct}}({{include "direct-pairs"}}){{else}}{{object .Watch.Feed.Name}}{{end}} AS m
+  {{- with .Watch.Feed}}
+  SELECT {{.Note "m.tenant" "m.src" "m.dst"}}
+  FROM {{if direct}}({{include "direct-pairs"}}){{else}}{{object .Name}}{{end}} AS m
+  {{- else}}
+  SELECT {{notes.WholeNote}}
+  {{- end}}
   LIMIT -(NEW.counted IS NOT NULL AND (SELECT {{$role}}_rows FROM {{$run}}) + NEW.growth IS NOT NEW.counted);
   INSERT INTO {{$run}} (id, {{$role}}_rows) VALUES (1, NEW.counted)
   ON CONFLICT DO UPDATE SET {{$role}}_rows = NEW.counted, {{$role}}_before = 0 * {{$role}}_before + NEW.counted;

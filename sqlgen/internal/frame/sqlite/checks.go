@@ -18,7 +18,10 @@ type checks struct {
 	KeyRefusal string
 	Tables     []tableCheck
 	Keys       []keyCheck
+	Joins      []joinCheck
 	Numbers    []numberCheck
+	// Unsteady is a query for the functions that the view may not call. It is empty if its queries call none.
+	Unsteady string
 }
 
 type tableCheck struct {
@@ -52,6 +55,9 @@ func newChecks(view frame.View, tables []watched) checks {
 		watch, name := table.Watch, table.Watch.Source.Table.Name
 		columns := slices.DeleteFunc(watch.Read(), func(column string) bool { return slices.Contains(catalog.RowidNames, strings.ToLower(column)) })
 		c.Tables = append(c.Tables, tableCheck{table, name, columns, joined(watch.Placement.Keys, ", ", naming.Literal)})
+		if watch.Feed == nil {
+			continue
+		}
 		c.Keys = append(c.Keys, keyChecks(watch.Source, schema)...)
 		for _, weight := range watch.Feed.Reader.Weights {
 			if number, _ := (Frame{}).NumberType(weight.Declared); weight.Name != "" && !schema.Declared && !view.Scaled {
@@ -59,6 +65,8 @@ func newChecks(view frame.View, tables []watched) checks {
 			}
 		}
 	}
+	clues, joins := clueChecks(view.Sources.Plan, schema.Declared)
+	c.Keys, c.Joins, c.Unsteady = append(c.Keys, clues...), joins, unsteady(view.Sources.Plan)
 	return c
 }
 
@@ -70,15 +78,18 @@ func keyChecks(s catalog.Source, schema catalog.Schema) (all []keyCheck) {
 		return schema.Key
 	}
 	for _, column := range []struct{ name, declared string }{{s.Tenant, schema.Tenant}, {s.Src, endType(s.SrcIsRule)}, {s.Dst, endType(s.DstIsRule)}} {
-		if column.name == "" {
-			continue
+		if column.name != "" {
+			all = append(all, newKeyCheck(s.Table, column.name, column.declared))
 		}
-		name, collation := splitType(column.declared)
-		affinity := strings.Replace(catalog.Affinity(name), "NUMERIC", "INTEGER", 1)
-		all = append(all, keyCheck{
-			Table: s.Table, Column: naming.Name{Name: column.name}, Type: name, Affinity: affinity,
-			Text: affinity == "TEXT" || strings.EqualFold(name, "uuid"), NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",
-		})
 	}
 	return all
+}
+
+func newKeyCheck(table naming.Name, column, declared string) keyCheck {
+	name, collation := splitType(declared)
+	affinity := strings.Replace(catalog.Affinity(name), "NUMERIC", "INTEGER", 1)
+	return keyCheck{
+		Table: table, Column: naming.Name{Name: column}, Type: name, Affinity: affinity,
+		Text: affinity == "TEXT" || strings.EqualFold(name, "uuid"), NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",
+	}
 }

@@ -15,6 +15,12 @@ CREATE TABLE {{object "sqlreach_check"}} (
   {{- if .Numbers}}
   numbers_fit CONSTRAINT {{constraint "number-type"}} CHECK (numbers_fit),
   {{- end}}
+  {{- if .Joins}}
+  joins_fit CONSTRAINT {{constraint "joins"}} CHECK (joins_fit),
+  {{- end}}
+  {{- if .Unsteady}}
+  steady CONSTRAINT {{constraint "function"}} CHECK (steady),
+  {{- end}}
   keys_fit CONSTRAINT {{.KeyRefusal}} CHECK (keys_fit)
 );
 {{statement "prepare"}}
@@ -27,16 +33,34 @@ WHERE name COLLATE NOCASE IN ({{range $i, $column := .Columns}}{{if $i}}, {{end}
   {{- if .Named}} AND NOT hidden{{end}}
 {{- end}};
 {{statement "prepare"}}
-INSERT INTO {{object "sqlreach_check"}} (keys_fit{{if .Numbers}}, numbers_fit{{end}})
+INSERT INTO {{object "sqlreach_check"}} (keys_fit{{if .Numbers}}, numbers_fit{{end}}{{if .Joins}}, joins_fit{{end}}
+  {{- if .Unsteady}}, steady{{end}})
 SELECT min(fits){{range $i, $number := .Numbers}}{{if $i}} AND{{else}},{{end}} {{include "number-fits" .}}{{end}}
+  {{- range $i, $join := .Joins}}{{if $i}} AND{{else}},{{end}} {{include "join-fits" .}}{{end}}
+  {{- with .Unsteady}},
+  NOT EXISTS ({{verbatim .}}){{end}}
 FROM (
   {{- range $i, $key := .Keys}}{{if $i}}
   UNION ALL{{end}}
   SELECT (k = 'A') = {{.NoCase}} AND (k = 'a ') = {{.RTrim}}
     {{- if not $.Declared}} AND {{include "has-affinity" .}}
     {{- else if .Type}} AND {{include "is-as-declared" .}}{{end}} AS fits
-  FROM (SELECT e.{{.Column.SQL}} AS k FROM {{.Table.SQL}} AS e WHERE 0 UNION ALL SELECT 'a')
+  {{template "letter" .}}
+  {{- else}}
+  SELECT 1 AS fits
   {{- end}});
+{{end}}
+
+{{/* One row, in which k has a column's collation. */}}
+{{define "letter"}}FROM (SELECT e.{{.Column.SQL}} AS k FROM {{.Table.SQL}} AS e WHERE 0 UNION ALL SELECT 'a'){{end}}
+
+{{/* A note has no type, so it cannot give its collation to a comparison, or make numbers of the other side. */}}
+{{define "join-fits"}}
+(
+  (SELECT k = 'A', k = 'a ' {{template "letter" .Sought}})
+    = (SELECT k = 'A', k = 'a ' {{template "letter" .Noted}})
+  AND ({{include "affinity" .Sought}} IN ('INTEGER', 'REAL') OR {{include "affinity" .Noted}} IN ('TEXT', 'BLOB'))
+)
 {{end}}
 
 {{/* The triggers count rows while there is a key that they can tell is new. No other may be. */}}
@@ -68,7 +92,9 @@ EXISTS (
     OR (type NOT LIKE '%INT%' AND (type LIKE '%CHAR%' OR type LIKE '%CLOB%' OR type LIKE '%TEXT%')) = {{.Text}}))
 {{end}}
 
-{{define "has-affinity"}}
+{{define "has-affinity"}}{{include "affinity" .}} = '{{.Affinity}}'{{end}}
+
+{{define "affinity"}}
 (
   SELECT CASE
     WHEN type LIKE '%INT%' THEN 'INTEGER'
@@ -79,7 +105,7 @@ EXISTS (
     ELSE 'INTEGER'
   END
   {{include "key-column" .}}
-) = '{{.Affinity}}'
+)
 {{end}}
 
 {{define "number-fits"}}

@@ -28,9 +28,10 @@ SELECT EXISTS (SELECT 1 FROM stored) OR NOT EXISTS (
   WHERE CASE
     WHEN name = {{name_literal ""}} COLLATE NOCASE THEN type <> 'view' OR NOT instr(sql, {{literal (quoted_stem .Old)}})
     {{- range $i, $role := .Old.Roles}}
-    WHEN name = {{name_literal .Index}} COLLATE NOCASE
+    {{- range .Indexes}}
+    WHEN name = {{name_literal .}} COLLATE NOCASE
       THEN tbl_name <> {{literal (index $.Tables $i).Name}} COLLATE NOCASE OR sql LIKE 'CREATE UNIQUE%'
-    {{- end}}
+    {{- end}}{{end}}
     WHEN name COLLATE NOCASE IN (SELECT {{$stem}} || substr(value, instr(value, ' ') + 1) FROM known)
       THEN (SELECT count(*) FROM pragma_table_info({{name_literal "log"}}) WHERE name IN ('feed', 'src', 'dst')) < 3
   END
@@ -38,7 +39,8 @@ SELECT EXISTS (SELECT 1 FROM stored) OR NOT EXISTS (
   SELECT json_extract(manifest, '$.format') <= {{.New.Format}} AND NOT EXISTS (
     SELECT value FROM {{template "essential"}} EXCEPT SELECT value FROM known
   ) AND (
-    NOT EXISTS (SELECT 1 FROM sqlite_master WHERE name = {{name_literal "arc_insert"}} COLLATE NOCASE)
+    {{- $watching := (index .Old.Roles 0).Trigger "insert"}}
+    NOT EXISTS (SELECT 1 FROM sqlite_master WHERE name = {{name_literal $watching}} COLLATE NOCASE)
     OR (SELECT group_concat(key || value) FROM json_each(manifest, '$.definition') {{template "counting" .Claim}})
     IS (SELECT group_concat(key || value) FROM json_each({{literal .Claim.Definition}}) {{template "counting" .Claim}}))
   FROM stored

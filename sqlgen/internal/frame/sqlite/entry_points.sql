@@ -26,6 +26,9 @@ CREATE VIEW {{create "view" .Part}} AS SELECT NULL AS tenant WHERE 0;
 -- Applies the pending changes{{if tenant}} of one tenant, or of all when none is given{{end}}.
 CREATE TRIGGER {{create "trigger" (print .Part "_run")}} INSTEAD OF INSERT ON {{object .Part}}
 BEGIN
+  {{- if plan}}
+  {{template "run-staging" 1}}
+  {{- end}}
   {{- if tenant}}
   INSERT INTO {{object "batch"}}
   SELECT DISTINCT {{manner.Incremental}}, tenant FROM {{object "log"}} WHERE NEW.tenant IS NULL;
@@ -61,6 +64,9 @@ END;
 {{- range .Stored}}
 DELETE FROM {{object .Name}};
 {{- end}}
+{{- with plan}}
+{{include "stage-afresh" .}}
+{{- end}}
 DELETE FROM {{object "log"}};
 {{- if or tenant direct}}
 DELETE FROM {{object "graph"}};
@@ -72,7 +78,7 @@ DELETE FROM {{object "pause"}};
 {{include "dead-row" .Result}}
 INSERT INTO {{object "run"}} (id) VALUES (1) ON CONFLICT DO NOTHING;
 UPDATE {{object "run"}} SET filled = filled + 1{{if not direct}}, size = 0{{end}}
-  {{- range .Feeds}}, {{.Name}}_rows = (SELECT counted FROM {{object (print .Name "_census")}}){{end}};
+  {{- range .Watches}}, {{.Role}}_rows = (SELECT counted FROM {{object (print .Role "_census")}}){{end}};
 INSERT INTO {{object "log"}} ({{notes}})
 {{include "all-notes" .Feeds}};
 {{- if tenant}}

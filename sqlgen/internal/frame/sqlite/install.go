@@ -60,6 +60,8 @@ type entryPoints struct {
 	Stored []*steps.Relation
 	Result table
 	Feeds  []*source.Feed
+	// Watches are the tables whose rows it counts.
+	Watches []*source.Watch
 	// Part names the entry point at hand.
 	Part string
 }
@@ -85,9 +87,11 @@ func host(view frame.View) program.Host {
 // Triggers nest at most this deep. Some hosts allow only ten levels, and the user's triggers and cascades need theirs.
 const deepest = 8
 
-// newResult carries no keys: the program runs on them, whatever their type.
+// newResult carries only keys with parts. The program runs on any others, whatever their type.
 func newResult(view frame.View, parsed program.Parsed) frame.Result {
-	return frame.NewResult(view, parsed.Result, func(string) bool { return false })
+	result := frame.NewResult(view, parsed.Result, func(string) bool { return false })
+	result.Asked = append(result.ByKeys(), result.Asked...)
+	return result
 }
 
 // Install implements frame.Frame.
@@ -100,6 +104,9 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	arcs := &view.Sources.Feeds[0].Reader
 	if arcs.Where, err = catalog.SteadyCondition(arcs.Where); err != nil {
 		return frame.Installation{}, option.Bad("where", err.Error())
+	}
+	if err := checkSteady(view.Sources.Plan); err != nil {
+		return frame.Installation{}, err
 	}
 	data := newInstallation(view, p, whole)
 	if p.Direct == nil {
@@ -118,7 +125,7 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 func (data *installation) compile(w *frame.Writer, view frame.View, p program.Program, whole program.Parsed) error {
 	// A message must be a literal, so it cannot name the nodes of a cycle.
 	target := w.Target(func(r refusal.Refusal, _ string) string { return "SELECT RAISE(ABORT, " + w.Message(r) + ")" })
-	target.Collated = collated(view)
+	target.Collated, target.Carried = collated(view), data.Result.Carried()
 	compiler := steps.NewSQLite(target)
 	// The depth is that of the entry's own trigger.
 	enter := func(name string, parsed program.Parsed, batch bool, depth int) error {
@@ -162,7 +169,7 @@ func newInstallation(view frame.View, p program.Program, whole program.Parsed) i
 	sources, indexes, stored := view.Sources, frame.NewIndexes(p, whole), whole.Steps.With(steps.External, steps.Table, steps.Result)
 	data := installation{
 		Sources: sources, Late: indexes.Late, Result: newResult(view, whole),
-		Called: entryPoints{Stored: stored, Result: newTable(view, whole.Result), Feeds: sources.Read()},
+		Called: entryPoints{Stored: stored, Result: newTable(view, whole.Result), Feeds: sources.Read(), Watches: sources.Watches},
 	}
 	data.Nominal = nominal(view, data.Result)
 	for _, watch := range sources.Watches {
@@ -170,7 +177,12 @@ func newInstallation(view frame.View, p program.Program, whole program.Parsed) i
 	}
 	var relations []table
 	for _, r := range slices.Concat(stored, whole.Steps.With(steps.Scratch, steps.Work)) {
-		relations = append(relations, newTable(view, r))
+		switch {
+		case r == whole.Result:
+			relations = append(relations, newTable(view, r).carrying(data.Result, view.Schema))
+		case r.Name != catalog.Keys:
+			relations = append(relations, newTable(view, r))
+		}
 	}
 	data.Tables = tables{data.Triggers, sources.Spaces, relations, indexes.Early, nil}
 	data.Checks = newChecks(view, data.Triggers)

@@ -20,6 +20,7 @@ A direct program gives "direct-steps", which makes the views batch, lose and gai
 {{range .Blocks}}{{template "block" .}}{{end}}
 {{if .Entries}}{{template "compare-notes" .Sources}}{{end}}
 {{range .Entries}}{{template "apply" .}}{{end}}
+{{with plan}}{{template "staging" .}}{{end}}
 {{template "entry-points" .Called}}
 {{range .Triggers}}{{template "triggers" .}}{{end}}
 

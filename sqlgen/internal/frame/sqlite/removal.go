@@ -5,7 +5,6 @@ import (
 	"strings"
 	"text/template"
 
-	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
@@ -28,14 +27,14 @@ func (f Frame) Uninstall(view frame.Installed) []string {
 // drops lists what is on the user's tables, and then the objects of some types. Other triggers and indexes go with those.
 func drops(view frame.Installed, types ...string) []frame.Object {
 	onTables := slices.DeleteFunc(view.Newest("trigger", "index"), func(o frame.Object) bool {
-		return !slices.ContainsFunc(view.Roles, func(role catalog.Role) bool { return role.OnTable(o.Part) })
+		return !slices.ContainsFunc(view.Roles, func(held frame.Held) bool { return held.OnTable(o.Part) })
 	})
 	return append(onTables, view.Newest(types...)...)
 }
 
 // Unsource implements frame.Frame.
 func (f Frame) Unsource(view frame.Installed) []string {
-	return f.statements(view, "unsource", view.Roles)
+	return f.statements(view, "unsource", view)
 }
 
 // Detach implements frame.Frame. A rename fails if any view or trigger leads to a missing table, so all the logic goes.

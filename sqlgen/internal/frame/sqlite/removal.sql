@@ -6,18 +6,25 @@ DROP {{upper .Type}} IF EXISTS {{object .Part}};
 {{end}}
 {{end}}
 
-{{/* Takes the roles, and so does "calls". */}}
+{{/* Takes an installed view. */}}
 {{define "unsource"}}
 {{statement}}
 DROP VIEW IF EXISTS {{object signpost}};
-{{range .}}
+{{range .Queries}}
 {{statement}}
-DROP INDEX IF EXISTS {{object .Index}};
+DROP VIEW IF EXISTS {{object .}};
+{{end}}
+{{range .Roles}}
+{{range .Indexes}}
+{{statement}}
+DROP INDEX IF EXISTS {{object .}};
+{{end}}
 {{statement}}
 DROP VIEW IF EXISTS {{object .Reader}};
 {{end}}
 {{end}}
 
+{{/* Takes the roles. */}}
 {{define "calls"}}
 {{statement}}
 SELECT 1 WHERE (SELECT count(*) FROM sqlite_master WHERE name IN (

@@ -60,7 +60,17 @@ CREATE VIEW {{create "view" .Part}} AS
 SELECT * FROM {{object ""}};
 {{- else}}
 SELECT {{template "result-columns" .Result.Keys}},
-  {{if .Paths.Cost.Weighted}}{{include "shown" "distance"}}{{else}}hops{{end}} AS distance, hops, (
+  {{if .Paths.Cost.Weighted}}{{include "shown" "distance"}}{{else}}hops{{end}} AS distance, hops,
+  {{- range $i, $part := key_parts}}{{if $i}},{{end}}
+  (SELECT {{.}} FROM {{object "key"}} WHERE id = {{include "last-step" $}})
+  {{- ""}} AS {{ident (print "parent_" (index part_names $i))}}
+  {{- else}} {{template "last-step" .}} AS parent{{end}}
+FROM {{object "pair"}} AS p
+WHERE live = {{include "guard"}};
+{{- end}}
+{{end}}
+
+{{define "last-step"}}(
   {{- if direct}}
   {{include "direct-previous" direct}}
   {{- else}}
@@ -71,8 +81,4 @@ SELECT {{template "result-columns" .Result.Keys}},
   WHERE {{if tenant}}e.tenant = p.tenant AND {{end}}e.dst = p.dst AND e.weight IS NOT NULL
     AND ({{.Paths.Cost.Sum "q" "+e.weight"}}) = ({{.Paths.Cost.Sum "p"}})
   {{- end}}
-) AS parent
-FROM {{object "pair"}} AS p
-WHERE live = {{include "guard"}};
-{{- end}}
-{{end}}
+){{end}}

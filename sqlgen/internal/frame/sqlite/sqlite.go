@@ -4,6 +4,7 @@ package sqlite
 import (
 	"cmp"
 	"embed"
+	"maps"
 	"math"
 	"strings"
 	"text/template"
@@ -48,7 +49,8 @@ func (Frame) CheckName(naming.Name) error { return nil }
 
 // Declare implements frame.Frame.
 func (Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, error) {
-	if types.Key == "" {
+	// A part with no type holds each value as it comes.
+	if q := feeds[0].Source.Query; types.Key == "" && (q == nil || q.Parts == nil) {
 		return catalog.Schema{}, frame.Missing("key-type")
 	}
 	schema, err := types.Schema(feeds)
@@ -65,7 +67,7 @@ func (Frame) Drift(view frame.View) ([]string, error) {
 // funcs is what all of this frame's templates know of the view, besides what every frame's do.
 func funcs(view frame.View) template.FuncMap {
 	schema := view.Schema
-	return template.FuncMap{
+	own := template.FuncMap{
 		"aliases":     func(part string) []string { return aliases(view, part) },
 		"spelt_apart": func(space string) bool { return spellsApart(view.Sources.Space(space).Type, schema) },
 		"least_rows":  func() int { return leastRows },
@@ -90,6 +92,8 @@ func funcs(view frame.View) template.FuncMap {
 		"version":      func(watch *source.Watch, row string) version { return version{watch, row} },
 		"column_of":    func(feed *source.Feed, column string) selection { return selection{feed, column} },
 	}
+	maps.Copy(own, stageFuncs(view))
+	return own
 }
 
 func aliases(view frame.View, part string) []string { return view.Name.Aliases(part, math.MaxInt) }

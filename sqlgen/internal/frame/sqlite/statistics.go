@@ -48,7 +48,10 @@ func nominal(view frame.View, result frame.Result) (all []statistic) {
 	for _, index := range result.Asked {
 		columns := slices.Clone(result.Zeros)
 		for _, shown := range index.Columns {
-			columns = append(columns, shown.From)
+			// Only its last part completes a key.
+			if columns = append(columns, shown.From); shown.Part != "" && shown.Part != result.Keys[len(result.Keys)-1].Part {
+				columns[len(columns)-1].Name = shown.Stored
+			}
 		}
 		describe(view.Name.Part(index.Part).Name, columns)
 	}

@@ -3,6 +3,7 @@ package sqlite
 import (
 	"slices"
 
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
@@ -34,8 +35,8 @@ func newTable(view frame.View, r *steps.Relation) table {
 		t.Columns, hasCollation = append(t.Columns, c), hasCollation || collation != ""
 	}
 	for _, name := range r.Leading(view.Tenant) {
-		if watch := view.Sources.Watches[0]; name == steps.Tenant {
-			key(name, view.Schema.Tenant, source.Origin{Table: watch.Table, Column: watch.Keys.Tenant})
+		if arcs := view.Sources.Feeds[0].Reader; name == steps.Tenant {
+			key(name, view.Schema.Tenant, source.Origin{Table: arcs.Table, Column: arcs.Keys.Tenant})
 		} else {
 			t.Columns = append(t.Columns, column{Name: name, Type: "INTEGER"})
 		}
@@ -55,6 +56,16 @@ func newTable(view frame.View, r *steps.Relation) table {
 	}
 	// Copying would lose a collation. The column then has no affinity, and holds each key as it finds it.
 	t.Copied = t.Copied && !hasCollation
+	return t
+}
+
+// carrying adds the parts of the result's keys.
+func (t table) carrying(result frame.Result, schema catalog.Schema) table {
+	for i, key := range result.Carried() {
+		declared := schema.Parts[i%len(schema.Parts)]
+		_, collation := splitType(declared)
+		t.Columns, t.Copied = append(t.Columns, column{Name: key.Column, Type: keyType(declared, schema)}), t.Copied && collation == ""
+	}
 	return t
 }
 

@@ -1,4 +1,5 @@
 {{define "tables"}}
+{{with plan}}{{template "stage-tables" .}}{{end}}
 {{statement "storage"}}
 -- Pairs that may have changed. A note means "look again", so a spurious one is harmless.
 CREATE TABLE {{create "table" "log"}} (id INTEGER PRIMARY KEY, {{template "note-columns" .Spaces}});
@@ -68,6 +69,7 @@ CREATE UNIQUE INDEX {{create "index" (print $.Name "_key")}} ON {{object $.Name}
 
 {{define "note-columns"}}feed INTEGER{{if tenant}}, tenant {{tenant_type}}{{end}}
 {{- range $space := .}}{{range .LogColumns}}, {{.}} {{key_type $space.Type}}{{end}}{{end}}
+{{- with plan}}{{range .Clues}}, {{.Name}} {{key_type .Column.Type}}{{end}}{{end}}
 {{- end}}
 
 {{define "index"}}

@@ -54,6 +54,9 @@ INSERT INTO {{object "log"}} ({{notes}}) {{include "note" (version $watch .)}};
 {{- if .Table.InTheWay}}
 {{include "take-evicted" .}}
 {{- end}}
+{{- if plan}}
+{{template "run-staging" 0}}
+{{- end}}
 {{- if tenant}}
 INSERT INTO {{object "edit"}}
 SELECT DISTINCT {{manner.Incremental}}, tenant

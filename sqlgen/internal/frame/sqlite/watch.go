@@ -79,7 +79,7 @@ func newWatched(view frame.View, watch *source.Watch) watched {
 			}
 		}
 	}
-	if s := watch.Source; s.Where == "" || !view.Schema.Declared {
+	if s := watch.Source; s.FreeText() == "" || !view.Schema.Declared {
 		for _, column := range s.Columns() {
 			w.reads(*column)
 		}

@@ -42,7 +42,7 @@ func (o *Options) Outline() kind.Outline {
 	arcs.Unweighted = true
 	outline := o.Pairs(arcs)
 	// With a weight, a row that has both ends may be no arc, and the result would have no record of it.
-	outline.Forests = o.Acyclic && o.Automatic() && o.Weight+o.ReverseWeight == ""
+	outline.Forests = o.Acyclic && o.Automatic() && o.Weight+o.ReverseWeight == "" && !o.HasNodes()
 	return outline
 }
 

@@ -64,6 +64,9 @@ SCRATCH @targets (dst NODE) ({{cost_columns}});
 SCRATCH @susp (src NODE, dst NODE) ({{cost_columns}}, fresh);
 
 INSERT @pair SELECT n.node, n.node, {{no_cost}} FROM @born AS n;
+{{- range slice feeds 1}}
+{{include "put-change" .}}
+{{- end}}
 
 -- Removals come first, so that a move never looks like a cycle. A raise is a
 -- removal of the old weight w; a lowering is an insertion of the new one.

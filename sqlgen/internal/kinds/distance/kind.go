@@ -6,6 +6,7 @@ import (
 	"embed"
 	"slices"
 
+	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
@@ -27,18 +28,30 @@ const auto, firstOrder, bounded = "auto", "fo", "bounded"
 // Options implements kind.Kind.
 type Options struct {
 	kind.Network
+	kind.NodeTable
+	kind.CompositeKey
 	Algorithm string
 }
 
 // Default implements kind.Kind.
 func (o *Options) Default() {
 	o.Network.Default()
+	o.DefaultNodes()
 	o.Algorithm = cmp.Or(o.Algorithm, auto)
 }
 
 // Check implements kind.Kind.
 func (o *Options) Check() error {
-	return cmp.Or(option.OneOf("algorithm", o.Algorithm, auto, firstOrder, bounded), o.Network.Check())
+	return cmp.Or(option.OneOf("algorithm", o.Algorithm, auto, firstOrder, bounded), o.Network.Check(), o.CheckNodes(), o.CheckKey())
+}
+
+// Follow implements kind.Kind.
+func (o *Options) Follow(s catalog.Source) {
+	if s.Role == catalog.Listed {
+		o.FollowNodes(s)
+	} else {
+		o.Network.Follow(s)
+	}
 }
 
 // Automatic reports whether the algorithm is left to sqlreach.
@@ -53,11 +66,15 @@ func (o *Options) Outline() kind.Outline {
 
 // Pairs outlines a view of every reachable pair and its hops.
 func (o *Options) Pairs(arcs source.Spec) kind.Outline {
-	return kind.Outline{
-		Feeds: []source.Spec{arcs}, Precision: kind.Sums, Loaded: true, Cycle: o.Cycle(arcs),
+	feeds := []source.Spec{arcs}
+	if o.HasNodes() {
+		feeds = append(feeds, source.Spec{Source: o.NodeRows(catalog.Listed)})
+	}
+	return o.WithKey(kind.Outline{
+		Feeds: feeds, Precision: kind.Sums, Loaded: true, Cycle: o.Cycle(arcs),
 		Result: kind.Result{Keys: kind.Pair, Values: []kind.Value{{Name: "hops", From: "hops"}}},
 		Paths:  &kind.Paths{Cost: program.Cost{Weighted: arcs.Weighs()}},
-	}
+	})
 }
 
 // Program implements kind.Kind.

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
-	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
@@ -21,8 +20,8 @@ var files embed.FS
 var templates = render.Load("kinds/rollup", files)
 
 var (
-	sum, least, greatest = aggregate("sum"), aggregate("min"), aggregate("max")
-	aggregates           = []source.Choice{sum, least, greatest}
+	sum, minimum, maximum = aggregate("sum"), aggregate("min"), aggregate("max")
+	aggregates            = []source.Choice{sum, minimum, maximum}
 )
 
 func aggregate(word string) source.Choice {
@@ -35,41 +34,48 @@ var products = source.Precision{FinestScale: source.FinestScale / 2, Doubles: tr
 // Options implements kind.Kind.
 type Options struct {
 	kind.EdgeTable
-	Nodes, Node, Value         string
-	Aggregate, AggregateColumn string
+	kind.NodeTable
+	Value, Aggregate, AggregateColumn string
 }
 
 // Default implements kind.Kind.
 func (o *Options) Default() {
 	o.EdgeTable.Default()
 	o.Aggregate = cmp.Or(o.Aggregate, sum.Word)
-	if o.Nodes != "" {
-		o.Node, o.Value = cmp.Or(o.Node, "id"), cmp.Or(o.Value, "value")
+	if o.DefaultNodes(); o.HasNodes() {
+		o.Value = cmp.Or(o.Value, "value")
 	}
 }
 
 // Check implements kind.Kind.
 func (o *Options) Check() error {
 	return cmp.Or(
-		option.OneOf("aggregate", o.Aggregate, sum.Word, least.Word, greatest.Word),
+		option.OneOf("aggregate", o.Aggregate, sum.Word, minimum.Word, maximum.Word, greatest, least),
 		o.EdgeTable.Check(),
-		option.BadIf(o.Nodes == "" && o.Node+o.Value+o.AggregateColumn != "", "nodes", "name the table that node, value and aggregate-column belong to"))
+		option.BadIf(!o.HasNodes() && o.Node+o.Value+o.AggregateColumn != "", "nodes", "name the table that node, value and aggregate-column belong to, or give nodes-query"),
+		o.CheckNodes(),
+		o.checkExtreme())
 }
 
 // Outline implements kind.Kind.
 func (o *Options) Outline() kind.Outline {
 	total := source.Measure{Name: "weight", Aggregate: "sum", From: "weight"}
-	feeds := []source.Spec{o.Arcs()}
-	feeds[0].Measures = source.Measures{total, {Name: "low", Aggregate: "min", From: "weight"}, {Name: "high", Aggregate: "max", From: "weight"}}
-	if o.Nodes != "" {
-		feeds = append(feeds, source.Spec{
-			Source:   catalog.Source{Role: catalog.Values, Table: naming.Parse(o.Nodes), Src: o.Node, Weight: o.Value, Aggregate: o.AggregateColumn},
-			Measures: source.Measures{total, {Name: "high", Aggregate: "max", From: "aggregate"}},
-			Choices:  aggregates,
-		})
+	arcs, values, precision := o.Arcs(), source.Spec{Source: o.NodeRows(catalog.Values)}, products
+	values.Source.Weight, values.Source.Aggregate = o.Value, o.AggregateColumn
+	if e, is := extremes[o.Aggregate]; is {
+		values.Measures, precision = source.Measures{{Name: "weight", Aggregate: e.Aggregate, From: "weight"}}, comparisons
+	} else {
+		arcs.Measures = source.Measures{total, {Name: "low", Aggregate: "min", From: "weight"}, {Name: "high", Aggregate: "max", From: "weight"}}
+		values.Measures, values.Choices = source.Measures{total, {Name: "high", Aggregate: "max", From: "aggregate"}}, aggregates
+		arcs.CountRepeats(o.Aggregate == sum.Word || o.AggregateColumn != "")
+		values.CountRepeats(true)
+	}
+	feeds := []source.Spec{arcs}
+	if o.HasNodes() {
+		feeds = append(feeds, values)
 	}
 	return kind.Outline{
-		Feeds: feeds, Precision: products, Loaded: true, Cycle: kind.AnyCycle,
+		Feeds: feeds, Precision: precision, Loaded: true, Cycle: kind.AnyCycle,
 		Result: kind.Result{Keys: kind.Node("node"), Values: []kind.Value{{Name: "total", From: "total", Scaled: true}}},
 	}
 }
@@ -77,7 +83,8 @@ func (o *Options) Outline() kind.Outline {
 // Follow implements kind.Kind.
 func (o *Options) Follow(s catalog.Source) {
 	if s.Role == catalog.Values {
-		o.Nodes, o.Node, o.Value, o.AggregateColumn = s.Table.String(), s.Src, s.Weight, s.Aggregate
+		o.FollowNodes(s)
+		o.Value, o.AggregateColumn = s.Weight, s.Aggregate
 	} else {
 		o.EdgeTable.Follow(s)
 	}
@@ -105,9 +112,12 @@ func (t totals) Arcs(arc, child string, age int) arcs { return arcs{t, arc, chil
 
 // Program implements kind.Kind.
 func (o *Options) Program(program.Host) program.Program {
+	if e, is := extremes[o.Aggregate]; is {
+		return e.program()
+	}
 	usual := aggregate(o.Aggregate)
 	return program.Program{
-		Folders: []render.Folder{templates}, Data: totals{o.Nodes != "", usual != sum || o.AggregateColumn != "", usual.Code, sum.Code, least.Code},
+		Folders: []render.Folder{templates}, Data: totals{o.HasNodes(), usual != sum || o.AggregateColumn != "", usual.Code, sum.Code, minimum.Code},
 		Maintain: "rollup", Forget: "rollup-forget", Ranked: true,
 	}
 }
