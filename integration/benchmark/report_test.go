@@ -30,6 +30,7 @@ const (
 	largest   = "large builds"
 	deferring = "batches"
 	scaling   = "writers"
+	querying  = "queries"
 )
 
 func rounded(number float64) string {
@@ -123,7 +124,7 @@ type place struct{ page, name string }
 var places = []place{
 	{"performance.md", "edits"}, {"performance.md", editing}, {"performance.md", steady}, {"performance.md", others}, {"performance.md", building}, {"performance.md", largest},
 	{"performance.md", deferring}, {"performance.md", scaling}, {"performance.md", "bytes"}, {"performance.md", "release"},
-	{"growth.md", cliffs}, {"growth.md", "growth"}, {"reads.md", "reads"}, {"writes.md", "writes"},
+	{"growth.md", cliffs}, {"growth.md", "growth"}, {"reads.md", "reads"}, {"writes.md", "writes"}, {"queries.md", querying},
 }
 
 func (p place) text() string { return section(p.name) + block(p.name) }
