@@ -32,7 +32,10 @@ BEGIN
     BEGIN
       EXECUTE pg_catalog.format(
         'CREATE INDEX ON %s ((1)) WHERE pg_catalog.num_nulls(%s) > 0', {{literal (object "trial")}}, _text);
-    EXCEPTION WHEN invalid_object_definition OR grouping_error OR windowing_error OR feature_not_supported THEN
+    -- From PostgreSQL 17 on, a function that reads a table may fail first for its search path.
+    EXCEPTION WHEN invalid_object_definition OR grouping_error OR windowing_error OR feature_not_supported
+      OR undefined_table
+    THEN
       RAISE invalid_parameter_value USING MESSAGE = pg_catalog.concat({{message "unsteady"}}, ': ', _shown);
     END;
   END LOOP;
