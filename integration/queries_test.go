@@ -222,6 +222,18 @@ func TestReplaceRemovesARowWhoseKeyIsSpeltOtherwise(t *testing.T) {
 	db.Want(pairs, "34")
 }
 
+func TestAnchorsThatDifferOnlyInCaseAreAllStaged(t *testing.T) {
+	t.Parallel()
+	db := testdb.SQLite(t)
+	db.Exec("CREATE TABLE one (tag text COLLATE NOCASE, live integer)", "CREATE TABLE other (tag text COLLATE NOCASE, src integer, dst integer)",
+		"INSERT INTO one VALUES ('M', 0), ('m', 1), ('n', 1)", "INSERT INTO other VALUES ('m', 1, 2), ('n', 3, 4)")
+	db.Create(queried("SELECT a.src, b.dst FROM one JOIN other a ON a.tag = one.tag JOIN other b ON b.src = a.src WHERE live = 1"))
+	db.Want(pairs, "12 34")
+	db.Exec("UPDATE other SET dst = dst + 4")
+	db.Want(pairs, "16 38")
+	db.Exact("v")
+}
+
 func TestTheKeysOfAQueryTakeOneTypeInSQLite(t *testing.T) {
 	t.Parallel()
 	db := testdb.SQLite(t)

@@ -50,7 +50,7 @@ FROM {{.Notes}} AS n
 WHERE n.feed IN ({{$branch.First.Number}}, {{$branch.Mark}})
 {{- range $branch.Seeks}}
 UNION
-SELECT {{range $i, $anchor := $branch.Anchor}}{{if $i}}, {{end}}t1.{{.Column.Origin}}{{end}}
+SELECT {{range $i, $anchor := $branch.Anchor}}{{if $i}}, {{end}}t1.{{.Column.Origin}}{{template "bytewise"}}{{end}}
 {{include "seek-from" (seeking . $.Notes $.Fenced)}}
 {{- if .Table.Source.Tenant}}
   AND t1.{{(index $branch.Anchor 0).Column.Origin}} = /*tenant*/ n.tenant

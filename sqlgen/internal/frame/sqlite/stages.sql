@@ -2,7 +2,8 @@
 The stages of queries. Notes whose feed is below 0 come from the queries' tables, and feed 0 stands for every row.
 The view stage turns them all into notes of pairs.
 
-Anchors are compared byte by byte, as a script may not know their collation.
+Anchors are compared byte by byte, as a script may not know their collation. Every select of a UNION says so: where
+only the first of five does, SQLite 3.53 drops one of two values that differ in case.
 */}}
 
 {{/* Takes the Plan. */}}
@@ -53,7 +54,7 @@ BEGIN
     FROM {{template "whole"}} CROSS JOIN {{object .Stage.Name}}
     WHERE branch = {{.Number}}
     UNION
-    SELECT {{range $i, $anchor := .Anchor}}{{if $i}}, {{end}}{{.Column.Origin}}{{end}}
+    SELECT {{range $i, $anchor := .Anchor}}{{if $i}}, {{end}}{{.Column.Origin}}{{template "bytewise"}}{{end}}
     FROM {{template "whole"}} CROSS JOIN {{object .First.Source.Role.Reader}}
   )
   WHERE EXISTS (SELECT 1 FROM {{object "log"}} WHERE feed = 0{{range slice .Numbers 1}} OR feed = {{.}}{{end}});
@@ -137,6 +138,6 @@ INSERT INTO {{object "log"}} (feed) VALUES (0);
 SELECT -1, {{.Number}}
   {{- range .Stage.Fields}},
   {{converted .}}{{end}}
-  {{- range .Stage.Clues}}, {{if $.Holds .}}r.{{.Name}}{{else}}NULL{{end}}{{end}}
+  {{- range .Stage.Clues}}, {{if $.Holds .}}r.{{.Name}}{{template "bytewise"}}{{else}}NULL{{end}}{{end}}
 FROM {{object .View}} AS r
 {{end}}
