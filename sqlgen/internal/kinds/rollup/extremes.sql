@@ -25,13 +25,7 @@ SELECT c.src, c.src, c.was FROM @value_change AS c;
 {{include "rank"}}
 INSERT @total SELECT n.node, {{template "no-total"}} FROM @born AS n;
 
--- Taking nodes in order of rank computes each once, after all its children.
-INSERT @queue
-SELECT r.rank, n.*
-FROM @before AS n
-JOIN @rank AS r ON r.node = n.node;
-
-LET rank = SELECT q.rank FROM @queue AS q ORDER BY q.rank LIMIT 1;
+{{include "start-queue"}}
 WHILE :rank IS NOT NULL LOOP
   -- A node is shaken if something that has changed held its extreme.
   FILL @due

@@ -44,13 +44,7 @@ LEFT JOIN @value AS v ON v.src = c.src
 {{include "rank"}}
 INSERT @total SELECT n.node, 0 FROM @born AS n;
 
--- Taking nodes in order of rank computes each once, after all its children.
-INSERT @queue
-SELECT r.rank, n.*
-FROM @before AS n
-JOIN @rank AS r ON r.node = n.node;
-
-LET rank = SELECT q.rank FROM @queue AS q ORDER BY q.rank LIMIT 1;
+{{include "start-queue"}}
 WHILE :rank IS NOT NULL LOOP
   {{include "find-due" .}}
   LET suspects = :suspects + COUNT @due;
@@ -67,6 +61,16 @@ WHILE :rank IS NOT NULL LOOP
   LET rank = SELECT q.rank FROM @queue AS q WHERE q.rank > :rank ORDER BY q.rank LIMIT 1;
 END LOOP;
 CLEAR @queue;
+{{end}}
+
+{{define "start-queue"}}
+-- Taking nodes in order of rank computes each once, after all its children.
+INSERT @queue
+SELECT r.rank, n.*
+FROM @before AS n
+JOIN @rank AS r ON r.node = n.node;
+
+LET rank = SELECT q.rank FROM @queue AS q ORDER BY q.rank LIMIT 1;
 {{end}}
 
 {{/* The rest is what a node's children gave it before, where that can be built on. */}}
