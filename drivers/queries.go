@@ -118,13 +118,16 @@ func fieldsOf(stage *query.Stage, result string, view *View) string {
 // asKey gives a value the affinity and collation of its key, which an expression in SQLite lacks.
 func asKey(value string, field query.Field, schema catalog.Schema) string {
 	declared, isKey := field.KeyType(schema)
-	name, collation, collated := strings.Cut(strings.ToUpper(declared), "COLLATE ")
+	if !isKey {
+		return value
+	}
+	name, collation := catalog.SplitType(declared)
 	// A script leaves open whether a uuid is text or a number.
-	if name = strings.TrimSpace(name); isKey && (!schema.Declared || name != "UUID") {
+	if !schema.Declared || !strings.EqualFold(name, "uuid") {
 		value = catalog.Converted(value, name)
 	}
-	if isKey && collated {
-		value += " COLLATE " + naming.Ident(strings.Trim(collation, `" `))
+	if collation != "" {
+		value += " COLLATE " + naming.Ident(collation)
 	}
 	return value
 }

@@ -79,8 +79,8 @@ func originsOf(stage *query.Stage, field query.Field, arithmetic bool) (columns 
 			if source.Column.Name != "" {
 				column, found := branch.Resolve(source.Column)
 				if c.literal = !found; found {
-					c.Type, c.collation, _ = strings.Cut(column.Type(), "COLLATE ")
-					c.Type, c.anyCollation = strings.TrimSpace(c.Type), false
+					c.Type, c.collation = catalog.Column{Type: column.Type()}.Split()
+					c.anyCollation = false
 				}
 			}
 			if collation != "" {
@@ -89,7 +89,7 @@ func originsOf(stage *query.Stage, field query.Field, arithmetic bool) (columns 
 			if len(stage.Branches) > 1 {
 				c.Name += " in select " + strconv.Itoa(n+1)
 			}
-			c.family = sqliteFamily(c.Type)
+			c.family = catalog.Family(c.Type)
 			columns = append(columns, c)
 		}
 	}

@@ -34,7 +34,7 @@ func (SQLite) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error
 		if strict && strings.EqualFold(c.Type, "ANY") {
 			c.Type = ""
 		}
-		c.family = sqliteFamily(c.Type)
+		c.family = catalog.Family(c.Type)
 		c.Text = c.family == "TEXT"
 		table.Columns = append(table.Columns, c)
 		return nil
@@ -55,10 +55,6 @@ func (SQLite) Table(ctx context.Context, tx *Tx, name naming.Name) (Table, error
 		}
 	}
 	return table, nil
-}
-
-func sqliteFamily(declared string) string {
-	return strings.Replace(catalog.Affinity(declared), "NUMERIC", "INTEGER", 1)
 }
 
 // Objects implements Catalog.

@@ -105,9 +105,9 @@ func (s SQLite) examineJoined(ctx context.Context, tx *Tx, view View, source Sou
 	}
 	table, err := s.Table(ctx, tx, source.Table)
 	for _, was := range view.placement(source.Role).Columns {
-		declared, collation, _ := strings.Cut(was.Type, "COLLATE ")
+		declared, collation := was.Split()
 		now, missing := table.Column(was.Name)
-		if missing == nil && slices.Contains(source.Joined.Read, was.Name) && (now.family != sqliteFamily(strings.TrimSpace(declared)) || now.collation != collation) {
+		if missing == nil && slices.Contains(source.Joined.Read, was.Name) && (now.family != catalog.Family(declared) || now.collation != collation) {
 			c.misfit("column %s.%s is %q, and the view was made for the type and collation %q", source.Table, was.Name, now.declaration(), was.Type)
 		}
 	}

@@ -120,6 +120,12 @@ type Column struct {
 	Type string `json:"type,omitempty"`
 }
 
+// Split gives the column's type and its collation, each as the database spelt it.
+func (c Column) Split() (name, collation string) {
+	name, collation, _ = strings.Cut(c.Type, "COLLATE ")
+	return strings.TrimSpace(name), collation
+}
+
 // Label is what a message calls a source.
 func (s Source) Label() string {
 	if s.Query != nil && s.Query.Text != "" {

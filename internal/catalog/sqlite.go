@@ -54,6 +54,19 @@ var otherThanNumbers = regexp.MustCompile(`(?i)date|time|interval|json|xml|[ug]u
 // NamesNoNumber reports whether a type that SQLite lets hold numbers is meant for something else.
 func NamesNoNumber(declared string) bool { return otherThanNumbers.MatchString(declared) }
 
+var collateClause = regexp.MustCompile(`(?i)^(.*?)\s*(?:\bCOLLATE\s+"?(\w+)"?)?$`)
+
+// SplitType parts a declared type from its collation, which it gives in upper case.
+func SplitType(declared string) (name, collation string) {
+	m := collateClause.FindStringSubmatch(strings.TrimSpace(declared))
+	return m[1], strings.ToUpper(m[2])
+}
+
+// Family is the same for two types whose columns hold their values alike.
+func Family(declared string) string {
+	return strings.Replace(Affinity(declared), "NUMERIC", "INTEGER", 1)
+}
+
 // Affinity returns SQLite's affinity for a declared type.
 func Affinity(declared string) string {
 	has := func(parts ...string) bool {

@@ -86,8 +86,8 @@ func keyChecks(s catalog.Source, schema catalog.Schema) (all []keyCheck) {
 }
 
 func newKeyCheck(table naming.Name, column, declared string) keyCheck {
-	name, collation := splitType(declared)
-	affinity := strings.Replace(catalog.Affinity(name), "NUMERIC", "INTEGER", 1)
+	name, collation := catalog.SplitType(declared)
+	affinity := catalog.Family(name)
 	return keyCheck{
 		Table: table, Column: naming.Name{Name: column}, Type: name, Affinity: affinity,
 		Text: affinity == "TEXT" || strings.EqualFold(name, "uuid"), NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",

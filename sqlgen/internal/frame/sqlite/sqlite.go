@@ -78,7 +78,7 @@ func funcs(view frame.View) template.FuncMap {
 		"key_type":    func(declared string) string { return keyType(declared, schema) },
 		"tenant_type": func() string { return keyType(schema.Tenant, schema) },
 		"tenant_collation": func() string {
-			_, collation := splitType(schema.Tenant)
+			_, collation := catalog.SplitType(schema.Tenant)
 			return "COLLATE " + naming.Ident(cmp.Or(collation, "BINARY"))
 		},
 		"key_literal": func(key string) string { return keyLiteral(key, schema) },

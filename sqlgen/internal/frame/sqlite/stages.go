@@ -19,7 +19,7 @@ func stageFuncs(view frame.View) template.FuncMap {
 		"part_type":  func(i int) string { return keyType(schema.Parts[i], schema) },
 		"field_type": func(field query.Field) string { return fieldType(field, schema) },
 		"converted": func(field query.Field) string {
-			name, _ := splitType(fieldType(field, schema))
+			name, _ := catalog.SplitType(fieldType(field, schema))
 			return catalog.Converted("r."+field.Name, name)
 		},
 		"spelling": func() query.Spelling {

@@ -31,7 +31,7 @@ func newTable(view frame.View, r *steps.Relation) table {
 		if unsure(declared, view.Schema) {
 			c.From, t.Copied = &origin, true
 		}
-		_, collation := splitType(declared)
+		_, collation := catalog.SplitType(declared)
 		t.Columns, hasCollation = append(t.Columns, c), hasCollation || collation != ""
 	}
 	for _, name := range r.Leading(view.Tenant) {
@@ -63,7 +63,7 @@ func newTable(view frame.View, r *steps.Relation) table {
 func (t table) carrying(result frame.Result, schema catalog.Schema) table {
 	for i, key := range result.Carried() {
 		declared := schema.Parts[i%len(schema.Parts)]
-		_, collation := splitType(declared)
+		_, collation := catalog.SplitType(declared)
 		t.Columns, t.Copied = append(t.Columns, column{Name: key.Column, Type: keyType(declared, schema)}), t.Copied && collation == ""
 	}
 	return t
@@ -72,7 +72,7 @@ func (t table) carrying(result frame.Result, schema catalog.Schema) table {
 // collated reports whether any of a view's keys have a collation.
 func collated(view frame.View) bool {
 	return slices.ContainsFunc(view.Sources.Spaces, func(space *source.Space) bool {
-		_, collation := splitType(space.Type)
+		_, collation := catalog.SplitType(space.Type)
 		return collation != ""
 	})
 }
