@@ -6,7 +6,7 @@ linters:
       default-signifies-exhaustive: true
     forbidigo:
       forbid:
-        - pattern: ^sqlgen\.(Closure|Distance|Tree|Schedule|Rollup|Derivation)$
+        - pattern: ^sqlgen\.(Closure|Distance|Tree|Schedule|Rollup|Derivation|Quantity|Capacity)$
           msg: ask the view's Outline, so that a new kind needs no change here
     depguard:
       rules:

@@ -119,3 +119,11 @@ func (v View) Live(part string) string {
 	}
 	return "true"
 }
+
+// Changes is the part for the table of the change feed, or empty.
+func (v View) Changes() string {
+	if at := slices.IndexFunc(v.Objects, func(o sqlgen.Object) bool { return naming.IsChanges(o.Part) }); at >= 0 {
+		return v.Objects[at].Part
+	}
+	return ""
+}

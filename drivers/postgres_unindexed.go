@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -55,7 +56,7 @@ func WithoutIndexes(ctx context.Context, tx *Tx, view View, load func() error) e
 
 // searchedByStaging is true of the frame's own tables, and of the keys that have to be given numbers.
 func (v View) searchedByStaging(part string) bool {
-	return slices.Contains([]string{"graph", "size", "log", catalog.Keys}, part) ||
+	return slices.Contains([]string{"graph", "size", "log", catalog.Keys}, part) || naming.IsChanges(part) ||
 		slices.ContainsFunc(v.Carried, func(key catalog.Carried) bool { return key.Space == part && key.Part == "" })
 }
 

@@ -153,10 +153,28 @@ var (
 
 	extremes = product(onEdges(sqlgen.Rollup), nodes[1:2], values(func(d *definition, a sqlgen.Aggregate) { d.Aggregate = a }, sqlgen.Greatest, sqlgen.Least))
 
+	feed = only("feed", func(d *definition) { d.Feed = true })
+
+	// measures has the kinds and options that the first release lacks.
+	measures = slices.Concat(
+		product(onEdges(sqlgen.Closure, sqlgen.Distance), algorithms, weight, optional("undirected", func(d *definition) { d.Undirected = true }),
+			only("within", func(d *definition) { d.Within = "12" })),
+		product(onEdges(sqlgen.Quantity), slices.Concat(weights, product(weight, numberTypes[1:2]), nodes[1:2])),
+		product(onEdges(sqlgen.Capacity), weight, slices.Concat(directions, nodes[1:2])))
+
+	// recorders has each program, and each shape of a result.
+	recorders = product(slices.Concat(
+		product(onEdges(sqlgen.Closure, sqlgen.Distance, sqlgen.Rollup, sqlgen.Quantity, sqlgen.Capacity), weight),
+		product(onEdges(sqlgen.Tree), roots[:1], weight), product(onEdges(sqlgen.Schedule), solutions), derivation, forests[:1], extremes[:1],
+		queries[len(queries)-1:]), feed)
+
 	// combinations crosses the options that shape a program or a frame. Those
 	// that only change how a table is read are crossed with the readers.
 	combinations = slices.Concat(
 		product(programs, modes, tenants),
+		measures, product(measures, tenant, modes[1:]),
+		product(recorders, tenants),
+		product(recorders[1:2], tenant, slices.Concat(modes[1:], others[:3], keyTypes[1:2], only("private-schema", func(d *definition) { d.PrivateSchema = "inner" }))),
 		product(readers, only("commit", func(d *definition) { d.Mode = sqlgen.Commit }), tenants),
 		product(forests, values(func(d *definition, m sqlgen.Mode) { d.Mode = m }, sqlgen.Immediate, sqlgen.Commit, sqlgen.Deferred), tenants),
 		product(readers, where, modes, tenants),

@@ -3,6 +3,7 @@
 package sqlgen
 
 import (
+	"encoding/json"
 	"reflect"
 	"slices"
 )
@@ -62,11 +63,11 @@ const (
 // docs/options.md describes it; a zero field takes the option's default.
 type Definition struct {
 	Name string `yaml:"name" json:"name"`
-	Kind Kind   `yaml:"kind" json:"kind,omitempty" help:"closure, distance, tree, schedule, rollup or derivation (default: distance with a weight, else closure)"`
+	Kind Kind   `yaml:"kind" json:"kind,omitempty" help:"closure, distance, tree, schedule, rollup, derivation, quantity or capacity (default: distance with a weight, else closure)"`
 
 	Edges         string    `yaml:"edges" json:"edges,omitempty" help:"the table of edges; may be schema-qualified"`
 	Query         string    `yaml:"query" json:"query,omitempty" help:"a SELECT in place of edges; it is trusted SQL"`
-	Key           []string  `yaml:"key" json:"key,omitempty" help:"closure and distance: the parts of a composite key, as in type,id"`
+	Key           []string  `yaml:"key" json:"key,omitempty" help:"kinds of pairs but tree: the parts of a composite key, as in type,id"`
 	Src           string    `yaml:"src" json:"src,omitempty" help:"the column an edge starts at (default src)"`
 	Dst           string    `yaml:"dst" json:"dst,omitempty" help:"the column an edge ends at (default dst)"`
 	Weight        string    `yaml:"weight" json:"weight,omitempty" help:"the weight column (default: every arc weighs 1)"`
@@ -81,6 +82,9 @@ type Definition struct {
 	Algorithm     Algorithm `yaml:"algorithm" json:"algorithm,omitempty" help:"closure and distance: auto, fo or bounded (default auto)"`
 	MaxRows       int64     `yaml:"max-rows" json:"max-rows,omitempty" help:"refuse to grow past this many rows (default 50000000)"`
 
+	Within json.Number `yaml:"within" json:"within,omitempty" help:"closure and distance: keep only the pairs with at most so many hops, or at most this distance"`
+	Feed   bool        `yaml:"feed" json:"feed,omitempty" help:"record the view's changes in NAME__changes"`
+
 	PrivateSchema string `yaml:"private-schema" json:"private-schema,omitempty" help:"PostgreSQL: the schema for the private objects, created if missing (default: the view's)"`
 
 	Index [][]string `yaml:"index" json:"index,omitempty" help:"one more index on the view's columns, as in src,hops; repeat for more"`
@@ -92,7 +96,7 @@ type Definition struct {
 	AtMost   bool     `yaml:"at-most" json:"at-most,omitempty" help:"schedule: a row means value(dst) - value(src) <= weight"`
 	Solution Solution `yaml:"solution" json:"solution,omitempty" help:"schedule: earliest or stable (default earliest)"`
 
-	Nodes           string    `yaml:"nodes" json:"nodes,omitempty" help:"closure, distance and rollup: a table with a row for each node"`
+	Nodes           string    `yaml:"nodes" json:"nodes,omitempty" help:"rollup, and kinds of pairs but tree: a table with a row for each node"`
 	NodesQuery      string    `yaml:"nodes-query" json:"nodes-query,omitempty" help:"a SELECT in place of nodes; it is trusted SQL"`
 	Node            string    `yaml:"node" json:"node,omitempty" help:"its key column (default id)"`
 	Value           string    `yaml:"value" json:"value,omitempty" help:"rollup: its column with a node's own value (default value)"`

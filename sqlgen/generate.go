@@ -11,6 +11,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 )
@@ -147,6 +148,11 @@ func (r Resolved) in(dialect Dialect, schema *Schema) (frame.View, error) {
 	if err != nil {
 		return frame.View{}, err
 	}
+	if paths := r.outline.Paths; paths != nil && paths.Cost.Within != "" {
+		if _, err := numbers.Floor(paths.Cost.Within); err != nil {
+			return frame.View{}, option.Bad("within", err.Error())
+		}
+	}
 	name.Schema = cmp.Or(schema.Namespace, name.Schema)
 	_, plan, err := query.Complete(r.Outline(), *schema, dialect == Postgres)
 	if err != nil {
@@ -154,7 +160,7 @@ func (r Resolved) in(dialect Dialect, schema *Schema) (frame.View, error) {
 	}
 	return frame.View{
 		Name: f.Name(name), Format: Format, Tenant: d.Tenant != "", Deferred: d.Mode == Deferred, AtCommit: d.Mode == Commit,
-		Scaled: d.Scale != nil, MaxRows: d.MaxRows, Indexes: d.indexes(),
+		Scaled: d.Scale != nil, Records: d.Feed, MaxRows: d.MaxRows, Indexes: d.indexes(),
 		Schema: *schema, Outline: r.outline, Sources: source.NewSet(f.Name(name), feeds, plan, *schema, numbers, f), Program: r.kind.Program,
 		Given: fmt.Sprint(d, *schema),
 	}, nil

@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/capacity"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/closure"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/derivation"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/distance"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/quantity"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/rollup"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/schedule"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/tree"
@@ -24,6 +26,8 @@ const (
 	Schedule   Kind = "schedule"
 	Rollup     Kind = "rollup"
 	Derivation Kind = "derivation"
+	Quantity   Kind = "quantity"
+	Capacity   Kind = "capacity"
 )
 
 type registration struct {
@@ -39,6 +43,8 @@ var registry = []registration{
 	{Schedule, func() kind.Kind { return &schedule.Options{} }},
 	{Rollup, func() kind.Kind { return &rollup.Options{} }},
 	{Derivation, func() kind.Kind { return &derivation.Options{} }},
+	{Quantity, func() kind.Kind { return &quantity.Options{} }},
+	{Capacity, func() kind.Kind { return &capacity.Options{} }},
 }
 
 func (d Definition) defaultKind() Kind {

@@ -51,8 +51,8 @@ func emitted(d definition, p place) (string, error) {
 	drift, err := m.DriftQueries()
 	guards, guardErr := sqlgen.Transaction{Dialect: p.dialect, Removes: []sqlgen.Manifest{m}, Installs: []sqlgen.Manifest{m}, Detaches: []sqlgen.Manifest{m}}.SQL()
 	first := m
-	// The first release had no query.
-	if d.Query == "" && d.Key == nil {
+	// The first release had no query and no feed.
+	if d.Query == "" && d.Key == nil && !d.Feed {
 		first.Format = 1
 	}
 	firstDrift, driftErr := first.DriftQueries()

@@ -71,6 +71,9 @@ func (r Resolved) Outline() catalog.Outline {
 		Paths: paths != nil, Rooted: paths != nil && paths.Rooted, Loaded: r.outline.Loaded,
 		Cycle: r.outline.Cycle, Multiplies: r.outline.Precision.Multiplies, Forests: r.outline.Forests,
 	}
+	whole := r.outline.Result
+	whole.Parts = nil
+	outline.Keys, outline.Others = whole.Names()[:len(whole.Keys)], whole.Names()[len(whole.Keys):]
 	for _, feed := range r.outline.Feeds {
 		outline.Weighs = outline.Weighs || feed.Weighs()
 		if feed.Fixed == nil {

@@ -75,6 +75,8 @@ func (v installed) path(ctx context.Context, query PathQuery) ([]Step, error) {
 		return path, err
 	case v.Definition.Reverse:
 		return nil, none("; this tree holds the paths that end at a root")
+	case v.Definition.Within != "":
+		return nil, none(" within " + v.Definition.Within.String())
 	case v.Outline.Rooted:
 		return nil, none("; a tree holds the paths that start at a root")
 	default:

@@ -25,6 +25,8 @@ type Status struct {
 	Estimated bool  `json:"bytes_estimated"`
 	// Pending counts the notes that a refresh has yet to apply.
 	Pending int64 `json:"pending"`
+	// Changes counts the rows of the change feed, which stay until a consumer deletes them.
+	Changes int64 `json:"changes"`
 	// Healthy is set when there are no Problems. Repair mends those.
 	Healthy  bool     `json:"healthy"`
 	Problems []string `json:"problems"`
@@ -151,6 +153,11 @@ func (v installed) checkCounts(ctx context.Context, s *Status) (err error) {
 	}
 	if s.Pending, err = v.count(ctx, "log"); err != nil {
 		return err
+	}
+	if v.Definition.Feed {
+		if s.Changes, err = v.count(ctx, v.Changes()); err != nil {
+			return err
+		}
 	}
 	if s.Bytes, s.Estimated, err = v.tx.Bytes(ctx, v.tx, v.View); err != nil {
 		return err

@@ -48,7 +48,7 @@ Exit status: 0 fine, 1 a check found a difference or there is no path, 2 any err
 	root.AddCommand(
 		a.demoCommand(), a.importCommand(), a.createCommand(), a.dropCommand(), a.detachCommand(), a.repairCommand(), a.sqlCommand(),
 		a.verifyCommand(), a.statusCommand(), a.refreshCommand(), a.applyCommand(), a.diffCommand(), a.migrateCommand(),
-		a.pathCommand(), a.explainCommand(), a.drawCommand(), a.versionCommand())
+		a.changesCommand(), a.pathCommand(), a.explainCommand(), a.drawCommand(), a.versionCommand())
 	return root
 }
 

@@ -38,6 +38,9 @@ func (a *app) printStatus(s views.Status) {
 	a.out.line("  rows        %d", s.Rows)
 	a.out.line("  size        %s%s", about, size(s.Bytes))
 	a.out.line("  pending     %d", s.Pending)
+	if s.Definition.Feed {
+		a.out.line("  changes     %d", s.Changes)
+	}
 	for _, note := range s.Notes {
 		a.out.line("  note        %s", note)
 	}

@@ -91,6 +91,8 @@ type Outline struct {
 	// Feeds are the tables and queries that supply rows. Sources are the tables that carry triggers: those of the
 	// feeds, and then those of the queries.
 	Feeds, Sources []Source
+	// Keys are the view's first columns after the tenant, each of which may have parts, and Others the rest.
+	Keys, Others []string
 	// Paths is set when the view's rows are pairs with a shortest path. Rooted is set when only roots are their sources.
 	Paths, Rooted bool
 	// Loaded is set when the library computes the first rows.

@@ -30,7 +30,13 @@ type Name struct {
 }
 
 // EntryPoints are the parts that people call or read besides the view. Not every view has each.
-var EntryPoints = []string{"defer", "refresh", "rebuild", "path", "route"}
+var EntryPoints = []string{"defer", "refresh", "rebuild", "path", "route", Changes}
+
+// Changes is the part for the table of a change feed. IsChanges also knows it under the view's whole name.
+const Changes = "changes"
+
+// IsChanges reports whether a part is that table.
+func IsChanges(part string) bool { return strings.TrimPrefix(part, inFull) == Changes }
 
 // Aside starts the parts under which a view and its path functions wait for their successors.
 const Aside = "old"
@@ -135,6 +141,12 @@ func (n Name) Aliases(part string, limit int) []string {
 		return []string{part, inFull + part}
 	}
 	return []string{part}
+}
+
+// Fullest is the last of the Aliases, for an object that cannot have two names.
+func (n Name) Fullest(part string, limit int) string {
+	aliases := n.Aliases(part, limit)
+	return aliases[len(aliases)-1]
 }
 
 // Stem starts the name of every part that Aliases does not add.

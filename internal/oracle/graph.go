@@ -36,22 +36,33 @@ type Arc struct {
 	Weight   int64
 }
 
-// Graph keeps the lightest arc between any two nodes.
+// Graph has at most one arc from a node to another.
 type Graph struct {
 	arcs  []Arc
 	first []int
 }
 
-// NewGraph takes ownership of the arcs.
+// NewGraph keeps the lightest of parallel arcs. It takes ownership of the list, as do the other constructors.
 func NewGraph(nodes int, arcs []Arc) *Graph {
+	return merged(nodes, arcs, func(parallel []Arc) int64 { return parallel[0].Weight })
+}
+
+// merged gives each run of parallel arcs, lightest first, one weight.
+func merged(nodes int, arcs []Arc, weigh func(parallel []Arc) int64) *Graph {
 	slices.SortFunc(arcs, func(a, b Arc) int {
 		if a.Src != b.Src {
 			return int(a.Src - b.Src)
 		}
 		return cmp.Or(int(a.Dst-b.Dst), cmp.Compare(a.Weight, b.Weight))
 	})
-	g := &Graph{slices.CompactFunc(arcs, func(a, b Arc) bool { return a.Src == b.Src && a.Dst == b.Dst }), make([]int, nodes+1)}
-	for _, arc := range g.arcs {
+	g := &Graph{arcs[:0], make([]int, nodes+1)}
+	for len(arcs) > 0 {
+		arc, run := arcs[0], 1
+		for run < len(arcs) && arcs[run].Src == arc.Src && arcs[run].Dst == arc.Dst {
+			run++
+		}
+		arc.Weight = weigh(arcs[:run])
+		g.arcs, arcs = append(g.arcs, arc), arcs[run:]
 		g.first[arc.Src+1]++
 	}
 	for i := range nodes {

@@ -41,6 +41,12 @@ func (s Scale) Units(text string) (int64, error) {
 	return units, err
 }
 
+// AtMost is the most scaled units that do not exceed some decimal text, which is in range and not negative.
+func (s Scale) AtMost(text string) int64 {
+	exact, _ := new(big.Rat).SetString(text)
+	return new(big.Int).Quo(new(big.Int).Mul(exact.Num(), s.unit()), exact.Denom()).Int64()
+}
+
 // Text writes scaled units as a decimal without trailing zeros.
 func (s Scale) Text(units int64) string {
 	text := new(big.Rat).SetFrac(big.NewInt(units), s.unit()).FloatString(int(s))

@@ -3,6 +3,7 @@ package oracle
 import (
 	"context"
 	"iter"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -34,6 +35,7 @@ type search struct {
 	*Graph
 	// potential makes every arc non-negative, after Johnson.
 	potential []int64
+	radius    int64
 	best      []Reach
 	seen      []Node
 	waiting   heap
@@ -58,7 +60,7 @@ func (s *search) from(source Node) (Paths, error) {
 		}
 		for _, arc := range s.From(e.node) {
 			known, distance := &s.best[arc.Dst], here.Distance+arc.Weight
-			if distance > known.Distance || (distance == known.Distance && here.Hops+1 >= known.Hops) {
+			if distance > min(known.Distance, s.radius) || (distance == known.Distance && here.Hops+1 >= known.Hops) {
 				continue
 			}
 			if known.Distance == unreached {
@@ -76,9 +78,13 @@ func (s *search) from(source Node) (Paths, error) {
 	return paths, err
 }
 
-// ShortestPaths yields the paths from each source in the order given. It works
-// on all cores, and holds only a few sources' results at a time.
+// ShortestPaths yields the paths from each source in the order given.
 func (g *Graph) ShortestPaths(ctx context.Context, sources []Node) iter.Seq2[Paths, error] {
+	return g.NearPaths(ctx, sources, math.MaxInt64)
+}
+
+// NearPaths is ShortestPaths for those of at most some distance. Unless that is the greatest, no arc may be negative.
+func (g *Graph) NearPaths(ctx context.Context, sources []Node, radius int64) iter.Seq2[Paths, error] {
 	return func(yield func(Paths, error) bool) {
 		potential, err := make([]int64, g.Len()), error(nil)
 		if slices.ContainsFunc(g.arcs, func(a Arc) bool { return a.Weight < 0 }) {
@@ -87,6 +93,18 @@ func (g *Graph) ShortestPaths(ctx context.Context, sources []Node) iter.Seq2[Pat
 				return
 			}
 		}
+		g.searchEach(ctx, sources, func() searcher { return &search{Graph: g, potential: potential, radius: radius} })(yield)
+	}
+}
+
+// searcher serves one source after another.
+type searcher interface {
+	from(source Node) (Paths, error)
+}
+
+// searchEach works on all cores, and holds only a few sources' results at a time.
+func (g *Graph) searchEach(ctx context.Context, sources []Node, newSearcher func() searcher) iter.Seq2[Paths, error] {
+	return func(yield func(Paths, error) bool) {
 		type result struct {
 			paths Paths
 			err   error
@@ -100,7 +118,7 @@ func (g *Graph) ShortestPaths(ctx context.Context, sources []Node) iter.Seq2[Pat
 		for i := range lanes {
 			lanes[i] = make(chan result, min(64, 1+(1<<20)/(len(lanes)*g.Len())))
 			workers.Go(func() {
-				s := search{Graph: g, potential: potential}
+				s := newSearcher()
 				for next := i; next < len(sources); next += len(lanes) {
 					paths, err := s.from(sources[next])
 					select {

@@ -113,6 +113,10 @@ func addIntegers(numbers []int64) (int64, bool) {
 
 // multiply rounds half away from zero, and stops just past Limit.
 func (s Scale) multiply(a, b int64) int64 {
+	const small = 1 << 30
+	if s == 0 && max(a, -a, b, -b) <= small && min(a, b) >= -small {
+		return a * b
+	}
 	exact := roundedQuotient(new(big.Int).Mul(big.NewInt(a), big.NewInt(b)), big.NewInt(s.One()))
 	if product, err := bounded(exact); err == nil {
 		return product

@@ -524,7 +524,7 @@ BEGIN
             FROM unnest(sources_src, sources_distance, sources_hops, sources_fresh) AS s (src, distance, hops, fresh)
             CROSS JOIN unnest(targets_dst, targets_distance, targets_hops) AS t (dst, distance, hops)
             LEFT JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = s.src AND p.dst = t.dst OFFSET 0) AS p ON true
-            WHERE p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + _removing)
+            WHERE (p.src IS NULL OR (s.distance + t.distance, s.hops + t.hops) < (p.distance, p.hops + _removing))
           ) AS q (src, dst, distance, hops, fresh);
           _suspects := _suspects + 1 * coalesce(cardinality(susp_src), 0)::bigint;
           IF (_removing = 1) THEN

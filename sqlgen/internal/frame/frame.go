@@ -64,7 +64,9 @@ type View struct {
 	// AtCommit is set when maintenance waits for the commit, where the database has a way to.
 	AtCommit bool
 	// Scaled is set when the definition gives the scale.
-	Scaled  bool
+	Scaled bool
+	// Records is set when the view has a change feed.
+	Records bool
 	MaxRows int64
 	// Indexes lists the public view's columns in each index that the user asked for.
 	Indexes [][]string
@@ -141,6 +143,33 @@ type Replacement struct {
 	Follows bool
 	// Claim is set when Old is only what may be there.
 	Claim *Claim
+}
+
+// KeepsChanges reports whether the change feed goes on. With other columns it starts again.
+func (r Replacement) KeepsChanges() bool {
+	return r.Old.Changes() != "" && r.New.Changes() != "" && slices.Equal(r.Old.AllColumns(), r.New.AllColumns())
+}
+
+// Changes is the part for the table of the change feed, or empty.
+func (i Installed) Changes() string {
+	if at := slices.IndexFunc(i.Objects, func(o Object) bool { return naming.IsChanges(o.Part) }); at >= 0 {
+		return i.Objects[at].Part
+	}
+	return ""
+}
+
+// AllColumns is Columns with the tenant.
+func (i Installed) AllColumns() []string {
+	if i.Tenant {
+		return append([]string{"tenant"}, i.Columns...)
+	}
+	return i.Columns
+}
+
+// Without leaves some parts out of the objects.
+func (i Installed) Without(parts ...string) Installed {
+	i.Objects = slices.DeleteFunc(slices.Clone(i.Objects), func(o Object) bool { return slices.Contains(parts, o.Part) })
+	return i
 }
 
 // Claim is what tells a view that a script may replace from one that it may not.

@@ -84,6 +84,18 @@ func NewResult(view View, table *steps.Relation, numbered func(space string) boo
 // Columns lists the view's columns after the tenant.
 func (r Result) Columns() []Shown { return slices.Concat(r.Keys, r.Values, r.Links) }
 
+// Mutable lists those that an update can change.
+func (r Result) Mutable() []Shown { return slices.Concat(r.Values, r.Links) }
+
+// Under reads the column from another: one whose name has a prefix, such as an alias and a dot.
+func (s Shown) Under(prefix string) Shown {
+	if s.Stored = prefix + s.Stored; s.Number != nil {
+		s.Number = new(*s.Number)
+		s.Number.From = s.Stored
+	}
+	return s
+}
+
 // Named lists those that show keys.
 func (r Result) Named() []Shown { return slices.Concat(r.Keys, r.Links) }
 

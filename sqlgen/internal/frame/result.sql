@@ -28,3 +28,8 @@ Each frame defines "shown", which takes SQL in scaled units.
   {{- if computed .}}({{template "result-expression" .}}){{else}}{{.Stored}}{{end}}
 {{- end}}
 {{- end}}
+
+{{/* Takes the columns. */}}
+{{define "result-names"}}
+{{- if tenant}}tenant, {{end}}{{range $i, $column := .}}{{if $i}}, {{end}}{{.Name}}{{end}}
+{{- end}}

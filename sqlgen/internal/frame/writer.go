@@ -43,7 +43,7 @@ func (w *Writer) local(part string) string { return w.view.Name.Part(part).Name 
 // Message returns the text with which a write fails, as a literal.
 func (w *Writer) Message(r refusal.Refusal) string {
 	v := w.view
-	wording := refusal.Wording{View: v.Name.Name, Cycle: v.Outline.Cycle, Range: v.Sources.Numbers.Range(), MaxRows: v.MaxRows}
+	wording := refusal.Wording{View: v.Name.Name, Cycle: v.Outline.Cycle, Range: v.Sources.Numbers.Range(), Negative: v.Outline.Negative, MaxRows: v.MaxRows}
 	return w.literal(wording.Message(r))
 }
 
@@ -58,7 +58,7 @@ func (w *Writer) Setting(host program.Host) program.Setting {
 
 // Target is what a compiler is told of the view, given the statement that refuses a write.
 func (w *Writer) Target(refuse func(r refusal.Refusal, arguments string) string) steps.Target {
-	return steps.Target{Object: w.Object, Tenant: w.view.Tenant, Refuse: func(reason, arguments string) string {
+	return steps.Target{Object: w.Object, Tenant: w.view.Tenant, Records: w.view.Records, Refuse: func(reason, arguments string) string {
 		r, _ := refusal.Find(refusal.Reason(reason)) // Parsing has checked it.
 		return refuse(r, arguments)
 	}}
@@ -98,6 +98,7 @@ func (w *Writer) funcs() template.FuncMap {
 		"tenant":   func() bool { return v.Tenant },
 		"deferred": func() bool { return v.Deferred },
 		"adopts":   v.Adopts,
+		"records":  func() bool { return v.Records },
 		"direct": func() render.Data {
 			if w.direct == nil {
 				return nil
@@ -216,13 +217,17 @@ func (w *Writer) Drift(p program.Program, own template.FuncMap, folder render.Fo
 
 // Query runs the template "public-query", or its like for an older format.
 func (w *Writer) Query(data render.Data, own template.FuncMap, folder render.Folder) (string, error) {
+	if w.view.Format == 1 {
+		return w.Render("format1-public-query", data, own, folder)
+	}
+	return w.Render("public-query", data, own, folder)
+}
+
+// Render runs one template that creates nothing.
+func (w *Writer) Render(name string, data render.Data, own template.FuncMap, folder render.Folder) (string, error) {
 	templates, err := w.templates(own, folder)
 	if err != nil {
 		return "", err
-	}
-	name := "public-query"
-	if w.view.Format == 1 {
-		name = "format1-public-query"
 	}
 	text, err := templates.Render(name, data)
 	return text.String(), err

@@ -33,8 +33,8 @@ func (k *CompositeKey) CheckKey() error {
 	return option.BadIf(len(k.Key) > mostParts, "key", fmt.Sprintf("has more than %d parts; join some into one", mostParts))
 }
 
-// WithKey gives the parts to every feed and to the result. Such a feed is staged, as that is where keys get their ids.
-func (k *CompositeKey) WithKey(outline Outline) Outline {
+// withKey gives the parts to every feed and to the result. Such a feed is staged, as that is where keys get their ids.
+func (k *CompositeKey) withKey(outline Outline) Outline {
 	if len(k.Key) == 0 {
 		return outline
 	}

@@ -35,6 +35,8 @@ type Outline struct {
 	// Cycle names the cycles that a write is refused for, to follow "a". It is empty if there are none.
 	// To list a cycle's nodes, the program must be Ranked or have a Previous query.
 	Cycle string
+	// Negative is the cause for which a feed that is NonNegative refuses a row.
+	Negative string
 	// Forests is set when the kind has a program for forests that suits the options. It gives it for a Host with a Child.
 	Forests bool
 }

@@ -2,16 +2,58 @@ package program
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 )
 
 // Cost is what a path costs: its hops, and before them its distance if Weighted. Costs compare as rows.
-type Cost struct{ Weighted bool }
+type Cost struct {
+	Weighted bool
+	// Within is a decimal that bounds the first part of every cost that is kept, or empty.
+	Within string
+}
 
 // Columns lists the columns of a cost.
 func (c Cost) Columns() string { return c.list("distance", "hops") }
+
+// Nearness is the column of the first part.
+func (c Cost) Nearness() string {
+	if c.Weighted {
+		return "distance"
+	}
+	return "hops"
+}
+
+// Signed reports whether a distance can be negative or too large. One within a radius is neither.
+func (c Cost) Signed() bool { return c.Weighted && c.Within == "" }
+
+// nearness is the first part of a Sum.
+func (c Cost) nearness(terms ...string) string {
+	distance, hops := parts(terms)
+	if c.Weighted {
+		return distance
+	}
+	return hops
+}
+
+// radius is Within in scaled units, or empty.
+func (c Cost) radius(numbers source.Arithmetic) string {
+	if c.Within == "" {
+		return ""
+	}
+	units, _ := numbers.Floor(c.Within) // Choosing the arithmetic has checked it.
+	return strconv.FormatInt(units, 10)
+}
+
+// near continues a condition with the demand that a Sum is within a radius, if there is one.
+func (c Cost) near(radius string, terms []string) string {
+	if radius == "" {
+		return ""
+	}
+	return " AND " + c.nearness(terms...) + " <= " + radius
+}
 
 func (c Cost) zero() string { return c.list("0", "0") }
 

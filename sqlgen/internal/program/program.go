@@ -178,6 +178,9 @@ type growth struct {
 	Copies   int
 }
 
+// product is SQL for two scaled numbers, to be multiplied.
+type product struct{ Factor, Total string }
+
 // funcs is all that a program's templates know of the view, apart from their kind's own data.
 func (p Program) funcs(s Setting, batch bool) template.FuncMap {
 	funcs := template.FuncMap{
@@ -187,6 +190,7 @@ func (p Program) funcs(s Setting, batch bool) template.FuncMap {
 		"state":  refusal.State,
 		"object": s.Object,
 		"rows":   func(relation string, copies int) growth { return growth{relation, copies} },
+		"times":  func(factor, total string) product { return product{factor, total} },
 
 		"numbers":      func() source.Arithmetic { return s.Numbers },
 		"limit":        func() int64 { return source.Limit },
@@ -203,6 +207,9 @@ func (p Program) funcs(s Setting, batch bool) template.FuncMap {
 		"named_cost":   func(terms ...string) string { return p.Cost.named(s.Host.Least, terms) },
 		"cost_columns": p.Cost.Columns,
 		"no_cost":      p.Cost.zero,
+		"nearness":     p.Cost.nearness,
+		"radius":       func() string { return p.Cost.radius(s.Numbers) },
+		"near":         func(terms ...string) string { return p.Cost.near(p.Cost.radius(s.Numbers), terms) },
 	}
 	maps.Copy(funcs, p.Funcs)
 	return funcs

@@ -166,3 +166,8 @@ IF ANY @doubtful THEN
   );
 END IF;
 {{end}}
+
+{{/* The Forget of a RESULT called pair, which has a row for each node with itself. */}}
+{{define "forget-pairs"}}
+DELETE @pair SELECT g.node, g.node FROM @gone AS g;
+{{end}}

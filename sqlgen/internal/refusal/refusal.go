@@ -43,7 +43,7 @@ var table = []Refusal{
 	{2, Number, "SR004", 0, "weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none"},
 	{3, Huge, "SR003", 0, "overflow: a weight or value is out of range, {range}"},
 	{4, Fraction, "SR004", 0, "weight: a weight or value is a fraction, and the scale is 0; store a whole number, or recreate the view with a larger scale"},
-	{5, Negative, "SR004", 0, "weight: the cost of a rule is negative; store 0 or more"},
+	{5, Negative, "SR004", 0, "weight: {negative}; store 0 or more"},
 	{6, Aggregate, "SR004", 0, "weight: the aggregate of a node must be sum, min, max or NULL"},
 	{0, "cycle", "SR001", 2, "cycle: this write would close a {cycle}"},
 	{0, Edge, "SR001", 2, "cycle: this write would close a {cycle}"},
@@ -76,6 +76,8 @@ var table = []Refusal{
 	{0, "shared", "", 0, "name: a view of this name in another schema has the same private-schema; give each its own"},
 	{0, "other", "", 0, "definition: the installed view has other options than this script; if only tables or columns have other names, " +
 		"detach it first, and else use sqlreach apply or migrate new"},
+	{0, "feed", "", 0, "feed: the old rows do not fit the columns of the new view, so no copy could follow it; " +
+		"drop the table of changes to start the feed again"},
 	{0, "older", "", 0, "format: this script cannot detach a view of format 1; use sqlreach detach, or write it with --db"},
 	{0, "detached", "", 0, "detached: it is off its tables; run sqlreach repair, or its installing SQL"},
 	{0, "stale", "", 0, "stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair, or its installing SQL"},
@@ -118,11 +120,13 @@ type Wording struct {
 	View string
 	// Cycle names the cycles that are refused, and Range says which numbers are too large.
 	Cycle, Range string
-	MaxRows      int64
+	// Negative says what may not be below 0.
+	Negative string
+	MaxRows  int64
 }
 
 // Message is the text with which a write fails.
 func (w Wording) Message(r Refusal) string {
-	text := strings.NewReplacer("{cycle}", w.Cycle, "{range}", w.Range, "{limit}", failure.TooManyRows(w.MaxRows)).Replace(r.text)
+	text := strings.NewReplacer("{cycle}", w.Cycle, "{range}", w.Range, "{negative}", w.Negative, "{limit}", failure.TooManyRows(w.MaxRows)).Replace(r.text)
 	return fmt.Sprintf(`sqlreach view "%s": %s`, w.View, text)
 }

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -19,6 +20,8 @@ const (
 	DefaultScale = 9
 	// FinestScale is the most decimal places of which a 64-bit integer can hold 1.
 	FinestScale = 18
+	// ProductScale is the most at which two scaled numbers can be multiplied.
+	ProductScale = FinestScale / 2
 
 	// realLimit bounds doubles, so that the product of two is finite.
 	realLimit = "1e150"
@@ -61,6 +64,8 @@ type Precision struct {
 	Doubles bool
 	// Multiplies is set when weights are factors.
 	Multiplies bool
+	// Ample takes the DefaultScale for all but integers, whatever places a column has.
+	Ample bool
 }
 
 // Arithmetic is how a view holds its numbers.
@@ -86,7 +91,9 @@ func (p Precision) Choose(given *int, specs []Spec, schema catalog.Schema, diale
 			if !known {
 				return a, fmt.Errorf("column %q of %s has type %s, which is not a number; name a numeric column", column.name, spec.Source.Label(), column.declared)
 			}
-			numbered = true
+			if numbered = true; p.Ample && !t.Integer {
+				t = NumberType{Scale: DefaultScale}
+			}
 			a = Arithmetic{max(a.Scale, t.Scale), a.Real || (t.Float && p.Doubles), a.Trimmed || (!t.Integer && !t.Decimal)}
 		}
 	}
@@ -111,6 +118,16 @@ func (a Arithmetic) Unit() int64 {
 		unit *= 10
 	}
 	return unit
+}
+
+// Floor is the most scaled units that are within a decimal, which is not negative.
+func (a Arithmetic) Floor(decimal string) (int64, error) {
+	whole, places, _ := strings.Cut(decimal, ".")
+	units, err := strconv.ParseInt(whole+(places + strings.Repeat("0", a.Scale))[:a.Scale], 10, 64)
+	if err != nil || units > Limit {
+		return 0, errors.New("is " + a.Range())
+	}
+	return units, nil
 }
 
 // Step is one scaled unit, as a decimal. It needs a Scale.

@@ -92,7 +92,7 @@ func (c *Postgres) step(s step) string {
 		return "FOR _" + strings.Join(s.names, ", _") + " IN\n" + indent(sql) + "\nLOOP\n" + indent(c.block(s.body)) + "\nEND LOOP;"
 	default:
 		if s.relation.stored() {
-			return c.unlessIdle(s, c.write(s, sql)+c.tally(s))
+			return c.unlessIdle(s, c.counted(s, c.write(s, sql)))
 		}
 		return c.fill(s, sql)
 	}
@@ -121,6 +121,7 @@ func (c *Postgres) fill(s step, sql string) string {
 		"\nINTO " + each(all, r.Name+"_%s", ", ") + "\nFROM " + rows + ";"
 }
 
+// write lacks the end of its statement.
 func (c *Postgres) write(s step, sql string) string {
 	r, table := s.relation, c.target.Object(s.relation.Name)
 	leading, _ := c.leading(r)
@@ -133,11 +134,11 @@ func (c *Postgres) write(s step, sql string) string {
 		text := c.Insert(r, rows)
 		switch {
 		case s.verb == insert:
-			return text + ";"
+			return text
 		case s.verb == add || len(r.Values) == 0:
-			return text + "\nON CONFLICT DO NOTHING;"
+			return text + "\nON CONFLICT DO NOTHING"
 		}
-		return text + "\nON CONFLICT (" + strings.Join(append(leading, Names(r.Key)), ", ") + ") DO UPDATE SET " + each(r.Values, "%[1]s = excluded.%[1]s", ", ") + ";"
+		return text + "\nON CONFLICT (" + strings.Join(append(leading, Names(r.Key)), ", ") + ") DO UPDATE SET " + each(r.Values, "%[1]s = excluded.%[1]s", ", ")
 	}
 
 	head := "DELETE FROM " + table + " AS t\nUSING "
@@ -150,15 +151,45 @@ func (c *Postgres) write(s step, sql string) string {
 		head += "\nFROM "
 		match += " AND (" + each(r.Values, "t.%s", ", ") + ") IS DISTINCT FROM (" + each(r.Values, "q.%s", ", ") + ")"
 	}
-	return head + rows + "\nCROSS JOIN LATERAL " + fenced("SELECT t.ctid FROM "+table+" AS t", match) + " AS hit\nWHERE t.ctid = hit.ctid;"
+	found := "t.ctid"
+	if s.verb == update && c.records(r) {
+		found += ", t.*"
+	}
+	return head + rows + "\nCROSS JOIN LATERAL " + fenced("SELECT "+found+" FROM "+table+" AS t", match) + " AS hit\nWHERE t.ctid = hit.ctid"
 }
 
-func (c *Postgres) tally(s step) string {
+func (c *Postgres) records(r *Relation) bool { return c.target.Records && r.Storage == Result }
+
+// recorded is a write to the result that also sets _written, and adds its rows to the change feed.
+func (c *Postgres) recorded(s step, write string) string {
+	returned, sign := "t.*", -1
+	switch s.verb {
+	case insert:
+		returned, sign = "*", 1
+	case update:
+		whole, _ := c.program.lookup(s.relation.Name)
+		old := slices.Clone(whole.Values)
+		for _, key := range c.carried(whole, whole.Values) {
+			old = append(old, Column{Name: key.Column})
+		}
+		returned, sign = "t.*, "+each(old, "hit.%[1]s AS "+Former+"%[1]s", ", "), 0
+	default:
+	}
+	return "WITH " + Written + " AS " + subquery(write+"\nRETURNING "+returned) + ", recorded AS " + subquery(c.target.Record[sign]) +
+		"\nSELECT count(*) INTO _written FROM " + Written + ";" + c.target.Counted + "\n"
+}
+
+// counted ends a write, and keeps the counts of those to the result.
+func (c *Postgres) counted(s step, write string) string {
 	variable, sign := s.counter()
 	if variable == "" {
-		return ""
+		return write + ";"
 	}
-	text := fmt.Sprintf("\nGET DIAGNOSTICS _written = ROW_COUNT; _%[1]s := _%[1]s + _written;", variable)
+	text := write + ";\nGET DIAGNOSTICS _written = ROW_COUNT; "
+	if c.records(s.relation) {
+		text = c.recorded(s, write)
+	}
+	text += fmt.Sprintf("_%[1]s := _%[1]s + _written;", variable)
 	if sign != "" {
 		text += " _size := _size " + sign + " _written;"
 	}

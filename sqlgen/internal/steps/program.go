@@ -39,6 +39,14 @@ type Target struct {
 	// Tenant is set when every table has a tenant column ahead of its own.
 	Tenant bool
 
+	// Records is set when the result has a change feed. In SQLite that is a matter of triggers on it.
+	Records bool
+	// Record has PostgreSQL's statements that add the rows of Written to the feed, by their sign: 1 if they were
+	// inserted, -1 if deleted, and 0 if updated.
+	Record map[int]string
+	// Counted is what PostgreSQL runs after that, given the number of rows in _written. It may be empty.
+	Counted string
+
 	// Carried lists the keys that the result has beside its ids.
 	Carried []catalog.Carried
 	// Readers is the condition by which the public view uses the indexes of PostgreSQL's result. It may be empty.
@@ -48,6 +56,9 @@ type Target struct {
 	// Collated is set when SQLite's keys have a collation.
 	Collated bool
 }
+
+// Written is the rows of the result that a statement writes. After an update, Former leads the names of the old values.
+const Written, Former = "written", "was_"
 
 // Error is a mistake in a program, and the place where it stands.
 type Error struct {

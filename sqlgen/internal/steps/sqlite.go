@@ -57,14 +57,14 @@ func NewSQLite(target Target) *SQLite {
 
 // Compile returns the program's top-level statements and adds to Blocks. They nest at most room triggers below those.
 func (c *SQLite) Compile(program *Program, room int) (string, error) {
-	if needed := height(program.body); needed > room {
+	if needed := c.height(program.body); needed > room {
 		return "", fmt.Errorf("the program's loops nest %d triggers deep, and SQLite has room for %d", needed, room)
 	}
 	return c.block(program.body, place{room: room}), nil
 }
 
 func (c *SQLite) block(body []step, at place) string {
-	return layout(setAside(body, at), func(s step) string { return c.step(s, at) })
+	return layout(c.setAside(body, at), func(s step) string { return c.step(s, at) })
 }
 
 func (c *SQLite) step(s step, at place) string {
@@ -141,9 +141,14 @@ func (c *SQLite) remove(s step, sql string) string {
 	if c.target.Tenant {
 		block.Parameters, tenant = []string{"tenant"}, ", NEW.tenant"
 	}
+	// The total of changes would count those of the feed's triggers too, and of any that the user has on the feed.
+	byRow := r.Storage != Result || c.target.Records
+	if byRow {
+		block.Arms[0].Body += c.tally(s, "changes()")
+	}
 	block.Parameters = append(block.Parameters, strings.Split(Names(r.Key), ", ")...)
 	deletion := c.enter(block) + "\nSELECT 1" + tenant + ", * FROM " + subquery(sql) + ";"
-	if r.Storage != Result {
+	if byRow {
 		return deletion
 	}
 	// The first tally is a change too.

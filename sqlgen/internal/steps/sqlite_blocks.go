@@ -39,27 +39,38 @@ func (s step) onlyRefuses() bool {
 }
 
 // height is the fewest triggers that some steps must nest, with every branch hoisted.
-func height(body []step) (most int) {
+func (c *SQLite) height(body []step) (most int) {
 	for _, s := range body {
 		switch {
 		case s.onlyRefuses():
 		case s.verb == while:
-			most = max(most, loopHeight+height(s.body))
+			most = max(most, loopHeight+c.height(s.body))
 		case s.verb == forEach:
-			most = max(most, 1+height(s.body))
+			most = max(most, 1+c.height(s.body))
 		case s.verb == branch:
 			for _, inner := range slices.Concat(s.body, s.otherwise) {
-				if own := height([]step{inner}); inner.nests() && !inner.onlyRefuses() {
+				if own := c.height([]step{inner}); inner.nests() && !inner.onlyRefuses() {
 					most = max(most, own)
 				} else {
 					most = max(most, 1+own)
 				}
 			}
-		case s.verb == remove && len(s.relation.Key) > 1 && s.relation.lasts():
-			most = max(most, 1)
+		case s.relation != nil:
+			most = max(most, c.heightOfWrite(s))
 		}
 	}
 	return most
+}
+
+// heightOfWrite counts a trigger for a deletion row by row, and one for a change feed.
+func (c *SQLite) heightOfWrite(s step) (triggers int) {
+	if s.verb == remove && len(s.relation.Key) > 1 && s.relation.lasts() {
+		triggers++
+	}
+	if c.target.Records && s.relation.Storage == Result {
+		triggers++
+	}
+	return triggers
 }
 
 // searches reports whether a step holds a recursive query.
@@ -69,14 +80,14 @@ func (s step) searches() bool {
 
 // setAside gives each long run of steps before a recursive query a trigger of its own. A trigger's cursors stay open
 // to its end, and such a query opens its own anew for every row, at a cost that grows with those that are open.
-func setAside(body []step, at place) (kept []step) {
+func (c *SQLite) setAside(body []step, at place) (kept []step) {
 	const longRun = 4
 	for {
 		run := slices.IndexFunc(body, step.searches)
 		if run < 0 {
 			return append(kept, body...)
 		}
-		if run >= longRun && height(body[:run]) < at.room-1 {
+		if run >= longRun && c.height(body[:run]) < at.room-1 {
 			kept = append(kept, step{verb: branch, sql: fragment{{Token: sqltext.Token{Text: "true"}}}, body: body[:run]})
 		} else {
 			kept = append(kept, body[:run]...)
@@ -125,7 +136,7 @@ func (c *SQLite) nested(s step, sql string, at place) string {
 			limit = "\nLIMIT -(" + at.guard + ")"
 		}
 		return enter + "\nSELECT 1" + arguments + ", * FROM " + subquery(sql) + limit + ";"
-	case height(slices.Concat(s.body, s.otherwise)) >= at.room:
+	case c.height(slices.Concat(s.body, s.otherwise)) >= at.room:
 		return c.hoist(s, sql, at)
 	}
 	arms := []Arm{{"then", "NEW.go", c.block(s.body, at.below(1))}}
@@ -152,7 +163,7 @@ func (c *SQLite) hoist(s step, condition string, at place) string {
 	for way, body := range [][]step{s.body, s.otherwise} {
 		inner := place{at.room, at.hoisted + 1, c.variable(name) + " IS " + strconv.Itoa(1-way)}
 		for len(body) > 0 {
-			run := slices.IndexFunc(body, func(s step) bool { return height([]step{s}) >= at.room })
+			run := slices.IndexFunc(body, func(s step) bool { return c.height([]step{s}) >= at.room })
 			if run < 0 {
 				run = len(body)
 			}

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"database/sql/driver"
 	"slices"
 
 	"github.com/sqlreach/sqlreach/internal/failure"
@@ -71,12 +72,10 @@ type path struct {
 	oracle.Reach
 }
 
-func (g *Graph) pathColumns(src column[path], distance, parent bool) []column[path] {
-	columns := []column[path]{src,
-		keyColumn("dst", &g.nodes, func(p path) oracle.Node { return p.Node }),
-		numberColumn("hops", func(p path) int64 { return int64(p.Hops) })}
-	if distance {
-		columns = append(columns, numberColumn("distance", func(p path) int64 { return p.Distance }))
+func (g *Graph) pathColumns(src column[path], measures []measure, parent bool) []column[path] {
+	columns := []column[path]{src, keyColumn("dst", &g.nodes, func(p path) oracle.Node { return p.Node })}
+	for _, m := range measures {
+		columns = append(columns, column[path]{name: m.column, value: func(p path) driver.Value { return m.of(p.Reach).value() }})
 	}
 	if parent {
 		columns = append(columns, keyColumn("parent", &g.nodes, func(p path) oracle.Node { return p.Parent }))
@@ -100,10 +99,11 @@ func (g *Graph) fillPairs(ctx context.Context) error {
 			sources = append(sources, root.Src)
 		}
 	}
-	if graph.ReachesMore(ctx, sources, g.View.Definition.MaxRows) {
+	p := g.check().pairs(g)
+	if g.tooMany(ctx, p, graph, sources) {
 		return failure.Refusal(g.View.Name.Name, failure.ErrLimit, failure.TooManyRows(g.View.Definition.MaxRows))
 	}
-	want, step, stop := g.expect(ctx, graph, sources)
+	want, step, stop := g.expect(p.solve(graph, ctx, sources), len(sources))
 	defer stop()
 	// A negative cycle shows in the first step. After a failed load, its nodes could not be looked up.
 	if err := step(); err != nil {
@@ -116,7 +116,22 @@ func (g *Graph) fillPairs(ctx context.Context) error {
 		}
 		row := path{want.paths.Source, want.reach()}
 		return row, true, step()
-	}, g.pathColumns(src, g.hasDistance(), g.check().rooted)...)
+	}, g.pathColumns(src, p.measures, g.check().rooted)...)
+}
+
+// tooMany counts the rows before any is stored.
+func (g *Graph) tooMany(ctx context.Context, p pairing, graph *oracle.Graph, sources []oracle.Node) bool {
+	left := g.View.Definition.MaxRows
+	if g.View.Definition.Within == "" || int64(len(sources))*int64(graph.Len()) <= left {
+		return graph.ReachesMore(ctx, sources, left)
+	}
+	// Reaching a node says nothing of how near it is. The load meets any error again.
+	for paths := range p.solve(graph, ctx, sources) {
+		if left -= int64(len(paths.Reached)); left < 0 {
+			break
+		}
+	}
+	return left < 0
 }
 
 // fillSchedule loads the earliest solution, as the paths from a source 0 that precedes every node.
@@ -137,5 +152,5 @@ func (g *Graph) fillSchedule(ctx context.Context) error {
 		}
 		rows[node].Reach = reach
 	}
-	return load(ctx, g, "pair", each(rows), g.pathColumns(numberColumn("src", func(path) int64 { return 0 }), true, true)...)
+	return load(ctx, g, "pair", each(rows), g.pathColumns(numberColumn("src", func(path) int64 { return 0 }), distanceAndHops, true)...)
 }

@@ -2,18 +2,14 @@ package audit
 
 import (
 	"context"
-	"fmt"
 	"iter"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/oracle"
 )
-
-// hasDistance reports whether the table of pairs has a distance beside the hops.
-func (g *Graph) hasDistance() bool {
-	d, check := g.View.Definition, g.check()
-	return check.rooted || (!check.unweighted && d.Weight+d.ReverseWeight != "")
-}
 
 // expected steps through the oracle's pairs in order of source and node.
 type expected struct {
@@ -25,13 +21,13 @@ type expected struct {
 	ended bool
 }
 
-func (g *Graph) expect(ctx context.Context, graph *oracle.Graph, sources []oracle.Node) (e *expected, step func() error, stop func()) {
+func (g *Graph) expect(all iter.Seq2[oracle.Paths, error], sources int) (e *expected, step func() error, stop func()) {
 	e = &expected{}
-	e.next, stop = iter.Pull2(graph.ShortestPaths(ctx, sources))
+	e.next, stop = iter.Pull2(all)
 	return e, func() (err error) {
 		if e.at++; e.at >= len(e.paths.Reached) {
 			var more bool
-			g.advance(e.done, len(sources))
+			g.advance(e.done, sources)
 			e.paths, err, more = e.next()
 			e.at, e.done, e.ended = 0, e.done+1, !more
 		}
@@ -59,7 +55,7 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 	if err != nil {
 		return err
 	}
-	rooted := g.check().rooted
+	rooted, p := g.check().rooted, g.check().pairs(g)
 	if !rooted && len(sources) > 1 {
 		// Reading a row names its node.
 		if err := g.eachRow(ctx, sources[1], func(row) error { return nil }); err != nil {
@@ -76,11 +72,18 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 	if err != nil {
 		return err
 	}
-	want, step, stop := g.expect(ctx, graph, roots)
+	want, step, stop := g.expect(p.solve(graph, ctx, roots), len(roots))
 	defer stop()
+	got, numbers := make([]cell, len(p.measures)), make([]cell, len(p.measures))
+	wanted := func() []cell {
+		for i, m := range p.measures {
+			numbers[i] = m.of(want.reach())
+		}
+		return numbers
+	}
 	skipTo := func(src, dst oracle.Node) (err error) {
 		for ; err == nil && want.before(src, dst); err = step() {
-			f.note(Missing, want.paths.Source, want.reach().Node, g.cost(want.reach().Distance, int64(want.reach().Hops)), "")
+			f.note(Missing, want.paths.Source, want.reach().Node, g.describe(p, wanted()), "")
 		}
 		return err
 	}
@@ -88,10 +91,10 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 		return err
 	}
 
-	var srcID, dstID, hops, distance, parent cell
-	columns, targets, weighted := g.View.ScannedID("src")+", "+g.View.ScannedID("dst")+", hops", []any{&srcID, &dstID, &hops}, g.hasDistance()
-	if weighted {
-		columns, targets = columns+", distance", append(targets, &distance)
+	var srcID, dstID, parent cell
+	columns, targets := g.View.ScannedID("src")+", "+g.View.ScannedID("dst"), []any{&srcID, &dstID}
+	for i, m := range p.measures {
+		columns, targets = columns+", "+m.column, append(targets, &got[i])
 	}
 	if rooted {
 		columns, targets = columns+", +parent", append(targets, &parent)
@@ -104,12 +107,12 @@ func (g *Graph) verifyPairs(ctx context.Context, sources []drivers.Source, f *Fi
 			return err
 		}
 		if want.ended || want.paths.Source != src || want.reach().Node != dst {
-			f.note(Extra, src, dst, "", g.cost(distance.integer, hops.integer))
+			f.note(Extra, src, dst, "", g.describe(p, got))
 			return nil
 		}
-		if r := want.reach(); !hops.is(int64(r.Hops)) || (weighted && !distance.is(r.Distance)) {
-			f.note(Wrong, src, dst, g.cost(r.Distance, int64(r.Hops)), g.cost(distance.integer, hops.integer))
-		} else if rooted && !g.validParent(graph, want.paths, r, parent) {
+		if !slices.Equal(got, wanted()) {
+			f.note(Wrong, src, dst, g.describe(p, wanted()), g.describe(p, got))
+		} else if rooted && !g.validParent(graph, want.paths, want.reach(), parent) {
 			f.note(Wrong, src, dst, "a parent on a shortest path", "another parent")
 		}
 		return step()
@@ -130,9 +133,17 @@ func (g *Graph) validParent(graph *oracle.Graph, paths oracle.Paths, r oracle.Re
 	return joined && reached && up.Distance+weight == r.Distance && up.Hops+1 == r.Hops
 }
 
-func (g *Graph) cost(distance, hops int64) string {
-	if !g.hasDistance() {
-		return fmt.Sprintf("hops %d", hops)
+func (g *Graph) describe(p pairing, numbers []cell) string {
+	parts := make([]string, len(numbers))
+	for i, m := range p.measures {
+		switch parts[i] = m.column + " "; {
+		case numbers[i].isNull():
+			parts[i] += "NULL"
+		case m.scaled:
+			parts[i] += g.show(numbers[i])
+		default:
+			parts[i] += strconv.FormatInt(numbers[i].integer, 10)
+		}
 	}
-	return fmt.Sprintf("distance %s, hops %d", g.scale().Text(distance), hops)
+	return strings.Join(parts, ", ")
 }

@@ -109,6 +109,9 @@ func (g *Graph) readArcs(ctx context.Context, source drivers.Source) (arcs []ora
 			return nil
 		}
 		units, err := g.scale().Units(weight.String)
+		if err == nil && d.Within != "" && negative(weight.String) {
+			err = fmt.Errorf("under within, the negative weight %s is %w", weight.String, oracle.ErrWeight)
+		}
 		if d.Reverse || d.AtMost {
 			src, dst = dst, src
 		}

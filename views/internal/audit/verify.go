@@ -67,7 +67,7 @@ func (g *Graph) Verify(ctx context.Context, sources []drivers.Source, f *Finding
 	for i := first; i < len(f.Differences) && ctx.Err() == nil; i++ {
 		d := &f.Differences[i]
 		var srcErr, dstErr error
-		if check.pairs {
+		if check.pairs != nil {
 			d.Src, srcErr = g.key(ctx, &g.nodes, d.src)
 		}
 		d.Dst, dstErr = g.key(ctx, &g.nodes, d.dst)
@@ -90,7 +90,7 @@ func (g *Graph) verifyCarried(ctx context.Context, f *Findings) error {
 			joins[i] += " AND " + alias + ".tenant = p.tenant"
 		}
 		differences = append(differences, fmt.Sprintf("p.%s IS DISTINCT FROM %s.%s", key.Column, alias, column))
-		if i == 0 || (key.ID == "dst" && g.check().pairs) {
+		if i == 0 || (key.ID == "dst" && g.check().pairs != nil) {
 			ends = append(ends, "p."+key.ID)
 		}
 	}
@@ -104,7 +104,11 @@ func (g *Graph) verifyCarried(ctx context.Context, f *Findings) error {
 
 // newGraph also enforces acyclic and forest.
 func (g *Graph) newGraph(arcs []oracle.Arc) (*oracle.Graph, error) {
-	graph := oracle.NewGraph(g.nodes.len(), arcs)
+	build := oracle.NewGraph
+	if pairs := g.check().pairs; pairs != nil {
+		build = pairs(g).graph
+	}
+	graph := build(g.nodes.len(), arcs)
 	if !g.View.Definition.Acyclic {
 		return graph, nil
 	}

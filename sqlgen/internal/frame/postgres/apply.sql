@@ -36,6 +36,9 @@ DECLARE
   _differing bigint;
   _found {{object "found"}}[];
   _known record;
+  {{- if and records distributed}}
+  _seq bigint;
+  {{- end}}
   {{- if and plan distributed}}
   {{include "stage-variables" plan}}
   {{- end}}
@@ -48,6 +51,9 @@ BEGIN
   {{- end}}
   _how := _manner;
   IF _how IN ({{manner.Rebuild}}, {{manner.Stage}}) THEN
+    {{- if records}}
+    {{include "keep-former"}}
+    {{- end}}
     {{- range .Stored}}
     DELETE FROM {{object .Name}}{{template "mine"}};
     {{- end}}
@@ -77,7 +83,20 @@ BEGIN
     SELECT count(*) INTO _size FROM {{object .Result}}{{template "mine"}};
   END IF;
 
+  {{- if and records distributed}}
+  {{include "read-seq"}}
+  {{- end}}
+
   {{nest .Body}}
+  {{- if records}}
+
+  IF _manner IN ({{manner.Rebuild}}, {{manner.Adopt}}) THEN
+    {{include "record-difference"}}
+  END IF;
+  {{- if distributed}}
+  UPDATE {{object "graph"}} SET seq = _seq{{template "mine"}};
+  {{- end}}
+  {{- end}}
 
   {{include "write-size"}}
   -- sqlreach explain sets this to collect what the write cost.

@@ -15,7 +15,13 @@ DECLARE
   _functions regproc[] := ARRAY[{{qualified_names "function"}}];
   {{- template "look-abroad"}}
   _relations regclass[] := ARRAY[pg_catalog.pg_get_serial_sequence({{literal (object "log")}}, 'id'),
+    {{- if and records (not distributed)}}
+    pg_catalog.pg_get_serial_sequence({{literal (object changes)}}, 'seq'),
+    {{- end}}
     {{qualified_names "table"}}, {{qualified_names "view"}}];
+  {{- if records}}
+  _changes regclass := {{literal (object changes)}};
+  {{- end}}
   {{- range .}}
   _{{.Name}} regclass := {{literal (object (key_index .Name))}};
   {{- end}}
@@ -45,6 +51,11 @@ DECLARE
     _body := replace(_body, {{literal (print "PERFORM " (object "rebuild"))}},
       'PERFORM ' || _rebuild);
     {{- end}}
+    {{- end}}
+    {{- if strays}}
+    _body := replace(_body, {{literal (object changes)}},
+      (SELECT relnamespace::regnamespace FROM pg_class WHERE oid = _changes)
+        || {{literal (print "." (object changes))}});
     {{- end}}
     {{- range .}}
     {{include "equals" (key_column .Name)}}

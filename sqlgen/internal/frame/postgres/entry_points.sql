@@ -186,6 +186,9 @@ BEGIN
     {{- range .Read}}
     UNION SELECT tenant FROM {{object .Reader.View}} WHERE tenant IS NOT NULL{{$fresh}}
     {{- end}}
+    {{- if records}}
+    UNION SELECT tenant FROM {{object "former"}} WHERE tenant IS NOT NULL
+    {{- end}}
     {{- if and plan distributed}}
     UNION {{include "query-tenants" plan}}
     {{- end}}

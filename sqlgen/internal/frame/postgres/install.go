@@ -134,12 +134,16 @@ type (
 var size = &steps.Relation{Name: "size", Storage: steps.Table, Key: []steps.Column{{Name: "turn"}}, Values: []steps.Column{{Name: "size"}}}
 
 func (w writer) host() program.Host {
+	leading := w.leading()
+	if w.view.Records {
+		leading += "_manner, "
+	}
 	return program.Host{
 		Database: program.Postgres, Child: w.view.Schema.Child,
 		ID: "id", Least: "least", Greatest: "greatest", NamesCycles: true,
 		// A worker runs the program as a DO block over one shard's tables, which a function would not see.
-		Routines: !w.view.Schema.Distributed, Leading: w.leading(),
-		Reserved: []string{"tenant", "notes", "manner", "differing", "found", "known", "me"},
+		Routines: !w.view.Schema.Distributed, Leading: leading,
+		Reserved: []string{"seq", "tenant", "notes", "manner", "differing", "found", "known", "me"},
 	}
 }
 
@@ -161,8 +165,16 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 	shown := w.result(parsed.Result)
 	target := shown.target(w.Target(w.refuse))
 	target.OnKeys = view.Direct()
+	folders, funcs := []render.Folder{templates}, w.funcs()
+	funcs["result"] = func() frame.Result { return shown.Result }
+	funcs["recording"] = func(relation string, sign int) recording { return recording{shown.Result, relation, sign} }
+	if view.Records {
+		if target, err = w.recording(target, shown.Result, funcs); err != nil {
+			return frame.Installation{}, err
+		}
+	}
 	compiler := steps.NewPostgres(parsed.Steps, target)
-	data, folders, funcs := w.installation(p, parsed, shown, compiler), []render.Folder{templates}, w.funcs()
+	data := w.installation(p, parsed, shown, compiler)
 	funcs["type_of"], funcs["columns_of"], funcs["predicate_of"] = compiler.Type, compiler.Columns, compiler.Predicate
 	funcs["insert_results"] = func(from string) string { return compiler.Insert(parsed.Result, from) }
 	if p.Routines != nil {

@@ -42,6 +42,7 @@ DO {{dollar}} BEGIN LOCK {{range $i, $watch := .Sources.Watches}}{{if $i}}, {{en
 {{range .Clocks}}{{template "check-clock" .}}{{end}}
 {{range .Trials}}{{template "judge" .}}{{end}}
 {{template "public-view" .Tables.Result}}
+{{if records}}{{template "changes-tables" .Tables}}{{end}}
 
 {{if unplaced}}
 {{statement "logic"}}
@@ -72,6 +73,7 @@ SELECT {{format}} AS format, {{manifest}}::text AS manifest;
 {{statement "fill"}}
 DO {{dollar}} BEGIN PERFORM {{object "rebuild"}}(); END {{dollar}};
 
+{{if records}}{{template "after-first-build"}}{{end}}
 {{range .Late}}
 {{statement "index"}}
 {{include "index" .}}

@@ -17,6 +17,7 @@ import (
 	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
+	"github.com/sqlreach/sqlreach/sqlgen/internal/steps"
 )
 
 //go:embed *.sql
@@ -84,6 +85,10 @@ func (w writer) funcs() template.FuncMap {
 		"key_index":   w.keyIndex,
 		"typed":       func(feeds []*source.Feed, space *source.Space) typed { return typed{feeds, space} },
 		"called":      func(part string, sources source.Set) called { return called{part, sources} },
+
+		"changes": w.changes,
+		"strays":  w.strays,
+		"former":  func() string { return steps.Former },
 
 		"numbered": w.numbered,
 		"keyed":    catalog.Keyed,

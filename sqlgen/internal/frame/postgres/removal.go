@@ -24,6 +24,8 @@ type removal struct {
 	Watching, Triggered []string
 	// Called lists the entry points that would go on with stale rows.
 	Called []string
+	// Changes is the table of a change feed that goes on, or empty.
+	Changes string
 	// Others has the rest of the objects, type by type.
 	Others [][]frame.Object
 }

@@ -11,6 +11,7 @@ The templates take a removal.
 {{define "drop-objects"}}
 {{template "unsource" .}}
 {{template "drop-with-triggers" .Triggered}}
+{{with .Changes}}{{template "hand-rows-over" .}}{{end}}
 {{range .Others}}{{if .}}
 {{statement}}
 DROP {{upper (index . 0).Type}} IF EXISTS

@@ -44,7 +44,12 @@ func (Frame) Replacement(r frame.Replacement) (before, after []string) {
 		data.Paths = append(data.Paths, aside{part, naming.Aside + "_path" + strconv.Itoa(i)})
 	}
 	if before = append(before, statements(name, "before-replacement", data)...); r.Removes {
-		before = append(before, statements(name, "drop-objects", newRemoval(r.Old))...)
+		removal := newRemoval(r.Old)
+		if r.KeepsChanges() {
+			removal = newRemoval(r.Old.Without(r.Old.Changes()))
+			removal.Changes = r.Old.Changes()
+		}
+		before = append(before, statements(name, "drop-objects", removal)...)
 	}
 	return append(before, statements(name, "after-removal", data)...), append(statements(name, "after-replacement", data), cleared...)
 }

@@ -252,7 +252,8 @@ WITH held AS (
   SELECT *
   FROM jsonb_to_recordset(_kept -> 'held')
     AS was (what text, name name, part text, privilege text, grantable boolean, grantee text)
-  WHERE privilege IN ('SELECT', 'EXECUTE') AND grantee <> _kept ->> 'owner'
+  WHERE grantee <> _kept ->> 'owner' AND (privilege IN ('SELECT', 'EXECUTE')
+    {{- with .New.Changes}} OR (name = {{name_literal .}} AND privilege IN ({{template "consuming"}})){{end}})
 ), wanted AS (
   SELECT *
   FROM was

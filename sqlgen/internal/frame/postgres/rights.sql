@@ -50,10 +50,16 @@ FOR _row IN
     FROM pg_proc WHERE oid = ANY (_functions)
   ) AS o (what, owner, acl), aclexplode(acl)
   WHERE grantee <> owner AND privilege_type <> 'SELECT'
+    {{- if records}}
+    AND NOT (what = _changes::text AND privilege_type IN ({{template "consuming"}}))
+    {{- end}}
 LOOP
   EXECUTE format('REVOKE %s ON %s FROM %s CASCADE', _row.privilege_type, _row.what, _row.who);
 END LOOP;
 {{end}}
+
+{{/* What a consumer may do with the change feed, besides reading it. Locking a row needs UPDATE. */}}
+{{define "consuming"}}'DELETE', 'UPDATE'{{end}}
 
 {{define "grants"}}
 {{if not deferred}}

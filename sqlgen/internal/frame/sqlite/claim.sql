@@ -11,6 +11,9 @@ DROP TABLE IF EXISTS {{object "sqlreach_claim"}};
 CREATE TABLE {{object "sqlreach_claim"}} (
   ours CONSTRAINT {{constraint "taken"}} CHECK (ours),
   same CONSTRAINT {{constraint "other"}} CHECK (same)
+  {{- if .KeepsChanges}},
+  fits CONSTRAINT {{constraint "feed"}} CHECK (fits)
+  {{- end}}
 );
 {{statement}}
 WITH known AS (
@@ -44,7 +47,10 @@ SELECT EXISTS (SELECT 1 FROM stored) OR NOT EXISTS (
     OR (SELECT group_concat(key || value) FROM json_each(manifest, '$.definition') {{template "counting" .Claim}})
     IS (SELECT group_concat(key || value) FROM json_each({{literal .Claim.Definition}}) {{template "counting" .Claim}}))
   FROM stored
-);
+){{if .KeepsChanges}}, (
+  SELECT group_concat(name, ' ') = 'seq sign'{{range .Old.AllColumns}} || ' ' || {{literal .}}{{end}}
+  FROM pragma_table_info({{name_literal .Old.Changes}})
+){{end}};
 {{end}}
 
 {{define "counting"}}

@@ -61,8 +61,14 @@ END;
 
 {{define "start-again"}}
 {{- $how := print manner.Rebuild}}{{if adopts}}{{$how = "NEW.how"}}{{end}}
+{{- if records}}
+{{template "hold" 1}}
+{{- end}}
 {{- range .Stored}}
 DELETE FROM {{object .Name}};
+{{- end}}
+{{- if records}}
+{{template "hold" 2}}
 {{- end}}
 {{- with plan}}
 {{include "stage-afresh" .}}
@@ -86,6 +92,9 @@ INSERT INTO {{object "batch"}} SELECT DISTINCT {{$how}}, tenant FROM {{object "l
 {{- else}}
 INSERT INTO {{object "batch"}} VALUES ({{$how}}, NULL);
 {{- end}}
+{{- if records}}
+INSERT INTO {{object "record"}} SELECT NULL{{if adopts}} WHERE NEW.how = {{manner.Rebuild}}{{end}};
+{{- end}}
 {{end}}
 
 {{define "build-view"}}
@@ -106,6 +115,9 @@ BEGIN
   INSERT INTO {{object "batch"}} SELECT NEW.how, tenant FROM {{object "graph"}};
   {{- else}}
   INSERT INTO {{object "batch"}} VALUES (NEW.how, NULL);
+  {{- end}}
+  {{- if records}}
+  INSERT INTO {{object "record"}} VALUES (NULL);
   {{- end}}
 END;
 {{end}}

@@ -16,6 +16,7 @@ A direct program gives "direct-steps", which makes the views batch, lose and gai
 {{template "public-view" .Result}}
 {{range .Routes}}{{template "route-view" .}}{{end}}
 
+{{if records}}{{template "changes-triggers" .Result}}{{end}}
 {{with direct}}{{include "direct-steps" .}}{{end}}
 {{range .Blocks}}{{template "block" .}}{{end}}
 {{if .Entries}}{{template "compare-notes" .Sources}}{{end}}

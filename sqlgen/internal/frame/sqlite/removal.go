@@ -67,6 +67,10 @@ func (f Frame) Replacement(r frame.Replacement) (before, after []string) {
 		}
 		before, after = f.statements(r.Old, "claim", r), f.statements(r.Old, "claimed", nil)
 	}
+	if r.KeepsChanges() {
+		feed := changes{r.Old.Changes(), r.Old.Result, r.Old.AllColumns()}
+		before, r.Old = append(before, f.statements(r.Old, "hand-rows-over", feed)...), r.Old.Without(feed.Part, "feed", "former")
+	}
 	if r.Removes {
 		before = append(before, f.Uninstall(r.Old)...)
 	}
@@ -93,6 +97,7 @@ func (f Frame) statements(view frame.Installed, name string, data render.Data) [
 func (f Frame) scriptFuncs() template.FuncMap {
 	return template.FuncMap{
 		"literal": naming.Literal,
+		"storage": func() string { return render.Start("") },
 		"part":    func(view frame.Installed, part string) naming.Name { return f.Name(view.Name).Part(part) },
 		"stem":    func(view frame.Installed) string { return f.Name(view.Name).Stem() },
 		"quoted_stem": func(view frame.Installed) string {

@@ -12,6 +12,7 @@ package closure
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kinds/distance"
@@ -33,7 +34,10 @@ func (o *Options) Default() {
 
 // Check implements kind.Kind.
 func (o *Options) Check() error {
-	return cmp.Or(option.BadIf(o.Forest && o.Undirected, "forest", "cannot go with undirected, where every edge is a cycle; remove one"), o.Options.Check())
+	return cmp.Or(
+		option.BadIf(o.Forest && o.Undirected, "forest", "cannot go with undirected, where every edge is a cycle; remove one"),
+		o.Options.Check(),
+		option.BadIf(strings.Contains(o.Within, "."), "within", "counts hops in a closure; give a whole number, or set kind to distance"))
 }
 
 // Outline implements kind.Kind.
@@ -51,5 +55,5 @@ func (o *Options) Program(host program.Host) program.Program {
 	if host.Child != "" {
 		return o.forest(host)
 	}
-	return o.AllPairs(host, program.Cost{}, o.Forest)
+	return o.Shortest(host, false, o.Forest)
 }

@@ -53,7 +53,7 @@ func (o *Options) Outline() kind.Outline {
 			Source:   catalog.Source{Role: catalog.Inputs, Table: naming.Parse(o.Inputs), Src: o.InputNode, Dst: o.InputRule, DstIsRule: true},
 			Measures: source.Measures{{Name: "weight", Aggregate: "sum", From: "weight"}},
 		}},
-		Precision: kind.Sums, Loaded: true,
+		Precision: kind.Sums, Loaded: true, Negative: "the cost of a rule is negative",
 		Result: kind.Result{
 			Keys:   kind.Node("node"),
 			Values: []kind.Value{{Name: "cost", From: "cost", Scaled: true}},

@@ -3,10 +3,12 @@
 SCRATCH @stale (src NODE) ();
 
 {{include "write-changes"}}
-{{- if not .FirstOrder}}
+{{- if not (or .FirstOrder radius)}}
 {{include "probe-size" .}}
 {{- end}}
-{{- if .Searches}}
+{{- if and .Searches radius}}
+{{include "batch-by-search" .}}
+{{- else if .Searches}}
 IF {{template "unspoilt" .}}(
   SELECT min(e.weight) >= 0 AND max(e.weight) < {{limit}} / (count(*) + 1)
   FROM @arc AS e
@@ -97,7 +99,7 @@ JOIN @pair_to AS to_a ON to_a.dst = c.src
 JOIN @pair AS to_b ON to_b.src = to_a.src AND to_b.dst = c.dst
 WHERE {{template "unspoilt" .}}{{template "raised"}}
   AND ({{cost "to_a" "+c.was"}}) = ({{cost "to_b"}});
-{{- if .Weighted}}
+{{- if .Signed}}
 IF :spoilt = 1 THEN
   FILL @stale SELECT p.src FROM @pair AS p WHERE p.src = p.dst;
 END IF;
@@ -122,7 +124,7 @@ IF ANY @stale THEN
   LEFT JOIN @pair AS p ON p.src = o.src AND p.dst = o.dst
   WHERE p.src IS NULL OR ({{cost "o"}}) <> ({{cost "p"}});
   {{include "write-frontier"}}
-  {{- if .Weighted}}
+  {{- if .Signed}}
   {{include "refuse-loop"}}
   {{- end}}
 END IF;
@@ -132,11 +134,11 @@ FILL LEAST @offer
 SELECT to_a.src, c.dst, {{cost "to_a" "+c.weight"}}
 FROM @arc_change AS c
 JOIN @pair_to AS to_a ON to_a.dst = c.src
-WHERE {{template "lowered"}} AND (to_a.src) NOT IN @stale
+WHERE {{template "lowered"}} AND (to_a.src) NOT IN @stale{{near "to_a" "+c.weight"}}
 UNION ALL
 SELECT n.node, n.node, {{no_cost}} FROM @born AS n;
 {{include "relax" (.Into "pair")}}
-{{- if .Weighted}}
+{{- if .Signed}}
 {{include "refuse-loop"}}
 {{include "settle-doubts"}}
 {{- end}}
@@ -164,7 +166,7 @@ WHILE ANY @offer LOOP
   REFUSE limit IF :worked > {{max_rows}};
   PUT @{{.Table}} SELECT f.src, f.dst, {{cost "f"}} FROM @frontier AS f;
   {{- end}}
-  {{- if .Weighted}}
+  {{- if .Signed}}
   LET looped = SELECT count(*) FROM @frontier AS f WHERE f.src = f.dst AND f.distance < 0;
 
   -- A distance that is too large may still fall; one that is too small cannot rise.
@@ -176,8 +178,8 @@ WHILE ANY @offer LOOP
   FILL LEAST @offer
   SELECT f.src, e.dst, {{clamped "f" "+e.weight"}}
   FROM @frontier AS f
-  JOIN @arc AS e ON e.src = f.dst AND e.weight IS NOT NULL
-  {{- if .Weighted}}
+  JOIN @arc AS e ON e.src = f.dst AND e.weight IS NOT NULL{{near "f" "+e.weight"}}
+  {{- if .Signed}}
   WHERE f.distance <= {{limit}} AND :looped = 0
   {{- end}};
   LET round = :round + 1;

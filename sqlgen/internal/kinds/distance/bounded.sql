@@ -31,9 +31,10 @@ WITH RECURSIVE walk (src, dst, {{cost_columns}}, fresh) AS (
   UNION ALL
   SELECT walk.src, t.dst, {{cost "walk" "+t.weight"}}, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
   FROM walk
-  JOIN @branch AS t ON t.parent = walk.dst
+  JOIN @branch AS t ON t.parent = walk.dst{{if not .Weighted}}{{near "walk" "+1"}}{{end}}
   LEFT JOIN @pair AS p ON p.src = walk.src AND p.dst = t.dst
-  WHERE p.src IS NULL OR ({{cost "walk" "+t.weight"}}) < ({{cost "p"}} + :removing)
+  WHERE (p.src IS NULL OR ({{cost "walk" "+t.weight"}}) < ({{cost "p"}} + :removing))
+    {{- if .Weighted}}{{near "walk" "+t.weight"}}{{end}}
   {{- if .SortsWalks}}
   -- One source at a time, as its rows lie together.
   ORDER BY 1
@@ -66,7 +67,7 @@ WHILE ANY @frontier LOOP
       AND e.weight <= CASE WHEN :detour < {{limit}} THEN :longest + :detour - f.distance ELSE {{limit}} END
       {{- else}} AND e.weight = 1
       {{- end}}
-    WHERE ({{.Pair "f" "e" .Moving}}) IN @susp;
+    WHERE ({{.Pair "f" "e" .Moving}}) IN @susp{{near "f" "+e.weight"}};
   {{- end}}
   END IF;
   {{include "improve-temp"}}

@@ -6,6 +6,8 @@ Idea       A changed arc a -> b matters only to pairs whose best path runs x ...
 Invariant  @pair has a row (x, y) exactly when x reaches y along @arc, with the least cost. A cost is (distance,
            hops), or hops alone without weights. Every cycle then costs more than nothing, so zero and negative
            weights need no case of their own.
+           Under "within" it has only the rows that are near. No arc is then negative, so every part of a near path
+           is near too, and each step just drops the costs that are not.
 Paper      Pang, Dong and Ramamohanarao, "Incremental Maintenance of Shortest Distance and Transitive Closure in
            First-Order Logic and SQL" (2005). This cost is its relation SPD.
 
@@ -19,6 +21,8 @@ RESULT @pair (src NODE, dst NODE) ({{cost_columns}});
 INDEX @pair_to ON @pair (dst);
 {{- if .Weighted}}
 INDEX @arc_from ON @arc (src, weight);
+{{- end}}
+{{- if .Signed}}
 INDEX @arc_negative ON @arc (src) WHERE weight < 0;
 {{- end}}
 SCRATCH @offer (src NODE, dst NODE) ({{cost_columns}});
@@ -33,13 +37,13 @@ IF :how = {{manner.Incremental}} AND :changes > 32 THEN
   SELECT CASE WHEN count(*) < 12 * :changes THEN {{manner.Rebuild}} ELSE :how END
   FROM (SELECT 1 FROM @arc AS e LIMIT 12 * :changes) AS e;
 END IF;
-{{- if .Weighted}}
+{{- if .Signed}}
 LET spoilt = 0;
 {{- end}}
 IF :how = {{manner.Incremental}} THEN
   {{include "each-arc" .}}
 END IF;
-IF :how = {{manner.Rebuild}}{{if .Weighted}} OR :spoilt = 1{{end}} THEN
+IF :how = {{manner.Rebuild}}{{if .Signed}} OR :spoilt = 1{{end}} THEN
   {{include "batch" .}}
 END IF;
 {{- else -}}
@@ -108,11 +112,7 @@ REFUSE overflow IF EXISTS (SELECT 1 FROM @{{.Relation}} AS s WHERE abs(s.distanc
 {{- end}}
 {{end}}
 
-{{define "unspoilt"}}{{if and batch .Weighted}}:spoilt = 0 AND {{end}}{{end}}
-
-{{define "pairs-forget"}}
-DELETE @pair SELECT g.node, g.node FROM @gone AS g;
-{{end}}
+{{define "unspoilt"}}{{if and batch .Signed}}:spoilt = 0 AND {{end}}{{end}}
 
 {{define "pairs-previous"}}
 SELECT e.src

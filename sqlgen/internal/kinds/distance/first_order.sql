@@ -21,9 +21,9 @@ Algorithm fo runs just these templates and some of shortcuts.sql: joins, + and <
 
 {{/* @arc has the change already, and @pair does not. :removing is 1 for a deletion. */}}
 {{define "edit"}}
-{{- if and .Undirected .Weighted}}
+{{- if and .Undirected .Signed}}
 REFUSE edge (:a, :b) IF :weight < 0;
-{{- else if or .Acyclic .Weighted}}
+{{- else if or .Acyclic .Signed}}
 REFUSE cycle (:b, :a) IF {{template "unspoilt" .}}:weight IS NOT NULL AND EXISTS (
   SELECT 1
   FROM @pair AS back
@@ -33,7 +33,7 @@ REFUSE cycle (:b, :a) IF {{template "unspoilt" .}}:weight IS NOT NULL AND EXISTS
 
 -- An arc matters if it beats the known path or, when it goes, if it equals it.
 -- Adding "removing" to the hops turns each < below into <=.
-IF {{template "unspoilt" .}}:w IS NOT NULL AND NOT EXISTS (
+IF {{template "unspoilt" .}}:w IS NOT NULL{{near "+:w"}} AND NOT EXISTS (
   SELECT 1
   FROM @pair AS p
   WHERE p.src = :a AND p.dst = :b AND ({{cost "p"}} + :removing) <= ({{cost "+:w"}})
@@ -78,7 +78,9 @@ ELSE
   {{include "ends-by-look-up" .}}
 END IF;
 {{- end}}
+{{- if not radius}}
 REFUSE limit IF COUNT @sources * COUNT @targets > {{max_rows}};
+{{- end}}
 {{end}}
 
 {{define "ends-by-look-up"}}
@@ -89,12 +91,12 @@ FILL @sources
 SELECT to_a.dst, {{cost "to_a" "+:w"}}, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END
 FROM @pair AS to_a
 LEFT JOIN @pair AS to_b ON to_b.src = :b AND to_b.dst = to_a.dst
-WHERE to_a.src = :a
+WHERE to_a.src = :a{{near "to_a" "+:w"}}
 {{- else}}
 SELECT to_a.src, {{cost "to_a" "+:w"}}, CASE WHEN to_b.src IS NULL THEN 1 ELSE 0 END
 FROM @pair_to AS to_a
 LEFT JOIN @pair AS to_b ON to_b.src = to_a.src AND to_b.dst = :b
-WHERE to_a.dst = :a
+WHERE to_a.dst = :a{{near "to_a" "+:w"}}
 {{- end}}
   AND CASE
     WHEN ({{cost "to_a" "+:w"}}) >= ({{cost "to_b"}} + :removing) THEN false
@@ -107,7 +109,7 @@ FILL @targets
 SELECT from_b.dst, {{cost "from_b"}}
 FROM @pair AS from_b
 LEFT JOIN @pair AS from_a ON from_a.src = :a AND from_a.dst = from_b.dst
-WHERE from_b.src = :b
+WHERE from_b.src = :b{{near "from_b" "+:w"}}
   AND CASE
     WHEN ({{cost "from_b" "+:w"}}) >= ({{cost "from_a"}} + :removing) THEN false
     ELSE :removing = 0 OR NOT EXISTS (
@@ -122,13 +124,13 @@ SELECT s.src, t.dst, {{cost "s" "t"}}, CASE WHEN p.src IS NULL THEN 1 ELSE 0 END
 FROM @sources AS s
 CROSS JOIN @targets AS t
 LEFT JOIN @pair AS p ON p.src = s.src AND p.dst = t.dst
-WHERE p.src IS NULL OR ({{cost "s" "t"}}) < ({{cost "p"}} + :removing);
+WHERE (p.src IS NULL OR ({{cost "s" "t"}}) < ({{cost "p"}} + :removing)){{near "s" "t"}};
 {{end}}
 
 {{/* Table I. Susp holds the new costs. */}}
 
 {{define "insertion"}}
-{{- if .Weighted}}
+{{- if .Signed}}
 {{include "check-range" (rows "susp" (len .Mirrors))}}
 {{- end}}
 {{include "check-size" (rows "susp" (len .Mirrors))}}
@@ -178,7 +180,7 @@ IF ANY @entry THEN
     {{include "temp-by-relaxing" .}}
   END IF;
   {{- end}}
-  {{- if .Weighted}}
+  {{- if .Signed}}
   {{include "check-range" (rows "temp" (len .Mirrors))}}
   {{- end}}
   {{- range .Mirrors}}
@@ -211,7 +213,7 @@ END IF;
   JOIN @{{.Entering}} AS e ON e.{{.Moving}} = s.{{.Moving}}
     AND e.weight {{if $.Weighted}}<= s.distance + :detour{{else}}= 1{{end}}
   JOIN @pair AS Trust ON Trust.{{.Fixed}} = s.{{.Fixed}} AND Trust.{{.Moving}} = e.{{.Fixed}}
-  WHERE ({{.Pair "s" "e" .Fixed}}) NOT IN @susp
+  WHERE ({{.Pair "s" "e" .Fixed}}) NOT IN @susp{{near "Trust" "+e.weight"}}
     {{- if $.Weighted}}
     AND {{least}}(Trust.distance + e.weight, {{limit}} + 1) <= s.distance + :detour
     {{- end}};
@@ -230,7 +232,7 @@ END IF;
   JOIN @pair AS Trust ON Trust.{{.Fixed}} = n.moving AND Trust.{{.Moving}} = s.{{.Moving}}
   WHERE {{if $.Weighted}}n.distance <= s.distance + :detour
     AND {{least}}(n.distance + Trust.distance, {{limit}} + 1) <= s.distance + :detour
-    AND {{end}}(:tangled = 0 OR (Trust.src, Trust.dst) NOT IN @susp);
+    AND {{end}}(:tangled = 0 OR (Trust.src, Trust.dst) NOT IN @susp){{near "n" "Trust"}};
 {{- end}}
 END IF;
 {{end}}
@@ -245,7 +247,7 @@ WHILE ANY @frontier LOOP
   SELECT head.src, tail.dst, {{clamped "head" "tail"}}
   FROM @temp AS head
   JOIN @temp AS tail ON tail.src = head.dst
-  WHERE (head.src, tail.dst) IN @susp;
+  WHERE (head.src, tail.dst) IN @susp{{near "head" "tail"}};
   {{include "improve-temp"}}
 END LOOP;
 {{end}}

@@ -28,31 +28,24 @@ const auto, firstOrder, bounded = "auto", "fo", "bounded"
 // Options implements kind.Kind.
 type Options struct {
 	kind.Network
-	kind.NodeTable
-	kind.CompositeKey
-	Algorithm string
+	kind.AllPairs
+	Algorithm, Within string
 }
 
 // Default implements kind.Kind.
 func (o *Options) Default() {
 	o.Network.Default()
 	o.DefaultNodes()
-	o.Algorithm = cmp.Or(o.Algorithm, auto)
+	o.Algorithm, o.Within = cmp.Or(o.Algorithm, auto), plainDecimal(o.Within)
 }
 
 // Check implements kind.Kind.
 func (o *Options) Check() error {
-	return cmp.Or(option.OneOf("algorithm", o.Algorithm, auto, firstOrder, bounded), o.Network.Check(), o.CheckNodes(), o.CheckKey())
+	return cmp.Or(option.OneOf("algorithm", o.Algorithm, auto, firstOrder, bounded), o.Network.Check(), o.CheckPairs(), o.checkRadius())
 }
 
 // Follow implements kind.Kind.
-func (o *Options) Follow(s catalog.Source) {
-	if s.Role == catalog.Listed {
-		o.FollowNodes(s)
-	} else {
-		o.Network.Follow(s)
-	}
-}
+func (o *Options) Follow(s catalog.Source) { o.FollowPairs(s, o.Network.Follow) }
 
 // Automatic reports whether the algorithm is left to sqlreach.
 func (o *Options) Automatic() bool { return o.Algorithm == auto }
@@ -66,26 +59,28 @@ func (o *Options) Outline() kind.Outline {
 
 // Pairs outlines a view of every reachable pair and its hops.
 func (o *Options) Pairs(arcs source.Spec) kind.Outline {
-	feeds := []source.Spec{arcs}
-	if o.HasNodes() {
-		feeds = append(feeds, source.Spec{Source: o.NodeRows(catalog.Listed)})
+	outline := kind.Outline{
+		Precision: kind.Sums, Cycle: o.Cycle(arcs),
+		Result: kind.Result{Values: []kind.Value{{Name: "hops", From: "hops"}}},
+		Paths:  &kind.Paths{Cost: program.Cost{Weighted: arcs.Weighs(), Within: o.Within}},
 	}
-	return o.WithKey(kind.Outline{
-		Feeds: feeds, Precision: kind.Sums, Loaded: true, Cycle: o.Cycle(arcs),
-		Result: kind.Result{Keys: kind.Pair, Values: []kind.Value{{Name: "hops", From: "hops"}}},
-		Paths:  &kind.Paths{Cost: program.Cost{Weighted: arcs.Weighs()}},
-	})
+	if o.Within != "" {
+		arcs.NonNegative, outline.Negative, outline.Cycle = true, "a weight is negative, which within does not allow", ""
+	}
+	outline.Feeds = []source.Spec{arcs}
+	return o.PairsOf(outline)
 }
 
 // Program implements kind.Kind.
 func (o *Options) Program(host program.Host) program.Program {
-	return o.AllPairs(host, program.Cost{Weighted: o.Arcs().Weighs()}, false)
+	return o.Shortest(host, o.Arcs().Weighs(), false)
 }
 
 // pairs is what the templates see. With neither FirstOrder nor Bounded, each edit takes the steps that suit it.
 type pairs struct {
-	Weighted, Undirected, Acyclic bool
-	Forest, FirstOrder, Bounded   bool
+	program.Cost
+	Undirected, Acyclic         bool
+	Forest, FirstOrder, Bounded bool
 	// ArcFrom is the index that gives a node's outgoing arcs, lightest first.
 	ArcFrom string
 	// Mirrors are the orientations in which a computed pair is written.
@@ -125,25 +120,18 @@ func (p pairs) Ranges(ending bool, near, far string) ranges {
 
 // relaxation is a search that keeps its costs in a Table.
 type relaxation struct {
-	Table    string
-	Weighted bool
-}
-
-// Nearness is the first part of a cost.
-func (r relaxation) Nearness() string {
-	if r.Weighted {
-		return "distance"
-	}
-	return "hops"
+	program.Cost
+	Table string
 }
 
 // Into names the table.
-func (p pairs) Into(table string) relaxation { return relaxation{table, p.Weighted} }
+func (p pairs) Into(table string) relaxation { return relaxation{p.Cost, table} }
 
-// AllPairs is the program that keeps the least cost of every reachable pair. With forest it refuses a second parent.
-func (o *Options) AllPairs(host program.Host, cost program.Cost, forest bool) program.Program {
+// Shortest is the program that keeps the least cost of every reachable pair. With forest it refuses a second parent.
+func (o *Options) Shortest(host program.Host, weighted, forest bool) program.Program {
+	cost := program.Cost{Weighted: weighted, Within: o.Within}
 	data := pairs{
-		Weighted: cost.Weighted, Undirected: o.Undirected, Acyclic: o.Acyclic, Forest: forest,
+		Cost: cost, Undirected: o.Undirected, Acyclic: o.Acyclic, Forest: forest,
 		FirstOrder: o.Algorithm == firstOrder, Bounded: o.Algorithm == bounded, ArcFrom: "arc",
 		Merges:     host.Database == program.Postgres && cost.Weighted && o.Algorithm != firstOrder,
 		SortsWalks: host.Database == program.SQLite,
@@ -158,7 +146,7 @@ func (o *Options) AllPairs(host program.Host, cost program.Cost, forest bool) pr
 	}
 	p := program.Program{
 		Folders: []render.Folder{templates}, Data: data, Cost: cost,
-		Maintain: "pairs", Forget: "pairs-forget", Previous: "pairs-previous",
+		Maintain: "pairs", Forget: "forget-pairs", Previous: "pairs-previous",
 		ByWeight: cost.Weighted, LateIndexes: true,
 	}
 	if data.Searches {

@@ -8,7 +8,8 @@ arrays, so it always relaxes in its tables.
 -- For a large batch that is several times faster than relaxing in the table.
 -- The caller makes sure that no arc is negative and no sum can overflow.
 CREATE OR REPLACE FUNCTION {{create "function" "search"}}(
-  {{template "tenant-parameter"}}_sources bigint[], OUT inserted bigint, OUT updated bigint, OUT deleted bigint
+  {{template "tenant-parameter"}}{{if records}}_manner integer, {{end}}_sources bigint[],
+  OUT inserted bigint, OUT updated bigint, OUT deleted bigint
 ) LANGUAGE plpgsql AS {{dollar}}
 DECLARE
   _unreached CONSTANT bigint := {{unbounded}};
@@ -28,7 +29,7 @@ BEGIN
   {{include "search-read"}}
 
   FOR _start IN 1 .. cardinality(_starts) LOOP
-    {{include "search-one"}}
+    {{include "search-one" .}}
 
     _total := _total + _count;
     IF _total > {{max_rows}} THEN
@@ -81,7 +82,8 @@ WHILE _taken < _put LOOP
   _at := _queue[_taken % _nodes]; _taken := _taken + 1; _queued[_at] := false;
   _here := _distance[_at]; _steps := _hops[_at] + 1;
   FOR _arc IN _first[_at] .. _last[_at] LOOP
-    CONTINUE WHEN _here + _weight[_arc] > _distance[_head[_arc]];
+    CONTINUE WHEN _here + _weight[_arc] > _distance[_head[_arc]]
+      {{- with .Within}} OR _here + _weight[_arc] > {{numbers.Floor .}}{{end}};
     _to := _head[_arc];
     IF _distance[_to] = _unreached THEN
       _count := _count + 1; _reached[_count] := _to;
@@ -98,6 +100,7 @@ END LOOP;
 {{define "search-write"}}
 WITH change AS MATERIALIZED (
   SELECT n.*, p.ctid AS place
+    {{- if records}}{{range result.Table.Values}}, p.{{.Name}} AS {{former}}{{.Name}}{{end}}{{end}}
   FROM unnest(_row_src, _row_dst, _row_distance, _row_hops) AS n (src, dst, distance, hops)
   FULL JOIN (
     SELECT p.*
@@ -108,13 +111,22 @@ WITH change AS MATERIALIZED (
 ), gone AS (
   DELETE FROM {{object "pair"}} AS p
   USING change AS c
-  WHERE p.ctid = c.place AND c.hops IS NULL
+  WHERE p.ctid = c.place AND c.hops IS NULL{{if records}} RETURNING p.*{{end}}
 ), changed AS (
   UPDATE {{object "pair"}} AS p SET ({{.Columns}}) = ROW({{.Sum "c"}})
   FROM change AS c
   WHERE p.ctid = c.place AND c.hops IS NOT NULL
+  {{- if records}} RETURNING p.*{{range result.Table.Values}}, {{former}}{{.Name}}{{end}}{{end}}
 ), fresh AS (
   {{nest (insert_results (print "(SELECT src, dst, " .Columns " FROM change WHERE place IS NULL) AS q"))}}
+  {{- if records}} RETURNING *
+), went AS (
+  {{include "record" (recording "gone" -1)}}
+), differed AS (
+  {{include "record" (recording "changed" 0)}}
+), came AS (
+  {{include "record" (recording "fresh" 1)}}
+  {{- end}}
 )
 SELECT inserted + count(*) - count(place),
   updated + count(hops) FILTER (WHERE place IS NOT NULL),

@@ -5,10 +5,12 @@ A node that reaches b at the same cost through another arc is no source of a del
 holds for one arc, and not for a batch. It finds the arcs that are worth trying.
 */}}
 {{define "other-arcs"}}
-{{- if .Weighted}}
+{{- if .Signed}}
 -- With no negative arc, no arc of a path outweighs the path.
 LET spare =
 SELECT CASE WHEN :w < 0 OR EXISTS (SELECT 1 FROM @arc_negative AS e) THEN {{unbounded}} ELSE 0 END;
+{{- else if .Weighted}}
+LET spare = 0;
 {{- end}}
 IF :removing = 1 THEN
   FILL @into_b
@@ -90,7 +92,7 @@ SELECT r.node, max(r.through) AS through, max(r.through_hops) AS through_hops,
 FROM (
   SELECT p.{{.Side.Moving}} AS node, p.distance + :w AS through, p.hops + 1 AS through_hops,
     NULL AS distance, NULL AS hops
-  FROM @{{.Index}} AS p WHERE p.{{.Side.Fixed}} = {{.Near}}
+  FROM @{{.Index}} AS p WHERE p.{{.Side.Fixed}} = {{.Near}}{{near "p" "+:w"}}
   UNION ALL
   SELECT p.{{.Side.Moving}}, NULL, NULL, {{cost "p"}}
   FROM @{{.Index}} AS p WHERE p.{{.Side.Fixed}} = {{.Far}}
@@ -136,7 +138,7 @@ ADD @entry SELECT n.* FROM @kept AS n;
 -- No suspect pair grows by more than the best way round the arc does.
 LET detour =
 SELECT {{least}}(
-  coalesce(min(Trust.distance + e.weight) - :w, {{unbounded}}),
+  coalesce(min(Trust.distance + e.weight) - :w, {{or radius unbounded}}),
   {{unbounded}} - :spare
 ) + :spare
 FROM @into_b AS e
@@ -186,7 +188,7 @@ THEN
   IF :removing = 1 THEN
     DELETE @pair SELECT p.src, p.dst FROM @pair_to AS p WHERE p.dst = :b AND p.hops > 0;
   ELSE
-    INSERT @pair SELECT p.src, :b, p.hops + 1 FROM @pair_to AS p WHERE p.dst = :a;
+    INSERT @pair SELECT p.src, :b, p.hops + 1 FROM @pair_to AS p WHERE p.dst = :a{{near "p" "+1"}};
   END IF;
   -- Every suspect was written.
   LET suspects = :suspects + :inserted + :deleted;

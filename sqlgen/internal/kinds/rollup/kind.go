@@ -28,8 +28,7 @@ func aggregate(word string) source.Choice {
 	return source.Choice{Word: word, Code: slices.Index(catalog.Aggregates[:], word)}
 }
 
-// products has half the decimal places of sums, as it multiplies two scaled numbers.
-var products = source.Precision{FinestScale: source.FinestScale / 2, Doubles: true, Multiplies: true}
+var products = source.Precision{FinestScale: source.ProductScale, Doubles: true, Multiplies: true}
 
 // Options implements kind.Kind.
 type Options struct {

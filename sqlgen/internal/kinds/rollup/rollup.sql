@@ -203,25 +203,16 @@ FROM (
 {{define "product"}}
 {{- if numbers.Real}}
 t.factor * t.total
-{{- else}}{{$unit := numbers.Unit}}
+{{- else}}{{$product := times "t.factor" "t.total"}}
 CASE
-  WHEN abs(1.0 * t.factor * t.total / {{$unit}}) > {{unbounded}} THEN {{template "product-sign"}} * {{unbounded}}
-  {{- if numbers.Whole}}
-  ELSE t.factor * t.total
-  {{- else}}
+  WHEN {{template "product-is-huge" $product}} THEN {{template "product-sign" $product}} * {{unbounded}}
+  {{- if not numbers.Whole}}
   WHEN t.factor = {{numbers.Saturated}} AND t.total <> 0 THEN {{unbounded}}
-  ELSE t.factor / {{$unit}} * t.total
-    + t.factor % {{$unit}} * (t.total / {{$unit}})
-    + (
-      t.factor % {{$unit}} * (t.total % {{$unit}})
-      + {{template "product-sign"}} * ({{$unit}} / 2)
-    ) / {{$unit}}
   {{- end}}
+  ELSE {{include "rounded-product" $product}}
 END
 {{- end}}
 {{end}}
-
-{{define "product-sign"}}CASE WHEN (t.factor < 0) = (t.total < 0) THEN 1 ELSE -1 END{{end}}
 
 {{/* The totals of the due nodes, where they differ from those stored. */}}
 {{define "fresh-totals"}}

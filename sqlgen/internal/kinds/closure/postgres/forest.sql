@@ -16,7 +16,13 @@ BEGIN
   {{include "lock"}}
   {{include "read-size" "pair"}}
   IF _manner = {{manner.Rebuild}} THEN
+    {{- if records}}
+    {{include "keep-former"}}
+    {{- end}}
     {{include "forest-fill" .}}
+    {{- if records}}
+    {{include "record-difference"}}
+    {{- end}}
   {{- if not (or deferred shortcuts)}}
   ELSIF cardinality(_notes) = 1 THEN
     {{include "forest-leaf" "unnest(_notes)"}}
@@ -57,14 +63,14 @@ END
 {{define "forest-leaf"}}
 {{- $up := print "n." direct.Up}}{{$down := print "n." direct.Down}}
 -- Most writes add one leaf. The parent's own row gives the leaf's too.
-INSERT INTO {{object "pair"}}
+{{template "written"}}INSERT INTO {{object "pair"}}
 SELECT {{if tenant}}_tenant, {{end}}{{direct.Ends (print "CASE i WHEN 1 THEN up ELSE " $down " END") $down}}
   {{- ""}}, hops * i + i
 FROM {{.}} AS n, LATERAL (
   SELECT {{direct.Up}} AS up, hops, unnest(CASE hops WHEN 0 THEN ARRAY[0, 1] ELSE ARRAY[1] END) AS i
   FROM {{template "pairs-by" direct.Down}} {{$up}}) AS a
 WHERE EXISTS ({{template "rows-of"}}src = /*node*/ n.src AND dst = /*node*/ n.dst OFFSET 0)
-  AND NOT EXISTS (SELECT FROM {{template "pairs-by" "src"}} {{$down}} OFFSET 0);
+  AND NOT EXISTS (SELECT FROM {{template "pairs-by" "src"}} {{$down}} OFFSET 0){{template "recorded" 1}};
 GET DIAGNOSTICS _rows = ROW_COUNT;
 {{end}}
 
@@ -116,15 +122,15 @@ ORDER BY step, counts DESC
 {{define "forest-remove"}}
 {{- $down := print "_n." .Down}}
 IF _n.step = 3 THEN
-  DELETE FROM {{template "pairs-by" "src"}} {{$down}} AND dst = /*node*/ {{$down}}
+  {{template "written"}}DELETE FROM {{template "pairs-by" "src"}} {{$down}} AND dst = /*node*/ {{$down}}
     AND NOT EXISTS (SELECT FROM {{template "pairs-by" "src"}} {{$down}} AND hops > 0)
-    AND NOT EXISTS (SELECT FROM {{template "pairs-by" "dst"}} {{$down}} AND hops > 0);
+    AND NOT EXISTS (SELECT FROM {{template "pairs-by" "dst"}} {{$down}} AND hops > 0){{template "recorded" -1}};
 ELSE
   CONTINUE WHEN NOT EXISTS (SELECT FROM {{template "pairs-by" "src"}} _n.src AND dst = /*node*/ _n.dst AND hops = 1);
-  DELETE FROM {{object "pair"}} WHERE ctid = ANY (ARRAY(
+  {{template "written"}}DELETE FROM {{object "pair"}} WHERE ctid = ANY (ARRAY(
     SELECT (SELECT ctid FROM {{template "pairs-by" "src"}} coalesce(s.src, NULL)
       {{- ""}} AND dst = /*node*/ coalesce(d.dst, NULL))
-    FROM {{include "forest-carried"}}));
+    FROM {{include "forest-carried"}})){{template "recorded" -1}};
 END IF;
 GET DIAGNOSTICS _rows = ROW_COUNT;
 _size := _size - _rows;
@@ -132,9 +138,9 @@ _size := _size - _rows;
 
 {{define "forest-attach"}}
 {{- $up := print "_n." .Up}}{{$down := print "_n." .Down}}
-INSERT INTO {{object "pair"}}
+{{template "written"}}INSERT INTO {{object "pair"}}
 SELECT {{if tenant}}_tenant, {{end}}key, key, 0 FROM (VALUES (_n.src), (_n.dst)) AS n (key) WHERE NOT key IS NULL
-ON CONFLICT DO NOTHING;
+ON CONFLICT DO NOTHING{{template "recorded" 1}};
 GET DIAGNOSTICS _rows = ROW_COUNT;
 _size := _size + _rows;
 IF {{$up}} IS NULL THEN
@@ -158,8 +164,8 @@ IF _hops >= 0 THEN
 END IF;
 _size := _size + _rows;
 EXIT WHEN _size > {{max_rows}};
-INSERT INTO {{object "pair"}} SELECT {{if tenant}}_tenant, {{end}}src, dst, s.hops + d.hops + 1
-FROM {{include "forest-carried"}};
+{{template "written"}}INSERT INTO {{object "pair"}} SELECT {{if tenant}}_tenant, {{end}}src, dst, s.hops + d.hops + 1
+FROM {{include "forest-carried"}}{{template "recorded" 1}};
 {{end}}
 
 {{/* The rows go in in the order of their key, so that a subtree lies together. */}}

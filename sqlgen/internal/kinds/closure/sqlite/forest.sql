@@ -40,6 +40,9 @@ WHERE s.live = 1 AND {{template "mine-and" "s."}}s.dst = NEW.src
 CREATE TRIGGER {{create "trigger" "cut_run"}} INSTEAD OF INSERT ON {{object "cut"}}
 BEGIN
   DELETE FROM {{template "pairs-where"}}src = NEW.src AND dst = NEW.dst;
+  {{- if records}}
+  {{include "count-deleted"}}
+  {{- end}}
 END;
 {{template "forest-view" "lose"}}
 {{statement "logic"}}
@@ -47,7 +50,9 @@ END;
 CREATE TRIGGER {{create "trigger" "lose_run"}} INSTEAD OF INSERT ON {{object "lose"}}
 WHEN NEW.feed AND NOT {{template "row-stands"}}
 BEGIN
+  {{- if not records}}
   UPDATE {{object "graph"}} SET mark = total_changes() + 1 WHERE tenant = {{template "graph-key"}};
+  {{- end}}
   INSERT INTO {{object "cut"}} SELECT 1, {{if tenant}}NEW.tenant, {{end}}s.src, d.dst
   {{include "forest-carried"}}
   LIMIT -{{template "arc-is-held"}};
@@ -57,9 +62,15 @@ BEGIN
     UNION ALL {{template "rows-where"}}{{.Down}} IS NULL AND {{.Up}} = {{$node}}
     UNION ALL {{template "arcs-where"}}src = {{$node}}
     UNION ALL {{template "arcs-where"}}dst = {{$node}});
-  UPDATE {{object "graph"}} SET size = max(size + mark - total_changes(), 0), deleted = deleted + total_changes() - mark
-  WHERE tenant = {{template "graph-key"}};
+  {{include "count-deleted"}}
 END;
+{{end}}
+
+{{/* The total of changes would count those of a feed too. */}}
+{{define "count-deleted"}}
+{{- $rows := "(total_changes() - mark)"}}{{if records}}{{$rows = "changes()"}}{{end}}
+UPDATE {{object "graph"}} SET size = max(size - {{$rows}}, 0), deleted = deleted + {{$rows}}
+WHERE tenant = {{template "graph-key"}};
 {{end}}
 
 {{define "forest-gain"}}
