@@ -31,6 +31,8 @@ func (tr *trial) readView() map[pair]shownRow {
 		sqlgen.Schedule:   key("node") + ", '', value, 0, NULL",
 		sqlgen.Rollup:     key("node") + ", '', total, CASE WHEN total IS NULL THEN 1 ELSE 0 END, NULL",
 		sqlgen.Derivation: key("node") + ", '', cost, 0, NULL",
+		sqlgen.Quantity:   key("src") + ", " + key("dst") + ", quantity, 0, NULL",
+		sqlgen.Capacity:   key("src") + ", " + key("dst") + ", capacity, CASE WHEN capacity IS NULL THEN 1 ELSE 0 END, NULL",
 	}[tr.Kind]
 	tenant := "0"
 	if tr.Tenant != "" {
@@ -49,6 +51,7 @@ func (tr *trial) readView() map[pair]shownRow {
 // compare checks the view. After one whole change, it also checks that what could stay put did.
 func (tr *trial) compare(oneChange bool) {
 	tr.t.Helper()
+	tr.follow()
 	w, before := tr.readWorld(), tr.shown
 	want, ok := tr.answer(w)
 	if tr.shown = tr.readView(); !ok || len(want) != len(tr.shown) {
@@ -103,7 +106,7 @@ func (tr *trial) checkParents(w world, before map[pair]shownRow, oneChange bool)
 // checkPath expects a real path of the stated distance and hops for a few of the view's rows.
 func (tr *trial) checkPath() {
 	keys := slices.SortedFunc(maps.Keys(tr.shown), func(a, b pair) int { return strings.Compare(a.tenant+a.key+"/"+a.dst, b.tenant+b.key+"/"+b.dst) })
-	if len(keys) == 0 || keys[0].dst == "" {
+	if len(keys) == 0 || keys[0].dst == "" || tr.Kind == sqlgen.Quantity || tr.Kind == sqlgen.Capacity {
 		return
 	}
 	arcs := tr.readWorld().arcs

@@ -18,6 +18,7 @@ var (
 	firstSeed    = flag.Uint64("seed", 1, "the seed of the first random scenario")
 	statements   = flag.Int("statements", 4400, "random statements per database")
 	forests      = flag.Int("forests", 2000, "random statements on forests per database")
+	measures     = flag.Int("measures", 1400, "random statements on quantities, capacities and views with within, per database")
 	queries      = flag.Int("queries", 1000, "random statements on the tables of queries per database")
 	steps        = flag.Int("steps", 320, "random writes and changes of schema per database")
 	transactions = flag.Int("transactions", 200, "commits by the concurrent writers")

@@ -26,6 +26,8 @@ func TestRandomForests(t *testing.T) {
 	playScenarios(t, *forests, func(db *testdb.DB, seed uint64) *scenario { return newScenarioOf(forestShape, db, seed) })
 }
 
+func TestRandomMeasures(t *testing.T) { playScenarios(t, *measures, newMeasureScenario) }
+
 // TestRandomQueries compares with the database's own run of the query, and the reference on its rows.
 func TestRandomQueries(t *testing.T) { playScenarios(t, *queries, newQueryScenario) }
 
@@ -48,6 +50,8 @@ type trial struct {
 	// rewrites is set when a trigger of the user's makes more of a statement than it says.
 	rewrites bool
 	shown    map[pair]shownRow
+	// follower is nil unless the view has a feed.
+	follower *follower
 }
 
 type shownRow struct {
@@ -77,7 +81,9 @@ func newTrial(t *testing.T, s *scenario) *trial {
 			tr.seed(table)
 		}
 	}
-	tr.install()
+	if tr.install(); s.Feed {
+		tr.follower = newFollower(s.db, s.Definition)
+	}
 	if tr.rewrites = !s.distributed && s.joins == nil && s.oneIn(6); tr.rewrites {
 		s.addUserTrigger()
 	}
@@ -139,16 +145,56 @@ func (tr *trial) play(statements int) {
 		} else {
 			tr.playImmediate(w)
 		}
-		if i%25 != 24 {
+		if tr.follow(); i%25 != 24 {
 			continue
 		}
 		if _, ok := tr.answer(tr.readWorld()); ok {
-			tr.db.Refresh("v")
+			if tr.db.Refresh("v"); tr.Feed && i%50 == 49 {
+				tr.startAgain()
+			}
 			tr.db.Exact("v")
 			tr.compare(false)
 			tr.checkPath()
 		}
 	}
+}
+
+func (tr *trial) follow() {
+	tr.t.Helper()
+	if tr.follower != nil {
+		tr.follower.check()
+	}
+}
+
+// startAgain computes the view afresh in one of the ways there are, which may follow writes that it has not seen.
+func (tr *trial) startAgain() {
+	tr.follow()
+	how := pick(tr.scenario, "rebuild", "rebuild in SQL", "repair", "detach and repair", "detach and install")
+	if tr.history = append(tr.history, "-- "+how); strings.HasPrefix(how, "detach") {
+		must(tr.t, tr.db.Views.Detach(tr.t.Context(), "v"))
+		for range 5 {
+			tr.db.Exec("BEGIN")
+			if err := tr.send(tr.anyWrite().sql); err != nil {
+				_ = tr.db.Try("ROLLBACK") // The failure may have ended the transaction.
+			} else if _, ok := tr.answer(tr.readWorld()); ok {
+				tr.db.Exec("COMMIT")
+			} else {
+				tr.db.Exec("ROLLBACK")
+			}
+		}
+	}
+	switch how {
+	case "rebuild":
+		_, err := tr.db.Views.Rebuild(tr.t.Context(), "v")
+		must(tr.t, err)
+	case "rebuild in SQL":
+		tr.db.Exec(tr.call("rebuild"))
+	case "detach and install":
+		must(tr.t, install(tr.db, inspected(tr.t, tr.db, tr.Definition)))
+	default:
+		repair(tr.t, tr.db, "v")
+	}
+	tr.follower.checkDifference()
 }
 
 func (s *scenario) send(statement string) error {

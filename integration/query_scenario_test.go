@@ -24,6 +24,8 @@ var queryShapes = []views.Definition{
 	{Kind: sqlgen.Closure}, {Kind: sqlgen.Distance}, {Kind: sqlgen.Closure, Key: []string{"type", "id"}}, {Kind: sqlgen.Rollup},
 	{Kind: sqlgen.Distance, Key: []string{"type", "id"}}, {Kind: sqlgen.Tree}, {Kind: sqlgen.Rollup, Aggregate: sqlgen.Greatest},
 	{Kind: sqlgen.Closure, Acyclic: true}, {Kind: sqlgen.Schedule}, {Kind: sqlgen.Rollup, Aggregate: sqlgen.Least},
+	{Kind: sqlgen.Quantity}, {Kind: sqlgen.Capacity, Key: []string{"type", "id"}}, {Kind: sqlgen.Distance, Within: "7"},
+	{Kind: sqlgen.Quantity, Key: []string{"type", "id"}}, {Kind: sqlgen.Capacity}, {Kind: sqlgen.Closure, Within: "2", Key: []string{"type", "id"}},
 }
 
 func newQueryScenario(db *testdb.DB, seed uint64) *scenario {
@@ -33,9 +35,9 @@ func newQueryScenario(db *testdb.DB, seed uint64) *scenario {
 func drawJoinery(db *testdb.DB, seed uint64, distributed bool) *joinery {
 	s := newScenarioOf(closure, db, seed)
 	j := &joinery{scenario: s, colocated: distributed || s.oneIn(2)}
-	mode, tenant := s.Mode, s.Tenant
+	mode, tenant, feed := s.Mode, s.Tenant, s.Feed
 	s.Definition = queryShapes[seed%uint64(len(queryShapes))]
-	s.Name, s.Mode, s.Tenant, s.joins, s.distributed = "v", mode, tenant, j, distributed
+	s.Name, s.Mode, s.Tenant, s.Feed, s.joins, s.distributed = "v", mode, tenant, feed, j, distributed
 	s.nodes, s.ids, s.keys, s.weights = pick(s, 5, 9, 14), pick(s, 8, 14), pick(s, keyStyles[0], keyStyles[0], keyStyles[4], keyStyles[6]), weightStyles[0]
 	if s.partitioned, s.cascades = s.partitioned && !distributed, !distributed && s.oneIn(2); distributed {
 		s.Tenant, s.tenants, s.keys = "tenant", 5, keyStyles[0]
@@ -49,6 +51,10 @@ func drawJoinery(db *testdb.DB, seed uint64, distributed bool) *joinery {
 	switch s.Kind {
 	case sqlgen.Rollup, sqlgen.Schedule:
 		s.keys, s.Where = keyStyles[0], pick(s, "src < dst", "src < dst OR dst IS NULL")
+	case sqlgen.Quantity:
+		if s.keys, s.nodes, s.Where = keyStyles[0], min(s.nodes, 9), "src < dst"; s.Key != nil {
+			s.Where = "src_id < dst_id"
+		}
 	case sqlgen.Tree:
 		s.Root, s.Reverse = []string{s.keys.text(s, 2), s.keys.text(s, 3)}, s.oneIn(2)
 	default:
@@ -72,7 +78,7 @@ func drawJoinery(db *testdb.DB, seed uint64, distributed bool) *joinery {
 func (j *joinery) query(ends ...string) string {
 	text := j.selection(ends)
 	for range pick(j.scenario, 0, 1, 2, 2) {
-		if j.Kind != sqlgen.Rollup && !j.isFolded() && j.oneIn(5) {
+		if j.Kind != sqlgen.Rollup && j.Kind != sqlgen.Quantity && !j.isFolded() && j.oneIn(5) {
 			text += "\nUNION\n" + j.selection(ends)
 		} else {
 			text += "\nUNION ALL\n" + j.selection(ends)

@@ -135,7 +135,7 @@ func (s *scenario) arcsOf(tenant, src, dst, weight string) []link {
 		src, dst = dst, src
 	}
 	arc := link{tenant: tenant, src: src, dst: dst, weight: s.round(thousandths(weight))}
-	if s.Kind == sqlgen.Derivation && weight[0] == '-' {
+	if (s.Kind == sqlgen.Derivation || s.Within != "") && weight[0] == '-' {
 		arc.weight = -1
 	} else if s.Kind == sqlgen.Schedule && !s.AtMost {
 		arc.weight = -arc.weight
@@ -178,7 +178,7 @@ func (s *scenario) answer(w world) (map[pair]cost, bool) {
 	for node := range w.nodes {
 		all = append(all, node)
 	}
-	if s.Acyclic || s.Kind == sqlgen.Rollup {
+	if s.refusesCycles() {
 		if _, ok := w.relax(all, func(link) float64 { return -1 }); !ok {
 			return nil, false
 		}
@@ -188,8 +188,15 @@ func (s *scenario) answer(w world) (map[pair]cost, bool) {
 	}) {
 		return nil, false
 	}
+	if s.Within != "" && slices.ContainsFunc(w.arcs, func(a link) bool { return a.weight < 0 }) {
+		return nil, false
+	}
 	rows := map[pair]cost{}
 	switch s.Kind {
+	case sqlgen.Quantity:
+		return s.quantities(w, w.withSide(all)), true
+	case sqlgen.Capacity:
+		return w.capacities(w.withSide(all)), true
 	case sqlgen.Schedule:
 		best, ok := w.relax(all, ownWeight)
 		for node, c := range best {
@@ -214,7 +221,9 @@ func (s *scenario) answer(w world) (map[pair]cost, bool) {
 			return nil, false
 		}
 		for node, c := range best {
-			rows[pair{source, node.key}] = c
+			if s.Within == "" || c.distance <= thousandths(s.Within.String()) {
+				rows[pair{source, node.key}] = c
+			}
 		}
 	}
 	return rows, true

@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -78,7 +79,13 @@ var shapes = []views.Definition{
 	{Kind: sqlgen.Distance, Algorithm: sqlgen.Bounded}, {Kind: sqlgen.Closure, Algorithm: sqlgen.Bounded},
 	{Kind: sqlgen.Distance}, {Kind: sqlgen.Closure}, {Kind: sqlgen.Tree},
 	{Kind: sqlgen.Schedule, Solution: sqlgen.Earliest}, {Kind: sqlgen.Schedule, Solution: sqlgen.Stable},
-	{Kind: sqlgen.Rollup}, {Kind: sqlgen.Derivation}, forestShape,
+	{Kind: sqlgen.Rollup}, {Kind: sqlgen.Derivation}, forestShape, {Kind: sqlgen.Quantity}, {Kind: sqlgen.Capacity},
+}
+
+// measureShapes are drawn with a feed. A radius stands for one that suits the weights.
+var measureShapes = []views.Definition{
+	{Kind: sqlgen.Quantity}, {Kind: sqlgen.Capacity}, {Kind: sqlgen.Distance, Within: "1"}, {Kind: sqlgen.Quantity},
+	{Kind: sqlgen.Capacity}, {Kind: sqlgen.Closure, Within: "1"}, {Kind: sqlgen.Distance, Within: "1"},
 }
 
 var forestShape = views.Definition{Kind: sqlgen.Closure, Forest: true}
@@ -87,10 +94,17 @@ var forestShape = views.Definition{Kind: sqlgen.Closure, Forest: true}
 var orders = map[sqlgen.Kind][]string{
 	sqlgen.Closure: {"src", "hops"}, sqlgen.Distance: {"src", "distance"}, sqlgen.Tree: {"src", "distance"},
 	sqlgen.Schedule: {"value"}, sqlgen.Rollup: {"total"}, sqlgen.Derivation: {"cost"},
+	sqlgen.Quantity: {"dst", "quantity"}, sqlgen.Capacity: {"src", "capacity"},
 }
 
 func newScenario(db *testdb.DB, seed uint64) *scenario {
 	return newScenarioOf(shapes[seed%uint64(len(shapes))], db, seed)
+}
+
+func newMeasureScenario(db *testdb.DB, seed uint64) *scenario {
+	s := newScenarioOf(measureShapes[seed%uint64(len(measureShapes))], db, seed)
+	s.Feed = true
+	return s
 }
 
 func newScenarioOf(shape views.Definition, db *testdb.DB, seed uint64) *scenario {
@@ -110,8 +124,8 @@ func newScenarioOf(shape views.Definition, db *testdb.DB, seed uint64) *scenario
 		s.Where = "live = 1"
 	}
 	if s.Kind != sqlgen.Derivation {
-		s.Edges, s.Acyclic = "e", s.Forest || (s.Kind != sqlgen.Rollup && s.oneIn(5))
-		if !s.oneIn(6) && (s.Kind != sqlgen.Closure || s.oneIn(3)) {
+		s.Edges, s.Acyclic = "e", s.Forest || (s.Kind != sqlgen.Rollup && s.Within == "" && s.oneIn(5))
+		if (!s.oneIn(6) && (s.Kind != sqlgen.Closure || s.oneIn(3))) || s.Kind == sqlgen.Capacity {
 			s.Weight = "weight"
 		}
 	}
@@ -121,7 +135,7 @@ func newScenarioOf(shape views.Definition, db *testdb.DB, seed uint64) *scenario
 	if s.chooseKindOptions(); s.oneIn(4) {
 		s.Index = [][]string{orders[s.Kind]}
 	}
-	s.forward = s.Acyclic || s.Kind == sqlgen.Rollup || s.Kind == sqlgen.Schedule || s.oneIn(4)
+	s.forward = s.refusesCycles() || s.Kind == sqlgen.Schedule || s.oneIn(4)
 	s.ids = s.nodes * s.tenants * pick(s, 2, 3, 5)
 	if s.hub {
 		s.nodes, s.ids, s.uniqueTags = 500, 1400*s.tenants, false
@@ -129,7 +143,26 @@ func newScenarioOf(shape views.Definition, db *testdb.DB, seed uint64) *scenario
 	if s.Forest {
 		s.chooseForest()
 	}
+	if s.Feed = s.oneIn(2); s.Within != "" {
+		s.chooseRadius()
+	}
 	return s
+}
+
+func (s *scenario) refusesCycles() bool {
+	return s.Acyclic || s.Kind == sqlgen.Rollup || s.Kind == sqlgen.Quantity
+}
+
+func (s *scenario) chooseRadius() {
+	s.Algorithm = pick(s, sqlgen.Auto, sqlgen.Auto, sqlgen.FirstOrder, sqlgen.Bounded)
+	switch {
+	case s.Kind == sqlgen.Closure || s.Weight == "":
+		s.Within = pick[json.Number](s, "0", "1", "2", "2", "3", "3", "5")
+	case s.weights.scale == 0:
+		s.Within = pick[json.Number](s, "0", "2", "3.9", "7", "12", "20")
+	default:
+		s.Within = pick[json.Number](s, "0.25", "0.3", "0.6", "1.05", "2")
+	}
 }
 
 // chooseForest gives each node a row of its own. The forest is asked for, or else a unique key shows it.
@@ -152,7 +185,11 @@ func (s *scenario) chooseForest() {
 
 func (s *scenario) chooseKindOptions() {
 	switch s.Kind {
-	case sqlgen.Closure, sqlgen.Distance, sqlgen.Tree:
+	case sqlgen.Quantity:
+		if s.nodes = min(s.nodes, 9); s.oneIn(4) {
+			s.Nodes, s.Node = "side", "src"
+		}
+	case sqlgen.Closure, sqlgen.Distance, sqlgen.Tree, sqlgen.Capacity:
 		s.Undirected = !s.Acyclic && s.oneIn(3)
 		if !s.Undirected && !s.Acyclic && s.Weight != "" && s.oneIn(4) {
 			s.ReverseWeight = "back"

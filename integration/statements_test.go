@@ -146,6 +146,9 @@ func TestWritingToTheViewIsRefused(t *testing.T) {
 			if shape.Kind == "tree" {
 				definition.Root = []string{"1"}
 			}
+			if definition.Feed = true; shape.Kind == "capacity" {
+				definition.Weight = "weight"
+			}
 			before := db.Schema()
 			db.Create(definition)
 			db.Fails("DELETE FROM v", db.Either(`cannot delete from view "v"`, "cannot modify v because it is a view"))

@@ -31,7 +31,7 @@ func (s *scenario) anyTenant() string {
 
 func (s *scenario) anyWeight() string {
 	weight := pick(s, strings.Fields(s.weights.values)...)
-	if (s.Undirected || s.Kind == sqlgen.Derivation || s.hub) && (s.ids > 100 || !s.oneIn(5)) {
+	if (s.Undirected || s.Within != "" || s.Kind == sqlgen.Derivation || s.hub) && (s.ids > 100 || !s.oneIn(5)) {
 		weight = strings.TrimPrefix(weight, "-")
 	}
 	return s.nullOr(20, weight)

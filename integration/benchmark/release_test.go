@@ -145,7 +145,7 @@ func BenchmarkBytes(b *testing.B) {
 					db.load("e", c.edges)
 					before := db.bytes()
 					db.install(c.definition)
-					sizes[i] = (db.bytes() - before) / db.viewRows()
+					sizes[i] = (db.bytes() - before) / db.count("v")
 				}
 				db.cell("bytes", "Bytes per row", c.name, db.Either("PostgreSQL, ", "SQLite, ")+keys[0], fmt.Sprintf("%.0f (%.0f)", sizes[0], sizes[1]))
 			})

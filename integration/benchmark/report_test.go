@@ -31,6 +31,9 @@ const (
 	deferring = "batches"
 	scaling   = "writers"
 	querying  = "queries"
+	radius    = "radius"
+	measuring = "measures"
+	feeding   = "feed"
 )
 
 func rounded(number float64) string {
@@ -125,6 +128,7 @@ var places = []place{
 	{"performance.md", "edits"}, {"performance.md", editing}, {"performance.md", steady}, {"performance.md", others}, {"performance.md", building}, {"performance.md", largest},
 	{"performance.md", deferring}, {"performance.md", scaling}, {"performance.md", "bytes"}, {"performance.md", "release"},
 	{"growth.md", cliffs}, {"growth.md", "growth"}, {"reads.md", "reads"}, {"writes.md", "writes"}, {"queries.md", querying},
+	{"performance.md", measuring}, {"within.md", radius}, {"feed.md", feeding},
 }
 
 func (p place) text() string { return section(p.name) + block(p.name) }
