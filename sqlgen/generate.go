@@ -29,6 +29,8 @@ const (
 	Lock Stage = "lock"
 	// Storage creates tables, their indexes and views.
 	Storage Stage = "storage"
+	// Changes creates the tables of a change feed, unless a replacement keeps them.
+	Changes Stage = "changes"
 	// Source creates the index on each of the user's tables and the view that reads it.
 	Source Stage = "source"
 	// Logic creates functions and triggers. In PostgreSQL it can run again.

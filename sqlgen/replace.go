@@ -44,6 +44,9 @@ func (s Script) around(old Manifest, r frame.Replacement, removal []string, inst
 		r.Tables = append(r.Tables, source.Table)
 	}
 	before, after := s.Manifest.Dialect.frame().Replacement(r)
+	if r.KeepsChanges() {
+		installation = slices.DeleteFunc(slices.Clone(installation), func(statement Statement) bool { return statement.Stage == Changes })
+	}
 	start := slices.IndexFunc(installation, func(statement Statement) bool { return statement.Stage != Prepare })
 	fill := slices.IndexFunc(installation, func(statement Statement) bool { return statement.Stage == Fill })
 	if fill < 0 {

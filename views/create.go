@@ -153,7 +153,7 @@ func (v installed) run(ctx context.Context, script sqlgen.Script, stages ...sqlg
 
 // install leaves out the Prepare stage, whose work Inspect and the transaction have done.
 func (v installed) install(ctx context.Context, script sqlgen.Script) (Built, error) {
-	if err := v.run(ctx, script, sqlgen.Remove, sqlgen.Lock, sqlgen.Storage, sqlgen.Source, sqlgen.Logic); err != nil {
+	if err := v.run(ctx, script, sqlgen.Remove, sqlgen.Lock, sqlgen.Storage, sqlgen.Changes, sqlgen.Source, sqlgen.Logic); err != nil {
 		return Built{}, err
 	}
 	newTables := slices.ContainsFunc(script.Statements, func(s sqlgen.Statement) bool { return s.Stage == sqlgen.Storage })

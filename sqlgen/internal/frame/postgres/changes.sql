@@ -32,17 +32,16 @@ SELECT create_distributed_table({{literal (object "former")}}{{$distribute}};
 ALTER TABLE {{object "graph"}} ADD seq bigint;
 {{end}}
 {{statement "storage"}}
--- The change feed. One that exists goes on, with the types of the new columns.
+-- The change feed. One that was handed over goes on, with the types of the new columns.
 DO {{dollar}}
 DECLARE
-  {{- template "look-at-home"}}
-  _changes regclass := to_regclass({{literal (object changes)}});
+  _changes regclass := nullif(pg_catalog.current_setting('sqlreach.changes', true), '')::oid;
   _held regclass := to_regclass({{literal (object "old_rows")}});
-  {{- template "look-abroad"}}
   _former regclass := {{literal (object "former")}};
   _fits boolean;
   _retyping text;
   {{- template "begin-trusted"}}
+  PERFORM set_config('sqlreach.changes', '', true);
   {{- if distributed}}
   PERFORM set_config('sqlreach.first', (_changes IS NULL)::text, true);
   {{- end}}
@@ -109,10 +108,11 @@ DELETE FROM {{object "former"}} WHERE sign = 1;
 {{statement}}
 -- The new view's feed starts with the difference from these rows.
 DO {{dollar}}
+DECLARE
+  _changes oid := to_regclass({{literal (object .)}});
 BEGIN
-  IF pg_catalog.to_regclass({{literal (object "rows")}}) IS NOT NULL
-    AND pg_catalog.to_regclass({{literal (object .)}}) IS NOT NULL
-  THEN
+  PERFORM pg_catalog.set_config('sqlreach.changes', _changes::text, true);
+  IF _changes IS NOT NULL AND to_regclass({{literal (object "rows")}}) IS NOT NULL THEN
     LOCK {{object "rows"}};
     CREATE UNLOGGED TABLE {{object "old_rows"}} AS SELECT -1 AS sign, * FROM {{object "rows"}};
   END IF;

@@ -7,22 +7,23 @@ table former, and while it is 2 nothing is recorded. The difference is recorded 
 All three tables outlast a replacement, which starts as a rebuild does: the old view's triggers hand its rows over.
 */}}
 
-{{/* Takes the changes. */}}
+{{/* Takes the changes. A replacement may find some of the tables. */}}
 {{define "changes-tables"}}
-{{storage}}
+{{- $create := "CREATE TABLE"}}{{if .Result}}{{$create = "CREATE TABLE IF NOT EXISTS"}}{{end}}
+{{changes_statement}}
 -- "reached" is a seq that was used. Unlike AUTOINCREMENT, it leaves no table behind.
-CREATE TABLE IF NOT EXISTS {{object "feed"}} (
+{{$create}} {{object "feed"}} (
   id INTEGER PRIMARY KEY, reached INTEGER DEFAULT 0, holding INTEGER DEFAULT 0, fresh INTEGER DEFAULT 0
 );
-{{storage}}
+{{changes_statement}}
 INSERT INTO {{object "feed"}} (id, fresh)
 SELECT 1, 1 WHERE NOT EXISTS (SELECT 1 FROM sqlite_master WHERE name = {{name_literal .Part}} COLLATE NOCASE)
 ON CONFLICT DO UPDATE SET fresh = 1;
-{{storage}}
+{{changes_statement}}
 -- The change feed. The view's columns have no type here, so they keep each value as it is.
-CREATE TABLE IF NOT EXISTS {{object .Part}} (seq INTEGER PRIMARY KEY, sign INTEGER, {{.Names}});
-{{storage}}
-CREATE TABLE IF NOT EXISTS {{object "former"}} ({{.Names}});
+{{$create}} {{object .Part}} (seq INTEGER PRIMARY KEY, sign INTEGER, {{.Names}});
+{{changes_statement}}
+{{$create}} {{object "former"}} ({{.Names}});
 {{end}}
 
 {{/* Part of a removal. Takes the changes. */}}

@@ -96,10 +96,10 @@ func (f Frame) statements(view frame.Installed, name string, data render.Data) [
 
 func (f Frame) scriptFuncs() template.FuncMap {
 	return template.FuncMap{
-		"literal": naming.Literal,
-		"storage": func() string { return render.Start("") },
-		"part":    func(view frame.Installed, part string) naming.Name { return f.Name(view.Name).Part(part) },
-		"stem":    func(view frame.Installed) string { return f.Name(view.Name).Stem() },
+		"literal":           naming.Literal,
+		"changes_statement": func() string { return render.Start("") },
+		"part":              func(view frame.Installed, part string) naming.Name { return f.Name(view.Name).Part(part) },
+		"stem":              func(view frame.Installed) string { return f.Name(view.Name).Stem() },
 		"quoted_stem": func(view frame.Installed) string {
 			return strings.TrimSuffix(naming.Ident(f.Name(view.Name).Stem()), `"`)
 		},

@@ -86,9 +86,9 @@ func funcs(view frame.View) template.FuncMap {
 		"constraint":     func(reason refusal.Reason) (string, error) { return constraint(view.Name, reason) },
 		"key_signatures": catalog.KeySignatures,
 
-		"changes": func() changes { return changesOf(view) },
-		"row":     func(result frame.Result, prefix string) row { return row{result, prefix} },
-		"storage": func() string { return render.Start("storage") },
+		"changes":           func() changes { return changesOf(view) },
+		"row":               func(result frame.Result, prefix string) row { return row{result, prefix} },
+		"changes_statement": func() string { return render.Start("changes") },
 
 		"last_offer":   func() int { return steps.LastOffer },
 		"other_writes": func() []string { return catalog.OtherWrites },
