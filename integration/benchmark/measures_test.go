@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	citySide, cityRadius = 500, "150"
+	citySide, cityRadius = 500, "170"
 	// Few edits of a hierarchy are near its top, and those make much of the mean.
 	measureEdits = 5
 )
@@ -121,8 +121,14 @@ func (t trio) contest(workload string, chosen []edge) {
 			t.tidy()
 		}
 		n %= 2 * len(chosen)
-		ours = append(ours, inTransaction(func() time.Duration { return t.view.nth(chosen, n) }))
-		fed = append(fed, inTransaction(func() time.Duration { return t.fed.nth(chosen, n) }))
+		// The second finds the processor's caches warm, so each goes first for every other edge.
+		for _, withFeed := range []bool{n%4 < 2, n%4 >= 2} {
+			if withFeed {
+				fed = append(fed, inTransaction(func() time.Duration { return t.fed.nth(chosen, n) }))
+			} else {
+				ours = append(ours, inTransaction(func() time.Duration { return t.view.nth(chosen, n) }))
+			}
+		}
 		if floor != nil {
 			bare = append(bare, inTransaction(func() time.Duration { return floor(n) }))
 		}
