@@ -57,7 +57,8 @@ func newChurn(t *testing.T, db *testdb.DB, seed uint64) *churn {
 		}
 	})
 	s.Definition = views.Definition{
-		Name: "v", Kind: pick(s, sqlgen.Closure, sqlgen.Distance, sqlgen.Tree, sqlgen.Schedule, sqlgen.Rollup), Edges: "e", Src: "src", Dst: "dst", Weight: "weight",
+		Name: "v", Kind: pick(s, sqlgen.Closure, sqlgen.Distance, sqlgen.Tree, sqlgen.Schedule, sqlgen.Rollup, sqlgen.Quantity, sqlgen.Capacity),
+		Edges: "e", Src: "src", Dst: "dst", Weight: "weight", Feed: s.oneIn(2),
 		Tenant: pick(s, "", "", "tenant"), Where: pick(s, "", "live = 1"), Mode: pick(s, sqlgen.Immediate, sqlgen.Immediate, sqlgen.Commit, sqlgen.Deferred),
 	}
 	if c.weight = &s.Weight; s.oneIn(4) {

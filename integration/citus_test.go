@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -17,9 +18,9 @@ const citusTenants = 50
 
 func TestCitusRandomWrites(t *testing.T) {
 	cluster := testdb.Citus(t)
-	for i := range uint64(2 * len(shapes)) {
-		t.Run(fmt.Sprintf("seed=%d", *firstSeed+i), func(t *testing.T) {
-			s := newScenario(cluster.Schema(t), *firstSeed+i)
+	for i, shape := range slices.Repeat(slices.Concat(shapes, measureShapes), 2) {
+		t.Run(fmt.Sprintf("seed=%d", *firstSeed+uint64(i)), func(t *testing.T) {
+			s := newScenarioOf(shape, cluster.Schema(t), *firstSeed+uint64(i))
 			s.distributed, s.Tenant, s.tenants, s.nodes, s.ids = true, "tenant", citusTenants, 5, 8*citusTenants
 			s.partitioned, s.cascades, s.uniqueTags, s.hub, s.keys = false, false, false, false, pick(s, keyStyles[:4]...)
 			s.unique, s.Forest = "", s.child != ""
@@ -67,7 +68,7 @@ func TestCitusRefusesOtherLayouts(t *testing.T) {
 func distributedLoad(t *testing.T, cluster testdb.Cluster) *testdb.DB {
 	db := cluster.Schema(t)
 	db.Exec(loadTables, "SELECT create_distributed_table('e', 'tenant')")
-	db.Create(with(distance, tenanted))
+	db.Create(with(with(distance, tenanted), fed))
 	db.Create(with(with(views.Definition{Name: "later", Edges: "e"}, tenanted), deferred))
 	return db
 }
@@ -88,8 +89,8 @@ func TestCitusTakesNoTurnForAnotherColumn(t *testing.T) {
 
 func TestCitusShardMove(t *testing.T) {
 	db := distributedLoad(t, testdb.Citus(t))
-	mover, moves := db.Session(), 0
-	underLoad(t, db, 3**transactions, citusTenants, func(context.Context) error {
+	mover, moves, f := db.Session(), 0, newFollower(db, with(distance, tenanted))
+	underLoad(t, db, 3**transactions, citusTenants, f.take, func(context.Context) error {
 		moves++
 		return mover.Try(fmt.Sprintf(`
 			SELECT citus_move_shard_placement(p.shardid, p.nodename, p.nodeport, n.nodename, n.nodeport, '%s')
@@ -97,6 +98,7 @@ func TestCitusShardMove(t *testing.T) {
 			WHERE p.shardid = get_shard_id_for_distribution_column('e', %d) LIMIT 1`, *transfer, moves))
 	})
 	t.Logf("%d moves", moves)
+	f.check()
 	db.Refresh("later")
 	db.Exact("v")
 	db.Exact("later")

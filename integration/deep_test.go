@@ -22,6 +22,9 @@ func TestRandomWritesToDeepGraphs(t *testing.T) {
 		with(distance, func(d *views.Definition) { d.Kind, d.Root, d.Undirected = sqlgen.Tree, []string{"0", "30"}, true }),
 		distance, with(distance, func(d *views.Definition) { d.Undirected = true }), closure,
 		with(distance, func(d *views.Definition) { d.Algorithm = sqlgen.FirstOrder }),
+		with(distance, ofKind(sqlgen.Capacity)), with(closure, ofKind(sqlgen.Quantity)), with(closure, near("6")),
+		with(distance, func(d *views.Definition) { d.Kind, d.Undirected = sqlgen.Capacity, true }),
+		with(distance, near("12")), with(distance, func(d *views.Definition) { d.Within, d.Undirected = "1500", true }),
 	}
 	for i := range uint64(*statements / 400) {
 		seed := *firstSeed + i
@@ -52,7 +55,7 @@ func (g *deepGraph) insertion(count int) string {
 			src = 0
 		}
 		switch back := g.IntN(6) == 0; {
-		case g.Kind == sqlgen.Rollup:
+		case g.Kind == sqlgen.Rollup || g.Kind == sqlgen.Quantity:
 			weight = 1 - 2*g.IntN(2)
 		case back && g.Kind == sqlgen.Schedule:
 			src, dst, weight = dst, src, -(dst-src)*g.heaviest
@@ -86,10 +89,12 @@ func (g *deepGraph) write() string {
 
 func playDeep(t *testing.T, db *testdb.DB, d views.Definition, random *rand.Rand) {
 	g := &deepGraph{Rand: random, Definition: d, nodes: 150, heaviest: []int{1, 3, 1000}[random.IntN(3)], lightest: random.IntN(2)}
-	if d.Kind == "" {
+	if d.Kind == "" || d.Kind == sqlgen.Capacity {
 		g.nodes = 45
+	} else if d.Kind == sqlgen.Quantity {
+		g.nodes = 25
 	}
-	if !d.Undirected && d.Kind != sqlgen.Derivation && random.IntN(3) == 0 {
+	if !d.Undirected && d.Within == "" && d.Kind != sqlgen.Derivation && random.IntN(3) == 0 {
 		g.lightest = -g.heaviest
 	}
 	db.Exec(brinkTables...)

@@ -37,6 +37,19 @@ func loadViews(change func(*views.Definition)) []views.Definition {
 	return all
 }
 
+// measureViews has the kinds and options that the first release lacks.
+func measureViews(change func(*views.Definition)) []views.Definition {
+	all := []views.Definition{
+		{Name: "near", Edges: "e", Weight: "weight", Within: "9"},
+		{Name: "holds", Kind: sqlgen.Quantity, Edges: "e", Weight: "weight", Where: "src < dst"},
+		{Name: "widest", Kind: sqlgen.Capacity, Edges: "e", Weight: "weight"},
+	}
+	for i := range all {
+		change(&all[i])
+	}
+	return all
+}
+
 func randomLoad(random *rand.Rand, tenants int) string {
 	table, tenant, id := []string{"e", "e", "e", "side"}[random.IntN(4)], random.IntN(tenants), random.IntN(12)
 	switch random.IntN(5) {
@@ -126,10 +139,16 @@ func TestConcurrentWriters(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				db.Exec(db.Either("SELECT", "PRAGMA journal_mode = wal"), loadTables)
-				all, turn, commits := loadViews(change), atomic.Int64{}, *transactions
-				for _, definition := range all {
-					db.Create(definition)
+				all, turn, commits := append(loadViews(change), measureViews(change)...), atomic.Int64{}, *transactions
+				var followers []*follower
+				for i, definition := range all {
+					definition.Feed = i%2 == 1 || i >= len(all)-3
+					if db.Create(definition); definition.Feed {
+						followers = append(followers, newFollower(db, definition))
+					}
 				}
+				taken := 0
+				take := func(ctx context.Context) error { taken++; return followers[taken%len(followers)].take(ctx) }
 				if !db.Postgres {
 					commits /= 5
 				}
@@ -146,10 +165,13 @@ func TestConcurrentWriters(t *testing.T) {
 					}
 					return err
 				}
-				underLoad(t, db, commits, 3, check, maintain, maintain)
+				underLoad(t, db, commits, 3, check, maintain, maintain, take)
 				for _, definition := range all {
 					db.Refresh(definition.Name)
 					wantExact(t, db, definition.Name)
+				}
+				for _, f := range followers {
+					f.check()
 				}
 			})
 		})
@@ -165,8 +187,9 @@ func TestConcurrentWritersOfAForest(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				db.Exec(db.Either("SELECT", "PRAGMA journal_mode = wal"), loadTables)
+				definition := with(definition, fed)
 				db.Create(definition)
-				tenants, turn := 1, 0
+				tenants, turn, f := 1, 0, newFollower(db, definition)
 				if definition.Tenant != "" {
 					tenants = 3
 				}
@@ -178,9 +201,10 @@ func TestConcurrentWritersOfAForest(t *testing.T) {
 					}
 					return err
 				}
-				underWrites(t, db, *transactions, func(random *rand.Rand) string { return randomMove(random, tenants) }, checkSnapshot(db, definition), maintain)
+				underWrites(t, db, *transactions, func(random *rand.Rand) string { return randomMove(random, tenants) }, checkSnapshot(db, definition), maintain, f.take)
 				db.Refresh("v")
 				wantExact(t, db, "v")
+				f.check()
 			})
 		})
 	}

@@ -3,6 +3,7 @@ package integration
 
 import (
 	"cmp"
+	"encoding/json"
 	"flag"
 	"os"
 	"slices"
@@ -52,8 +53,17 @@ func with(definition views.Definition, change func(*views.Definition)) views.Def
 func deferred(d *views.Definition) { d.Mode = sqlgen.Deferred }
 func atCommit(d *views.Definition) { d.Mode = sqlgen.Commit }
 func asForest(d *views.Definition) { d.Forest = true }
+func fed(d *views.Definition)      { d.Feed = true }
 func acyclic(d *views.Definition)  { d.Acyclic = true }
 func tenanted(d *views.Definition) { d.Tenant = "tenant" }
+
+func ofKind(kind sqlgen.Kind) func(*views.Definition) {
+	return func(d *views.Definition) { d.Kind = kind }
+}
+
+func near(radius json.Number) func(*views.Definition) {
+	return func(d *views.Definition) { d.Within = radius }
+}
 
 func rootedAt(root string) func(*views.Definition) {
 	return func(d *views.Definition) { d.Kind, d.Root = sqlgen.Tree, []string{root} }

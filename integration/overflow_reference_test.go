@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"slices"
@@ -58,11 +59,13 @@ func (rows brinkRows) outcome(d views.Definition) outcome {
 		if numbers = rows.earliest(); d.Solution == sqlgen.Stable {
 			bound = 2 * limit
 		}
-	case sqlgen.Closure, sqlgen.Distance, sqlgen.Tree:
+	case sqlgen.Quantity:
+		numbers = rows.quantities()
+	default:
 		numbers = rows.distances(d)
 	}
 	if numbers == nil {
-		return outcome{cycle: d.Kind != sqlgen.Rollup}
+		return outcome{cycle: d.Kind != sqlgen.Rollup && d.Kind != sqlgen.Quantity}
 	}
 	results := map[string]int64{}
 	for key, number := range numbers {
@@ -165,6 +168,31 @@ func (rows brinkRows) totals(aggregate sqlgen.Aggregate) map[string]*big.Int {
 		totals[strconv.Itoa(node)] = total
 	}
 	return totals
+}
+
+// quantities is like totals, for each node below.
+func (rows brinkRows) quantities() map[string]*big.Int {
+	held, numbers := map[int]map[int]*big.Int{}, map[string]*big.Int{}
+	for node := brinkNodes; node > 0; node-- {
+		weights := map[int]*big.Int{}
+		for _, r := range rows {
+			if r.src == node {
+				weights[r.dst] = plus(cmp.Or(weights[r.dst], new(big.Int)), r.weight)
+			}
+		}
+		held[node] = map[int]*big.Int{node: big.NewInt(1)}
+		for child, weight := range weights {
+			for part, amount := range held[child] {
+				term := new(big.Int).Mul(weight, amount)
+				if beyond(term, limit) {
+					return nil
+				}
+				held[node][part] = term.Add(term, cmp.Or(held[node][part], new(big.Int)))
+				numbers[fmt.Sprintf("%d>%d", node, part)] = term
+			}
+		}
+	}
+	return numbers
 }
 
 func (rows brinkRows) costs(combine sqlgen.Aggregate) map[string]*big.Int {

@@ -53,6 +53,7 @@ func brinkViews() map[string]views.Definition {
 		"tree": with(distance, rootedAt("1")), "earliest": scheduled(sqlgen.Earliest), "stable": scheduled(sqlgen.Stable),
 		"sum": rolledUp(sqlgen.Sum), "min": rolledUp(sqlgen.Min), "max": rolledUp(sqlgen.Max),
 		"derived-sum": derived(sqlgen.Sum), "derived-max": derived(sqlgen.Max),
+		"quantity": with(distance, ofKind(sqlgen.Quantity)),
 	}
 }
 
@@ -97,7 +98,7 @@ func newBrink(t *testing.T, db *testdb.DB, definition views.Definition) *brink {
 
 func (b *brink) number() int64 {
 	number := []int64{0, 1, limit / 3, limit / 2, limit, limit}[b.IntN(6)]
-	if b.Kind == sqlgen.Rollup && b.IntN(3) == 0 {
+	if (b.Kind == sqlgen.Rollup && b.IntN(3) == 0) || (b.Kind == sqlgen.Quantity && b.IntN(3) > 0) {
 		number = 1
 	}
 	if b.IntN(4) == 0 {
@@ -113,7 +114,7 @@ func (b *brink) anyRow() brinkRow {
 	b.lastID++
 	row := brinkRow{"e", b.lastID, 1 + b.IntN(brinkNodes-1), 0, b.number()}
 	row.dst = min(row.src+1+b.IntN(2), brinkNodes)
-	if b.Kind != sqlgen.Rollup && b.IntN(4) == 0 {
+	if b.Kind != sqlgen.Rollup && b.Kind != sqlgen.Quantity && b.IntN(4) == 0 {
 		row.src, row.dst = row.dst, 1+b.IntN(row.src)
 	}
 	if b.Nodes+b.Inputs != "" && b.IntN(2) == 0 {
@@ -196,6 +197,7 @@ func (b *brink) flaw(rows brinkRows, want outcome) string {
 	query := map[sqlgen.Kind]string{
 		sqlgen.Distance:   "SELECT src || '>' || dst, distance FROM v WHERE src <> dst",
 		sqlgen.Tree:       "SELECT src || '>' || dst, distance FROM v WHERE src <> dst",
+		sqlgen.Quantity:   "SELECT src || '>' || dst, quantity FROM v WHERE src <> dst",
 		sqlgen.Schedule:   "SELECT node, value FROM v WHERE value <> 0",
 		sqlgen.Rollup:     "SELECT node, total FROM v WHERE total <> 0",
 		sqlgen.Derivation: "SELECT node, cost FROM v",
