@@ -26,7 +26,7 @@ func TestRandomWritesToDeepGraphs(t *testing.T) {
 		with(distance, func(d *views.Definition) { d.Kind, d.Undirected = sqlgen.Capacity, true }),
 		with(distance, near("12")), with(distance, func(d *views.Definition) { d.Within, d.Undirected = "1500", true }),
 	}
-	for i := range uint64(*statements / 400) {
+	for i := range uint64(*statements / 275) {
 		seed := *firstSeed + i
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			t.Parallel()
@@ -89,10 +89,8 @@ func (g *deepGraph) write() string {
 
 func playDeep(t *testing.T, db *testdb.DB, d views.Definition, random *rand.Rand) {
 	g := &deepGraph{Rand: random, Definition: d, nodes: 150, heaviest: []int{1, 3, 1000}[random.IntN(3)], lightest: random.IntN(2)}
-	if d.Kind == "" || d.Kind == sqlgen.Capacity {
-		g.nodes = 45
-	} else if d.Kind == sqlgen.Quantity {
-		g.nodes = 25
+	if fewer, ok := map[sqlgen.Kind]int{"": 45, sqlgen.Capacity: 45, sqlgen.Quantity: 25}[d.Kind]; ok {
+		g.nodes = fewer
 	}
 	if !d.Undirected && d.Within == "" && d.Kind != sqlgen.Derivation && random.IntN(3) == 0 {
 		g.lightest = -g.heaviest

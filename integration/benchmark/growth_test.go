@@ -64,14 +64,28 @@ var (
 		"CREATE TABLE need (tenant integer, rule bigint, input bigint)", "INSERT INTO need SELECT tenant, id, src FROM e",
 		"INSERT INTO e SELECT tenant, -1, min(src), 0, -1 - tenant FROM e GROUP BY tenant",
 	}}
+	counted   = program{"`quantity`", views.Definition{Kind: sqlgen.Quantity, Edges: "e"}, nil}
 	reachable = program{"`closure`", closure, nil}
 	programs  = []program{rooted, earliest,
 		{"`stable`", views.Definition{Kind: sqlgen.Schedule, Edges: "e", Weight: "weight", Solution: sqlgen.Stable}, nil},
 		summed, {"`rollup` by `max`", views.Definition{Kind: sqlgen.Rollup, Edges: "e", Nodes: "item", Aggregate: sqlgen.Max}, items},
-		derived, reachable, {"`distance`", directed, nil}}
+		derived, reachable, {"`distance`", directed, nil}, {"`capacity`", capacities, nil}, counted}
 )
 
-func (p program) allPairs() bool { return p.definition.Kind == "" }
+func (p program) allPairs() bool {
+	return slices.Contains([]sqlgen.Kind{"", sqlgen.Capacity, sqlgen.Quantity}, p.definition.Kind)
+}
+
+// suits leaves out the sums that would overflow, and the shapes where a maximum does the work of a sum.
+func (p program) suits(s shape) bool {
+	switch p.name {
+	case summed.name:
+		return !s.diamonds
+	case counted.name:
+		return !s.diamonds || s == fan
+	}
+	return p.definition.Aggregate != sqlgen.Max || s.diamonds || s == star
+}
 
 // grow makes the tables and the view, and returns the time of the latter.
 func (db bench) grow(p program, s shape, n int) time.Duration {
@@ -147,7 +161,7 @@ func BenchmarkGrowth(b *testing.B) {
 	unlessQuick(b)
 	for _, p := range programs {
 		for _, s := range shapes {
-			if (s.diamonds && p.name == summed.name) || (!s.diamonds && p.definition.Aggregate == sqlgen.Max && s != star) {
+			if !p.suits(s) {
 				continue
 			}
 			b.Run(strings.ReplaceAll(p.name, "`", "")+"/"+s.name, func(b *testing.B) { onBoth(b, func(db bench) { db.tenfold(p, s) }) })

@@ -57,8 +57,12 @@ type Target struct {
 	Collated bool
 }
 
-// Written is the rows of the result that a statement writes. After an update, Former leads the names of the old values.
-const Written, Former = "written", "was_"
+const (
+	// Written is the rows of the result that a statement writes.
+	Written = "written"
+	// Former leads the names of the old values of those rows, after an update.
+	Former = "was_"
+)
 
 // Error is a mistake in a program, and the place where it stands.
 type Error struct {

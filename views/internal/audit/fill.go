@@ -126,8 +126,8 @@ func (g *Graph) tooMany(ctx context.Context, p pairing, graph *oracle.Graph, sou
 		return graph.ReachesMore(ctx, sources, left)
 	}
 	// Reaching a node says nothing of how near it is. The load meets any error again.
-	for paths := range p.solve(graph, ctx, sources) {
-		if left -= int64(len(paths.Reached)); left < 0 {
+	for paths, err := range p.solve(graph, ctx, sources) {
+		if left -= int64(len(paths.Reached)); left < 0 || err != nil {
 			break
 		}
 	}
