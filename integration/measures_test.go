@@ -151,6 +151,27 @@ func TestCapacityLeavesTiesAlone(t *testing.T) {
 	})
 }
 
+// Every arc of a ring carries about half of its pairs, and each loss here narrows them all again.
+func TestCapacityGivesUpADearBatch(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer, weight integer)",
+			"INSERT INTO e SELECT i % 2, i / 2, (i / 2 + 1) % 30, 100 + i FROM "+series("0", "59"), "INSERT INTO e VALUES (0, 0, 40, 1)")
+		d := with(with(capacity, tenanted), fed)
+		db.Create(d)
+		copied := newFollower(db, d)
+		must(t, writeAsOne(db, "UPDATE e SET weight = 200 - weight WHERE tenant = 0", "UPDATE e SET dst = 41 WHERE dst = 40"))
+		db.Exact("v")
+		// Arc by arc, there would be 25,000.
+		if changes := copied.check(); changes > 12_000 {
+			t.Errorf("%d changes to a view of 930 rows", changes)
+		}
+		db.Want("SELECT src, capacity FROM v WHERE dst > 30 AND src IN (0, 1, 41) ORDER BY 1", "0,199 1,42 41,-")
+		if db.Postgres {
+			wantNoWorkLeft(db)
+		}
+	})
+}
+
 func TestMeasuresStopAtMaxRowsAndAreVerified(t *testing.T) {
 	for _, d := range []views.Definition{quantity, capacity} {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {

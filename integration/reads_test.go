@@ -121,6 +121,30 @@ func TestDeletingALeafReadsNoPairsOfTheRoot(t *testing.T) {
 	}
 }
 
+// A first build by SQL has no statistics. That of a closure or distance does not read the result by dst.
+func TestAnEditInSQLiteNeedsNoStatistics(t *testing.T) {
+	for name, d := range map[string]views.Definition{
+		"tree": with(distance, rootedAt("0")), "schedule": scheduled(sqlgen.Earliest),
+		"capacity": with(distance, ofKind(sqlgen.Capacity)), "quantity": with(distance, ofKind(sqlgen.Quantity)),
+	} {
+		for _, d.Tenant = range []string{"", "tenant"} {
+			steps := func(nodes string) (count int) {
+				db := testdb.SQLite(t)
+				db.Exec("CREATE TABLE e (src integer, dst integer, weight integer, tenant integer)",
+					"INSERT INTO e SELECT (i - 1) / 10, i, 1, 1 FROM "+series("1", nodes))
+				db.Create(d)
+				db.Exec("DELETE FROM sqlite_stat1")
+				_, err := fmt.Sscanf(db.Shell(".stats vmstep\nUPDATE e SET src = 1 WHERE rowid = 50;"), "VM-steps: %d", &count)
+				must(t, err)
+				return count
+			}
+			if small, large := steps("50"), steps("490"); large > 2*small {
+				t.Errorf("%s with tenant %q takes %d steps in a small tree, and %d in one ten times the size", name, d.Tenant, small, large)
+			}
+		}
+	}
+}
+
 func TestStatisticsAreLeftBehind(t *testing.T) {
 	for name, install := range installers {
 		t.Run(name, func(t *testing.T) {

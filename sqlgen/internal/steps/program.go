@@ -55,6 +55,8 @@ type Target struct {
 	OnKeys bool
 	// Collated is set when SQLite's keys have a collation.
 	Collated bool
+	// Late is set when the program first runs before the result has its indexes, so that SQLite cannot name them.
+	Late bool
 }
 
 const (

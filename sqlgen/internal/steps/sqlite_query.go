@@ -46,9 +46,9 @@ func (c *SQLite) filter(r *Relation, alias, condition string) string {
 	return strings.Join(parts, " AND ")
 }
 
-// through names an index that another would otherwise rival.
+// through names the index. Without statistics, SQLite would rather read a whole graph by the start of the primary key.
 func (c *SQLite) through(index *Index) string {
-	if index.rivalsKey() || (index != nil && index.Where != "") {
+	if index != nil && (index.Relation.Storage != Result || !c.target.Late) {
 		return " INDEXED BY " + c.target.Object(index.Name)
 	}
 	return ""

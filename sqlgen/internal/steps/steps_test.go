@@ -90,7 +90,7 @@ var examples = []struct{ name, source, postgres, sqlite string }{
 		"LEFT JOIN R AS r ON r.live = 1 AND r.k = 1 CROSS JOIN T AS t ON t.a = 2 CROSS JOIN LIST AS l"},
 	{"OR stays within an index's predicate",
 		"LET n = SELECT 1 FROM @s AS s JOIN @t_b AS t ON t.b = 1 OR t.b = 2;",
-		"WHERE a | 1 <> 0 AND (t.b = 1 OR t.b = 2) OFFSET 0", "CROSS JOIN T AS t ON t.b = 1 OR t.b = 2"},
+		"WHERE a | 1 <> 0 AND (t.b = 1 OR t.b = 2) OFFSET 0", "CROSS JOIN T AS t INDEXED BY T_B ON t.b = 1 OR t.b = 2"},
 	{"an index that rivals the key",
 		"LET n = SELECT 1 FROM @t_a AS t;",
 		"(SELECT a + 0 AS a, b, w FROM T WHERE a | 2 <> 0) AS t", "T AS t INDEXED BY T_A"},

@@ -125,7 +125,7 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 func (data *installation) compile(w *frame.Writer, view frame.View, p program.Program, whole program.Parsed) error {
 	// A message must be a literal, so it cannot name the nodes of a cycle.
 	target := w.Target(func(r refusal.Refusal, _ string) string { return "SELECT RAISE(ABORT, " + w.Message(r) + ")" })
-	target.Collated, target.Carried = collated(view), data.Result.Carried()
+	target.Collated, target.Carried, target.Late = collated(view), data.Result.Carried(), p.LateIndexes
 	compiler := steps.NewSQLite(target)
 	// The depth is that of the entry's own trigger.
 	enter := func(name string, parsed program.Parsed, batch bool, depth int) error {

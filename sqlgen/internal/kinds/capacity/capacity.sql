@@ -10,8 +10,8 @@ Invariant  @pair has a row (x, y) exactly when x reaches y along @arc. A node's 
 Paper      Pang, Dong and Ramamohanarao, with min and max for + and min. A cycle costs nothing here, so another arc of
            the same capacity proves nothing: it may depend on the one that went.
 
-An undirected edge is two arcs, one after the other. There are no steps for a batch, as the order of the arcs does their
-work: losses go narrowest first and gains widest first, so that a row is seldom written twice.
+An undirected edge is two arcs, one after the other. A batch goes arc by arc too: losses narrowest first and gains
+widest first, so that a row is seldom written twice. loss.sql has a loss, and afresh.sql the way out of a dear batch.
 */}}
 {{define "capacities"}}
 RESULT @pair (src NODE, dst NODE) (capacity);
@@ -23,6 +23,9 @@ SCRATCH @susp (src NODE, dst NODE) (capacity, fresh);
 INSERT @pair SELECT n.node, n.node, CAST(NULL AS bigint) FROM @born AS n;
 {{- range slice feeds 1}}
 {{include "put-change" .}}
+{{- end}}
+{{- if batch}}
+LET worked, spoilt = SELECT 0, 0;
 {{- end}}
 
 FOR a, b, state, weight, losing, w IN
@@ -37,10 +40,13 @@ LOOP
   ELSE
     PUT @arc SELECT :a, :b, :weight;
   END IF;
+  {{- if batch}}
+  {{include "give-up-if-dear"}}
+  {{- end}}
 
   -- An arc matters if it beats the known capacity or, when it is lost, if it equals it.
   -- Adding "losing" turns each > below into >=.
-  IF :w IS NOT NULL AND NOT EXISTS (
+  IF {{if batch}}:spoilt = 0 AND {{end}}:w IS NOT NULL AND NOT EXISTS (
     SELECT 1
     FROM @pair AS p
     WHERE p.src = :a AND p.dst = :b AND (p.capacity IS NULL OR p.capacity >= :w + :losing)
@@ -53,6 +59,12 @@ LOOP
     END IF;
   END IF;
 END LOOP;
+{{- if batch}}
+
+IF :spoilt = 1 THEN
+  {{include "afresh"}}
+END IF;
+{{- end}}
 {{- if .Acyclic}}
 
 {{include "rank"}}
@@ -88,6 +100,10 @@ LEFT JOIN @pair AS p ON p.src = s.src AND p.dst = t.dst
 WHERE p.src IS NULL OR {{template "via"}} > p.capacity;
 LET suspects = :suspects + COUNT @susp;
 {{include "check-size" (rows "susp" 1)}}
+{{include "write-suspects"}}
+{{end}}
+
+{{define "write-suspects"}}
 UPDATE @pair SELECT s.src, s.dst, s.capacity FROM @susp AS s WHERE s.fresh = 0;
 INSERT @pair SELECT s.src, s.dst, s.capacity FROM @susp AS s WHERE s.fresh = 1;
 {{end}}

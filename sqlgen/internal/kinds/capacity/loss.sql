@@ -27,6 +27,9 @@ LOOP
   CROSS JOIN @targets AS t
   JOIN @pair AS p ON p.src = s.src AND p.dst = t.dst
   WHERE :pass = 3 AND s.capacity > :detour AND t.capacity > :detour AND p.capacity = {{template "via"}};
+  {{- if batch}}
+  LET worked = :worked + COUNT @susp;
+  {{- end}}
 
   {{include "trusted-offers" .}}
   IF CASE WHEN :backward = 1 THEN COUNT @sources ELSE COUNT @targets END > 1 THEN
@@ -113,5 +116,8 @@ WHILE ANY @frontier LOOP
   JOIN @temp AS t ON t.src = o.src AND t.dst = o.dst
   WHERE o.lack < t.lack;
   MERGE LEAST @temp SELECT f.* FROM @frontier AS f;
+  {{- if batch}}
+  LET worked = :worked + COUNT @temp;
+  {{- end}}
 END LOOP;
 {{end}}
