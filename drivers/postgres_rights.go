@@ -40,11 +40,16 @@ const granteeName = "CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole
 func examineRights(ctx context.Context, tx *Tx, view View, sources []Source, c *Checkup) error {
 	var owners, writers, callers string
 	var mixed bool
+	private := "NOT public"
+	if feed := view.Changes(); feed != "" {
+		// A consumer may delete changes and lock them, and no more.
+		private += " OR (name = " + regclass(view.Name.Part(feed)) + "::text AND g.privilege_type NOT IN ('DELETE', 'UPDATE'))"
+	}
 	err := tx.Row(ctx, objectsOf(view)+`
 		SELECT (SELECT string_agg(DISTINCT owner::regrole::text, ' and ') FROM object), (SELECT count(DISTINCT owner) > 1 FROM object),
 			coalesce(string_agg(DISTINCT `+granteeName+`, ', ') FILTER (WHERE kind <> 'FUNCTION'), ''),
 			coalesce(string_agg(DISTINCT `+granteeName+`, ', ') FILTER (WHERE kind = 'FUNCTION'), '')
-		FROM object, aclexplode(acl) AS g WHERE NOT public AND g.grantee <> owner AND g.privilege_type <> 'SELECT'`,
+		FROM object, aclexplode(acl) AS g WHERE (`+private+`) AND g.grantee <> owner AND g.privilege_type <> 'SELECT'`,
 		&owners, &mixed, &writers, &callers)
 	if err != nil {
 		return err

@@ -151,7 +151,42 @@ func TestAConsumerKeepsItsRights(t *testing.T) {
 			}
 			db.Exact("v")
 		}
+		db.Exec("GRANT INSERT ON v__changes TO " + role)
+		status, err := db.Views.Status(t.Context(), "v")
+		must(t, err)
+		wantText(t, strings.Join(status.Problems, ""), "rights are open")
 	})
+}
+
+// A snapshot from before an installation would see the new tables as empty.
+func TestACopyIsWholeAcrossAnInstallation(t *testing.T) {
+	db := testdb.Postgres(t)
+	role, consumer := newRole(t, db)
+	db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1)")
+	db.Create(fedDistance)
+	db.Exec("GRANT SELECT ON v TO "+role, "GRANT SELECT, DELETE ON v__changes TO "+role)
+	manifest, err := db.Views.Manifest(t.Context(), "v")
+	must(t, err)
+	script, err := sqlgen.Generate(fedDistance, sqlgen.Postgres, &manifest.Schema)
+	must(t, err)
+	migration := db.Session()
+	migration.Exec(append([]string{"BEGIN"}, script.Repeatable().SQL()...)...)
+	consumer.Exec("BEGIN ISOLATION LEVEL REPEATABLE READ")
+	locked := blocked(t, db, func() error { return consumer.Try("LOCK v IN ACCESS SHARE MODE") })
+	migration.Exec("COMMIT")
+	must(t, <-locked)
+	consumer.Want("SELECT count(*) FROM v", "3")
+	consumer.Exec("DELETE FROM v__changes", "COMMIT")
+}
+
+func TestTheFeedFollowsAWeightThatBecomesWhole(t *testing.T) {
+	db := testdb.Postgres(t)
+	db.Exec("CREATE TABLE e (src integer, dst integer, weight numeric(8,2))", "INSERT INTO e VALUES (1, 2, 1)")
+	db.Create(fedDistance)
+	must(t, db.Views.Detach(t.Context(), "v"))
+	db.Exec("ALTER TABLE e ALTER weight TYPE integer USING 3, ALTER src TYPE bigint, ALTER dst TYPE bigint")
+	repair(t, db, "v")
+	db.Want(changes, "-1,1,2,1 1,1,2,3")
 }
 
 // The view counts its rows by SQLite's total of changes, to which such a trigger adds.

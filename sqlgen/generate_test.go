@@ -73,8 +73,8 @@ func TestAnOptionOfAnotherKindNamesThatKind(t *testing.T) {
 		want       string
 	}{
 		{sqlgen.Definition{Edges: "e", AtMost: true}, "at-most: does not apply to kind closure; remove it, or set kind to schedule"},
-		{sqlgen.Definition{Kind: sqlgen.Derivation, Src: "a"}, "src: does not apply to kind derivation; remove it, or set kind to closure"},
-		{sqlgen.Definition{Kind: sqlgen.Rollup, Undirected: true}, "undirected: does not apply to kind rollup; remove it, or set kind to closure"},
+		{sqlgen.Definition{Kind: sqlgen.Derivation, Src: "a"}, "src: does not apply to kind derivation; remove it, or set kind to closure, distance, tree, schedule, rollup, quantity or capacity"},
+		{sqlgen.Definition{Kind: sqlgen.Rollup, Undirected: true}, "undirected: does not apply to kind rollup; remove it, or set kind to closure, distance, tree or capacity"},
 	} {
 		if _, err := c.definition.Resolve(); err == nil || err.Error() != c.want {
 			t.Errorf("got %v, want %s", err, c.want)

@@ -67,7 +67,7 @@ func (d Definition) checkEachOption() error {
 		}
 		name := field.Tag.Get("yaml")
 		if kinds := kindsTaking(field.Name); kinds != nil && !slices.Contains(kinds, d.Kind) {
-			return option.Bad(name, fmt.Sprintf("does not apply to kind %s; remove it, or set kind to %s", d.Kind, kinds[0]))
+			return option.Bad(name, fmt.Sprintf("does not apply to kind %s; remove it, or set kind to %s", d.Kind, either(kinds)))
 		}
 		isSQL := name == "where" || strings.HasSuffix(name, "query")
 		forbidden := func(c rune) bool { return unicode.IsControl(c) && (!isSQL || !unicode.IsSpace(c)) }
@@ -76,4 +76,16 @@ func (d Definition) checkEachOption() error {
 		}
 	}
 	return nil
+}
+
+// either lists kinds as "a, b or c".
+func either(kinds []Kind) string {
+	text := string(kinds[0])
+	for i, kind := range kinds[1:] {
+		if i == len(kinds)-2 {
+			return text + " or " + string(kind)
+		}
+		text += ", " + string(kind)
+	}
+	return text
 }

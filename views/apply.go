@@ -101,6 +101,9 @@ func diff(ctx context.Context, tx *drivers.Tx, definitions []Definition, upgrade
 		if err == nil {
 			unlisted = slices.DeleteFunc(unlisted, func(other drivers.View) bool { return other.Name == change.view.Name })
 			change.Action, change.Reasons, err = installed{View: change.view, tx: tx}.compare(ctx, definition)
+			if change.Action == ActionReplace && restartsFeed(change.view, resolved) {
+				change.Reasons = append(change.Reasons, "the feed's columns (it starts again, without your triggers; take a new copy)")
+			}
 			if upgrade && change.Action == "" && change.view.Format < sqlgen.Format {
 				change.Action, change.Reasons = ActionRepair, []string{fmt.Sprintf("upgrade from format %d", change.view.Format)}
 			}

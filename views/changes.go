@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/sqlgen"
@@ -56,11 +57,23 @@ func (db *DB) Changes(ctx context.Context, name string, options ChangesOptions, 
 		if !v.Definition.Feed {
 			return fmt.Errorf("view %s records no changes; add feed: true to its definition and run sqlreach apply, or create it with --feed", v.Label)
 		}
+		if missing, err := v.missingObjects(ctx); err != nil {
+			return err
+		} else if slices.Contains(missing, sqlgen.Object{Type: "table", Part: v.Changes()}) {
+			return fmt.Errorf("the feed of view %s is gone; run sqlreach repair, and take a new copy of the view", v.Label)
+		}
 		if err := v.changes(ctx, options.Take, handle); err != nil || options.Done == nil {
 			return err
 		}
 		return options.Done()
 	})
+}
+
+// restartsFeed reports whether the feed of a view cannot go on under another definition.
+func restartsFeed(old drivers.View, next sqlgen.Resolved) bool {
+	d, outline := next.Definition(), next.Outline()
+	return old.Definition.Feed && d.Feed && (old.Tenanted() != (d.Tenant != "") ||
+		!slices.Equal(slices.Concat(old.Definition.Key, old.Outline.Keys, old.Outline.Others), slices.Concat(d.Key, outline.Keys, outline.Others)))
 }
 
 func (v installed) changes(ctx context.Context, take bool, handle func(RowChange) error) error {

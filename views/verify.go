@@ -2,6 +2,7 @@ package views
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/failure"
@@ -55,6 +56,10 @@ func (db *DB) Verify(ctx context.Context, name string) (Verification, error) {
 		checkup, err := v.examine(ctx, sources)
 		if err != nil {
 			return err
+		}
+		if slices.Contains(checkup.Misfits, errDetached.Error()) {
+			result.Faults = checkup.Misfits
+			return nil
 		}
 		if shown, err = v.compareShown(ctx); err != nil {
 			return err

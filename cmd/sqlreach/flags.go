@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -56,6 +57,9 @@ type text struct{ field reflect.Value }
 func (t text) String() string { return t.field.String() }
 func (text) Type() string     { return "string" }
 func (t text) Set(value string) error {
+	if value == "" && t.field.Type() == reflect.TypeFor[json.Number]() {
+		return errors.New("it must be a number")
+	}
 	t.field.SetString(value)
 	return nil
 }

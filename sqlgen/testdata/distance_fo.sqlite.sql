@@ -212,7 +212,7 @@ BEGIN
   DELETE FROM "v__into_b";
   INSERT INTO "v__into_b"
   SELECT e.src, e.weight
-  FROM "v__arc" AS e
+  FROM "v__arc" AS e INDEXED BY "v__arc_to"
   WHERE e.dst = NEW.b AND e.weight IS NOT NULL
   ORDER BY e.weight LIMIT 256;
   DELETE FROM "v__out_of_a";
@@ -241,7 +241,7 @@ BEGIN
   SELECT * FROM (
     SELECT s.src, s.dst, min(Trust.distance + e.weight, 2305843009213693952 + 1), Trust.hops + 1
     FROM "v__susp" AS s
-    CROSS JOIN "v__arc" AS e ON e.dst = s.dst
+    CROSS JOIN "v__arc" AS e INDEXED BY "v__arc_to" ON e.dst = s.dst
       AND e.weight <= s.distance + (SELECT detour FROM "v__run")
     CROSS JOIN "v__pair" AS Trust
       ON Trust.live = 1 AND Trust.src = s.src AND Trust.dst = e.src
@@ -463,7 +463,7 @@ BEGIN
       FROM (
         SELECT 1
         FROM "v__targets" AS t
-        CROSS JOIN "v__arc" AS e ON e.dst = t.dst
+        CROSS JOIN "v__arc" AS e INDEXED BY "v__arc_to" ON e.dst = t.dst
         WHERE likelihood(t.dst IS t.dst, 0.0)
         LIMIT (SELECT cap FROM "v__run")
       ) AS e
@@ -622,7 +622,7 @@ BEGIN
   ) AS n
   GROUP BY n.id
   HAVING NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.src = n.id)
-    AND NOT EXISTS (SELECT 1 FROM "v__arc" AS e WHERE e.dst = n.id);
+    AND NOT EXISTS (SELECT 1 FROM "v__arc" AS e INDEXED BY "v__arc_to" WHERE e.dst = n.id);
   UPDATE "v__run" SET deleted = deleted + (-1 - total_changes()), size = size - (-1 - total_changes());
   INSERT INTO "v__step11"
   SELECT 1, * FROM (SELECT g.node, g.node FROM "v__gone" AS g);
@@ -751,7 +751,7 @@ BEGIN
       FROM (
         SELECT 1
         FROM "v__targets" AS t
-        CROSS JOIN "v__arc" AS e ON e.dst = t.dst
+        CROSS JOIN "v__arc" AS e INDEXED BY "v__arc_to" ON e.dst = t.dst
         WHERE likelihood(t.dst IS t.dst, 0.0)
         LIMIT (SELECT cap FROM "v__run")
       ) AS e

@@ -77,7 +77,7 @@ var table = []Refusal{
 	{0, "other", "", 0, "definition: the installed view has other options than this script; if only tables or columns have other names, " +
 		"detach it first, and else use sqlreach apply or migrate new"},
 	{0, "feed", "", 0, "feed: the old rows do not fit the columns of the new view, so no copy could follow it; " +
-		"drop the table of changes to start the feed again"},
+		"drop its table, whose name ends in __changes, to start the feed again"},
 	{0, "older", "", 0, "format: this script cannot detach a view of format 1; use sqlreach detach, or write it with --db"},
 	{0, "detached", "", 0, "detached: it is off its tables; run sqlreach repair, or its installing SQL"},
 	{0, "stale", "", 0, "stale: its triggers are gone, or a refresh was forgotten; run sqlreach repair, or its installing SQL"},

@@ -65,8 +65,11 @@ END {{dollar}};
 
 {{define "continue-changes"}}
 SELECT bool_and(n.attname IS NOT DISTINCT FROM o.attname),
-  string_agg(format('ALTER %1$I TYPE %2$s%3$s USING %1$I::text::%2$s', n.attname, format_type(n.atttypid, -1),
-    ' COLLATE ' || nullif(n.attcollation, 0)::regcollation), ', ')
+  string_agg(format('ALTER %1$I TYPE %2$s%3$s USING %4$s(%1$I)::text::%2$s', n.attname, format_type(n.atttypid, -1),
+    ' COLLATE ' || nullif(n.attcollation, 0)::regcollation,
+    -- 1.00 fits an integer.
+    CASE WHEN o.atttypid = 'numeric'::regtype AND n.atttypid = ANY ('{int2,int4,int8}'::regtype[])
+      THEN 'trim_scale' END), ', ')
     FILTER (WHERE (n.atttypid, n.attcollation) <> (o.atttypid, o.attcollation))
 INTO _fits, _retyping
 FROM (SELECT * FROM pg_attribute WHERE attrelid = _former AND attnum > 0) AS n
