@@ -19,6 +19,8 @@ func resultOf(kind sqlgen.Kind) result {
 	switch kind {
 	case sqlgen.Closure:
 		return result{"pair", []string{"src", "dst"}, []string{"hops"}}
+	case sqlgen.Capacity, sqlgen.Quantity:
+		return result{"pair", []string{"src", "dst"}, []string{string(kind)}}
 	case sqlgen.Schedule:
 		return result{"pair", []string{"dst"}, []string{"distance"}}
 	case sqlgen.Rollup:
