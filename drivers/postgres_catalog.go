@@ -82,9 +82,15 @@ func (Postgres) complete(ctx context.Context, tx *Tx, definition sqlgen.Definiti
 			}
 		}
 	}
-	schema.Distributed, err = distributed(ctx, tx, definition, sources, tables)
-	return err
+	if schema.Distributed, err = distributed(ctx, tx, definition, sources, tables); err != nil || !schema.Distributed {
+		return err
+	}
+	return tx.Exec(ctx, sequentially)
 }
+
+// sequentially comes before any query of a distributed table. One connection per worker gives each worker one
+// snapshot, and lets DDL follow.
+const sequentially = "SET LOCAL citus.multi_shard_modify_mode = sequential"
 
 // identifies passes over a key that may be checked late, and one that does not reach the rows of an inheriting table.
 func (Postgres) identifies(ctx context.Context, tx *Tx, table Table, column, tenant string) (unique bool, err error) {
@@ -185,8 +191,7 @@ func (Postgres) enter(ctx context.Context, tx *Tx, view *View) error {
 		FROM pg_attribute AS a JOIN pg_type AS t ON t.oid = a.atttypid
 		WHERE a.attrelid = ` + log + ` AND NOT pg_type_is_visible(t.oid)`}
 	if view.Schema.Distributed {
-		// One connection per worker gives each worker one snapshot, and lets DDL follow.
-		statements = append(statements, "SET LOCAL citus.multi_shard_modify_mode = sequential")
+		statements = append(statements, sequentially)
 	}
 	if err := tx.Exec(ctx, statements...); err != nil || view.Definition.Root == nil {
 		return err
