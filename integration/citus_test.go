@@ -139,13 +139,14 @@ func TestCitusRandomQueries(t *testing.T) {
 	cluster := testdb.Citus(t)
 	for i := range uint64(2 * len(queryShapes)) {
 		t.Run(fmt.Sprintf("seed=%d", *firstSeed+i), func(t *testing.T) {
-			// Citus opens more connections to a worker that is slow to answer. With this setting it always does.
-			eager := testdb.WithSetting(t, cluster.Schema(t).Location, "citus.force_max_query_parallelization", fmt.Sprint(i%4 == 3))
+			// Citus opens more connections to a worker that is slow to answer. During the installation it always does.
+			eager := testdb.WithSetting(t, cluster.Schema(t).Location, "citus.force_max_query_parallelization", "on")
 			s := drawJoinery(testdb.Connect(t, eager), *firstSeed+i, true).scenario
 			if s.Mode = sqlgen.Immediate; s.oneIn(2) {
 				s.Mode = sqlgen.Deferred
 			}
 			tr := newTrial(t, s)
+			s.db.Exec("SET citus.force_max_query_parallelization = off")
 			tr.play(statementsPerScenario / 2)
 			s.db.Exec("TRUNCATE t2")
 			s.joins.mend()
