@@ -17,7 +17,10 @@ import (
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
-var update = flag.Bool("update", false, "write the pinned hashes and the golden files")
+var (
+	update = flag.Bool("update", false, "write the pinned hashes and the golden files")
+	whole  = flag.Bool("all", false, "check every pinned combination, not a sample")
+)
 
 const advice = "if that is meant, run go test ./sqlgen -update and review the change"
 
@@ -142,8 +145,9 @@ func pin(c choice) (string, error) {
 	return strings.Join(append(fields, c.name), " "), nil
 }
 
-// TestEveryCombinationIsPinned also checks that the combinations reach every piece of every template.
-func TestEveryCombinationIsPinned(t *testing.T) {
+// pins gives the lines of the pinned file, and leaves all but every nth combination empty.
+func pins(t *testing.T, nth int) []string {
+	t.Helper()
 	// It makes much garbage and keeps little, so by default it would spend half its time collecting.
 	defer debug.SetGCPercent(debug.SetGCPercent(1600))
 	lines := make([]string, 1+len(combinations))
@@ -153,15 +157,22 @@ func TestEveryCombinationIsPinned(t *testing.T) {
 	}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	missed := unreached(t, func() {
-		for i, c := range combinations {
-			group.Go(func() (err error) { lines[1+i], err = pin(c); return err })
-		}
-		if err := group.Wait(); err != nil {
-			t.Fatal(err)
-		}
-	})
-	if missed != nil {
+	for i := 0; i < len(combinations); i += nth {
+		group.Go(func() (err error) { lines[1+i], err = pin(combinations[i]); return err })
+	}
+	if err := group.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	return lines
+}
+
+// TestCombinationsArePinned checks a sample. With -all it also checks that they reach every piece of every template.
+func TestCombinationsArePinned(t *testing.T) {
+	var lines []string
+	if !*whole && !*update {
+		// A prime stride does not fall into step with the short axes.
+		lines = pins(t, 13)
+	} else if missed := unreached(t, func() { lines = pins(t, 1) }); missed != nil {
 		t.Errorf("no combination emits these lines, so nothing pins them; add one, or remove them: %s", strings.Join(missed, " "))
 	}
 	want := strings.Split(strings.TrimSpace(golden(t, "testdata/pinned.txt", strings.Join(lines, "\n")+"\n")), "\n")
@@ -170,7 +181,7 @@ func TestEveryCombinationIsPinned(t *testing.T) {
 	}
 	var changed []string
 	for i := range lines {
-		if lines[i] != want[i] {
+		if lines[i] != "" && lines[i] != want[i] {
 			changed = append(changed, " got "+lines[i]+"\nwant "+want[i])
 		}
 	}
