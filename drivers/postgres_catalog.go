@@ -158,7 +158,7 @@ func (Postgres) manifests(ctx context.Context, tx *Tx) ([]manifestView, error) {
 			pg_table_is_visible(c.oid) IS TRUE, c.relowner::regrole::text, lost
 		FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace, LATERAL (
 			SELECT count(*) = 2 AND bool_and(relkind = 'r') FROM pg_class
-			WHERE relname IN (SELECT (c.relname || unnest('{__graph,__log,`+naming.ManifestSuffix+`}'::text[]))::name)
+			WHERE relname = ANY (ARRAY[c.relname || '__graph', c.relname || '__log', c.relname || '`+naming.ManifestSuffix+`']::name[])
 				AND (relnamespace = n.oid OR relnamespace IN (
 					SELECT t.relnamespace FROM pg_rewrite AS r JOIN pg_depend AS d ON d.classid = r.tableoid AND d.objid = r.oid
 					JOIN pg_class AS t ON t.oid = d.refobjid WHERE r.ev_class = c.oid AND starts_with(t.relname, c.relname || '__')))
