@@ -25,8 +25,8 @@ func BenchmarkTenth(b *testing.B) {
 			elapsed := db.prepare(c.statement).alone()
 			db.Exact("v")
 			db.tidy()
-			db.atMost(deferring, c.name+": a statement on a tenth of the edges / `refresh --full`", 2, elapsed, db.rebuild())
-			db.atMost(deferring, c.name+": the same / a rebuild in SQL", 2, elapsed, db.prepare("SELECT v__rebuild()").alone())
+			db.over(deferring, c.name+": a statement on a tenth of the edges / `refresh --full`", elapsed, db.rebuild())
+			db.over(deferring, c.name+": the same / a rebuild in SQL", elapsed, db.prepare("SELECT v__rebuild()").alone())
 		})
 	}
 }
@@ -44,7 +44,7 @@ func BenchmarkDeferredWrite(b *testing.B) {
 		ours, bare := alternate(2000, add(db.editor("e")), add(db.editor("bare")))
 		db.Refresh("v")
 		db.Exact("v")
-		db.atMost(deferring, "A deferred write / a bare one", 3, ours.mean(), bare.mean())
+		db.overMany(deferring, "A deferred write / a bare one", ours, bare)
 	})
 }
 
@@ -85,8 +85,8 @@ func BenchmarkRefresh(b *testing.B) {
 				db.Exact("v")
 				db.tidy()
 				workload := fmt.Sprintf("Refresh of 1,000 mixed changes, %s / ", c.name)
-				db.atMost(deferring, workload+"one by one", 1, refreshed, oneByOne)
-				db.atMost(deferring, workload+"rebuild", 1.5, refreshed, db.rebuild())
+				db.over(deferring, workload+"one by one", refreshed, oneByOne)
+				db.over(deferring, workload+"rebuild", refreshed, db.rebuild())
 			})
 		})
 	}

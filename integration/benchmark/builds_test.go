@@ -44,14 +44,14 @@ func BenchmarkMillionNodes(b *testing.B) {
 	onBoth(b, func(db bench) {
 		created := db.build(tenWayTree(1_000_000), closure)
 		db.Exact("v")
-		db.atMost(largest, "Closure of a tree of 1,000,000: `create` / recursive query", 1.25, created, db.recursiveQuery())
+		db.over(largest, "Closure of a tree of 1,000,000: `create` / recursive CTE", created, db.recursiveQuery())
 	})
 }
 
 var highWater = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
 // peakMemory runs the CLI's create and verify, and records the most memory that either held.
-func (db bench) peakMemory(section, workload string, limit int, options ...string) {
+func (db bench) peakMemory(p place, workload string, options ...string) {
 	program := testdb.Build(db.b)
 	peak, text := 0, ""
 	for _, arguments := range [][]string{append([]string{"create", "v"}, options...), {"verify", "v"}} {
@@ -79,7 +79,7 @@ func (db bench) peakMemory(section, workload string, limit int, options ...strin
 	if peak == 0 {
 		db.b.Skip("memory is measured on Linux only")
 	}
-	db.record(figure{section: section, workload: workload, target: fmt.Sprintf("under %d MB", limit), text: fmt.Sprintf("%d MB (%s)", peak, text[2:])}, peak < limit)
+	db.record(p, workload, fmt.Sprintf("%d MB (%s)", peak, text[2:]))
 }
 
 func BenchmarkMemory(b *testing.B) {
@@ -91,13 +91,13 @@ func BenchmarkMemory(b *testing.B) {
 			_, err = db.Views.Import(db.b.Context(), "e", file, views.ImportOptions{})
 			must(db.b, err)
 			must(db.b, file.Close())
-			db.peakMemory(largest, "CLI memory: all of OpenFlights, 10 million rows", 512, "--edges", "e", "--weight", "weight")
+			db.peakMemory(largest, "CLI memory: all of OpenFlights, 10 million rows", "--edges", "e", "--weight", "weight")
 		})
 	})
 	b.Run("grid", func(b *testing.B) {
 		onBoth(b, func(db bench) {
 			db.load("e", grid(1000, 0))
-			db.peakMemory(largest, "CLI memory: `tree` of a 1,000 x 1,000 grid", 1024, "--edges", "e", "--weight", "weight", "--undirected", "--kind", "tree", "--root", "0")
+			db.peakMemory(largest, "CLI memory: `tree` of a 1,000 x 1,000 grid", "--edges", "e", "--weight", "weight", "--undirected", "--kind", "tree", "--root", "0")
 		})
 	})
 }

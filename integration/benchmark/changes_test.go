@@ -2,7 +2,6 @@ package benchmark
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -71,12 +70,4 @@ func (db bench) changedByDeleting(edges []edge) float64 {
 		writes[i] = fmt.Sprintf("DELETE FROM e WHERE src = %d AND dst = %d", e.src, e.dst)
 	}
 	return db.rowsChanged(writes)
-}
-
-// spread records the times of a workload's edits, and the rows that one changes on average.
-func (db bench) spread(workload string, all times, rows float64) {
-	t := tableOf("edits", "Mean, median and worst edit", []string{"Workload", "Rows changed", "PostgreSQL", "SQLite"})
-	row, text := t.named(workload), fmt.Sprintf("%s, %s, %s", shown(all.mean()), shown(all.median()), shown(slices.Max(all)))
-	row[1], row[slices.Index(t.header, db.Either("PostgreSQL", "SQLite"))] = rounded(rows), text
-	db.b.Log(workload, ": ", text, "; rows ", row[1])
 }

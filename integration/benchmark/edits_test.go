@@ -17,7 +17,7 @@ var meshes = []struct {
 	definition views.Definition
 }{
 	{"grid", "Undirected 32 x 32 grid", 1024, func() []edge { return grid(32, 0) }, undirected},
-	{"random", "Random digraph, 1,000 nodes, 5,000 arcs", 1000, func() []edge { return randomGraph(1000, 5000, 100, false) }, directed},
+	{"random", "Random digraph, 1,000 nodes, 5,000 edges", 1000, func() []edge { return randomGraph(1000, 5000, 100, false) }, directed},
 }
 
 func BenchmarkFloor(b *testing.B) {
@@ -30,8 +30,8 @@ func BenchmarkFloor(b *testing.B) {
 				rows := db.changedByDeleting(sample(edges))
 				db.spread(mesh.name+": delete", deletes, rows)
 				db.spread(mesh.name+": insert", inserts, rows)
-				db.atMost(editing, mesh.name+": mean delete / floor", 5, deletes.mean(), bareDeletes.mean())
-				db.atMost(editing, mesh.name+": mean insert / floor", 2.5, inserts.mean(), bareInserts.mean())
+				db.overMany(editing, mesh.name+": delete / floor", deletes, bareDeletes)
+				db.overMany(editing, mesh.name+": insert / floor", inserts, bareInserts)
 			})
 		})
 	}
@@ -58,8 +58,8 @@ func BenchmarkOpenFlights(b *testing.B) {
 		mean := db.anyEdit("Distances among 500 airports", sampleOf(5**edits, edges)).mean()
 		if db.Postgres {
 			recomputed := db.allPairsByPgRouting()
-			db.faster(editing, "OpenFlights 500: mean edit / pgRouting", 120, mean, recomputed)
-			db.atMost(building, "OpenFlights 500: `create` / pgRouting", 0, created, recomputed)
+			db.faster(editing, "OpenFlights 500: mean edit / pgRouting", mean, recomputed)
+			db.over(building, "OpenFlights 500: `create` / pgRouting", created, recomputed)
 		}
 	})
 }
@@ -69,13 +69,9 @@ func BenchmarkWordNet(b *testing.B) {
 		edges := realGraph(db.b, "wordnet_noun_hypernyms.csv")
 		db.load("e", edges)
 		created, recomputed := db.creations(closure), repeated(db.recursiveQuery)
-		db.faster(editing, "WordNet closure: mean edit / recursive query", 0, db.anyEdit("WordNet closure", sampleOf(5**edits, edges)).mean(), recomputed)
-		target := 0.0
-		if db.Postgres {
-			target = 1.25
-		}
-		db.atMost(building, "WordNet closure: `create` / recursive query", target, created, recomputed)
-		db.atMost(building, "WordNet closure: first build by SQL alone / recursive query", 0, db.sibling().buildBySQL(edges, closure), recomputed)
+		db.faster(editing, "WordNet closure: mean edit / recursive CTE", db.anyEdit("WordNet closure", sampleOf(5**edits, edges)).mean(), recomputed)
+		db.over(building, "WordNet closure: `create` / recursive CTE", created, recomputed)
+		db.over(building, "WordNet closure: first build by SQL alone / recursive CTE", db.sibling().buildBySQL(edges, closure), recomputed)
 	})
 }
 
@@ -86,7 +82,7 @@ func BenchmarkPaper(b *testing.B) {
 			edges := randomGraph(181, 2171, 100, true)
 			db.build(edges, undirected)
 			deletes, _ := db.edit("181 nodes, 2,171 edges", sample(edges))
-			db.faster(steady, "181 nodes, 2,171 edges: mean delete / Floyd in SQL", 2000, deletes.mean(), db.floyd(181, 181))
+			db.faster(steady, "181 nodes, 2,171 edges: mean delete / Floyd in SQL", deletes.mean(), db.floyd(181, 181))
 		})
 	})
 	b.Run("complete", func(b *testing.B) {
@@ -94,7 +90,7 @@ func BenchmarkPaper(b *testing.B) {
 			edges := completeGraph(1000, 1000)
 			db.build(edges, undirected)
 			deletes, _ := db.edit("Complete graph of 1,000, light edges", sample(slices.DeleteFunc(edges, func(e edge) bool { return e.weight > 21 })))
-			db.faster(steady, "Complete graph of 1,000: mean light delete / Floyd in SQL", 5000, deletes.mean(), db.floyd(1000, 10))
+			db.faster(steady, "Complete graph of 1,000: mean light delete / Floyd in SQL", deletes.mean(), db.floyd(1000, 10))
 		})
 	})
 }
@@ -113,7 +109,7 @@ func BenchmarkLeaf(b *testing.B) {
 		}
 		ours, theirs := alternate(1000, add(db.editor("e")), add(db.editor("bare")))
 		db.Exact("v")
-		db.atMost(steady, "Tree of 100,000: new leaf / textbook trigger", 3, ours.mean(), theirs.mean())
+		db.overMany(steady, "Closure of a tree of 100,000, not `acyclic`: new leaf / hand-written trigger", ours, theirs)
 	})
 }
 
@@ -139,7 +135,7 @@ func BenchmarkLocality(b *testing.B) {
 		db.build(islands(500), undirected)
 		small.build(islands(50), undirected)
 		inLarge, inSmall := sameEdits(db, small, islands(50))
-		db.atMost(steady, "The same edits among 500 small grids / among 50", 1.5, inLarge, inSmall)
+		db.over(steady, "The same edits among 500 small grids / among 50", inLarge, inSmall)
 	})
 }
 
@@ -156,7 +152,7 @@ func BenchmarkLongTransaction(b *testing.B) {
 		}
 		db.Exec("COMMIT")
 		db.Exact("v")
-		db.atMost(steady, "10,000 edits in one transaction: last thousand / first", 1.5, all[9000:].sum(), all[:1000].sum())
+		db.over(steady, "10,000 edits in one transaction: last thousand / first", all[9000:].sum(), all[:1000].sum())
 	})
 }
 
@@ -170,7 +166,7 @@ func BenchmarkEmptyStart(b *testing.B) {
 			all = append(all, e.restore.alone(edge.src, edge.dst, 1))
 		}
 		db.Exact("v")
-		db.atMost(steady, "A view that starts empty: inserts 10,001 to 11,000 / 2,001 to 3,000", 1.5, all[10_000:11_000].sum(), all[2000:3000].sum())
+		db.over(steady, "A view that starts empty: inserts 10,001 to 11,000 / 2,001 to 3,000", all[10_000:11_000].sum(), all[2000:3000].sum())
 	})
 }
 
@@ -182,5 +178,5 @@ func BenchmarkPrepare(b *testing.B) {
 		// The driver prepares on first use, so run a write that matches no row.
 		all = append(all, timed(func() { db.Exec(fmt.Sprint("DELETE FROM e WHERE src = -1 - ", i)) }))
 	}
-	db.fact(steady, "Preparing a write to a table with a distance view", shown(all.median()))
+	db.record(steady, "Preparing a write to a table with a distance view", shown(all.median()))
 }

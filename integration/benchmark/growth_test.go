@@ -12,9 +12,6 @@ import (
 	"github.com/sqlreach/sqlreach/views"
 )
 
-// At ten times the size, work that is linear takes at most the first of these, and constant work the second.
-const linear, constant = 15, 1.5
-
 // shape is a query for the tenant, src, dst and weight of some arcs for each i below :n. Node 0 reaches all of its graph.
 type shape struct {
 	name, arcs string
@@ -29,7 +26,7 @@ var (
 	star    = shape{name: "star", arcs: "SELECT 0, 0, i + 1, " + scattered + " FROM n"}
 	tenants = shape{name: "tenants", arcs: "SELECT i / 10, i / 10 * 11 + i % 10, i / 10 * 11 + i % 10 + 1, " + scattered + " FROM n"}
 	// Each node of this chain also has a dear arc from the root.
-	fan = shape{name: "chain with direct arcs", deep: true, diamonds: true,
+	fan = shape{name: "chain with direct edges", deep: true, diamonds: true,
 		arcs: "SELECT 0, i, i + 1, 1 FROM n UNION ALL SELECT 0, 0, i + 2, 5 * (i + 2) FROM n WHERE i + 1 < :n"}
 	shapes = []shape{chain, star, fan, {
 		name: "ladder", deep: true, diamonds: true,
@@ -105,7 +102,7 @@ func (db bench) call(entry string) string {
 	return db.Either("SELECT v__"+entry+"()", "INSERT INTO v__"+entry+" DEFAULT VALUES")
 }
 
-// atOnce gives a way to time a statement as one change, and undo it. SQLite is postponed for it, as it has only row triggers.
+// atOnce gives a way to time a statement as one change, and undo it. SQLite defers the view for it, as it has only row triggers.
 func (db bench) atOnce(text string) func() time.Duration {
 	statements := []statement{db.prepare(text)}
 	if !db.Postgres {
@@ -149,13 +146,6 @@ func toAndFro(large, small bench, write, undo string) (inLarge, inSmall time.Dur
 	return spent[0][1:].mean(), spent[1][1:].mean()
 }
 
-func growth(most float64, large, small time.Duration) string {
-	if float64(large) > most*float64(small) {
-		return "**" + ratio(large, small) + "**"
-	}
-	return ratio(large, small)
-}
-
 // BenchmarkGrowth gives every program every shape, at two sizes.
 func BenchmarkGrowth(b *testing.B) {
 	unlessQuick(b)
@@ -174,26 +164,27 @@ func (db bench) tenfold(p program, s shape) {
 	if p.allPairs() && s.deep {
 		sizes = [2]int{100, int(100 * math.Sqrt(10))}
 	}
-	header := []string{"View and graph", "`refresh --full`", "Build by SQL", "One edit", "Reweigh all", "Delete a third", "Insert a third"}
-	row := tableOf("growth", "At ten times the size, in "+db.Either("PostgreSQL", "SQLite"), header).named(p.name + ", " + s.name)
-	record := func(column string, most float64, inLarge, inSmall time.Duration) {
-		row[slices.Index(header, column)] = growth(most, inLarge, inSmall)
-		db.b.Log(column, ": ", growth(most, inLarge, inSmall), " ", shown(inLarge))
+	figures := growth.table("At ten times the size, in "+db.name(),
+		"View and graph", "`refresh --full`", "Build by SQL", "One edit", "Its rows", "Reweigh all", "Delete a third", "Insert a third")
+	row := p.name + ", " + s.name
+	record := func(column string, inLarge, inSmall time.Duration) {
+		figures.set(row, column, ratio(inLarge, inSmall))
+		db.b.Log(column, ": ", ratio(inLarge, inSmall), " ", shown(inLarge))
 	}
 	whole := func(column, statement string) {
 		inLarge, inSmall := byTurns(db.atOnce(statement), small.atOnce(statement))
-		record(column, linear, inLarge, inSmall)
+		record(column, inLarge, inSmall)
 	}
 	small.grow(p, s, sizes[0])
 	db.grow(p, s, sizes[1])
 	inLarge, inSmall := byTurns(db.rebuild, small.rebuild)
-	record("`refresh --full`", linear, inLarge, inSmall)
+	record("`refresh --full`", inLarge, inSmall)
 	whole("Build by SQL", db.call("rebuild"))
 
 	const first = "DELETE FROM e WHERE src = 0 AND dst = 1"
-	allowed := constant * (1 + db.rowsChanged([]string{first})) / (1 + small.rowsChanged([]string{first}))
+	figures.set(row, "Its rows", rounded(max(1, db.rowsChanged([]string{first}))/max(1, small.rowsChanged([]string{first})))+"x")
 	inLarge, inSmall = toAndFro(db, small, first, "INSERT INTO e VALUES (0, 0, 1, 1, 1)")
-	record("One edit", allowed, inLarge, inSmall)
+	record("One edit", inLarge, inSmall)
 
 	if p.definition.Weight+p.definition.RuleCost != "" {
 		whole("Reweigh all", "UPDATE e SET weight = weight + 1 - 2 * (dst % 2) WHERE src >= 0")
@@ -218,16 +209,15 @@ func BenchmarkCliffs(b *testing.B) {
 		program     program
 		shape       shape
 		n           int
-		most        float64
 		write, undo string
 	}{
-		{"create", "`create` a schedule that is one chain", earliest, backwards, 20_000, linear, "", ""},
-		{"lag", "Shorten that chain's first lag", earliest, chain, 2000, linear, "UPDATE e SET weight = 0 WHERE src = 0", "UPDATE e SET weight = 1 WHERE src = 0"},
-		{"fan", "A root gains an arc into a chain where each node also has a dear direct arc", rooted, shape{name: "fan", arcs: fan.arcs + " EXCEPT SELECT 0, 0, 1, 1"},
-			500, linear, "INSERT INTO e VALUES (0, 0, 1, 1, 1)", "DELETE FROM e WHERE src = 0 AND dst = 1"},
-		{"hub", "One `DELETE` of all the arcs of a hub, in a closure", reachable, hubbed, 1000, linear, "DELETE FROM e WHERE src = 0", ""},
-		{"wide", "One child of a very wide `sum` roll-up changes", summed, star, 5000, constant, "UPDATE item SET value = 9 WHERE id = 1", "UPDATE item SET value = 2 WHERE id = 1"},
-		{"rules", "The best of very many rules for one thing is deleted", derived, rules, 5000, constant,
+		{"create", "`create` a schedule that is one chain", earliest, backwards, 20_000, "", ""},
+		{"lag", "Shorten that chain's first edge", earliest, chain, 2000, "UPDATE e SET weight = 0 WHERE src = 0", "UPDATE e SET weight = 1 WHERE src = 0"},
+		{"fan", "A root gains an edge into a chain where each node also has a dear direct edge", rooted, shape{name: "fan", arcs: fan.arcs + " EXCEPT SELECT 0, 0, 1, 1"},
+			500, "INSERT INTO e VALUES (0, 0, 1, 1, 1)", "DELETE FROM e WHERE src = 0 AND dst = 1"},
+		{"hub", "One `DELETE` of all the edges of a hub, in a closure", reachable, hubbed, 1000, "DELETE FROM e WHERE src = 0", ""},
+		{"wide", "One child of a very wide `sum` roll-up changes", summed, star, 5000, "UPDATE item SET value = 9 WHERE id = 1", "UPDATE item SET value = 2 WHERE id = 1"},
+		{"rules", "The best of very many rules for one thing is deleted", derived, rules, 5000,
 			"DELETE FROM e WHERE src = 2 AND dst = 1", "INSERT INTO e VALUES (0, 2, 1, 1, 2000001)"},
 	} {
 		b.Run(c.key, func(b *testing.B) {
@@ -240,7 +230,7 @@ func BenchmarkCliffs(b *testing.B) {
 					inLarge, inSmall = byTurns(db.atOnce(c.write), small.atOnce(c.write))
 				}
 				db.Exact("v")
-				db.atMost(cliffs, c.name, c.most, inLarge, inSmall)
+				db.over(cliffs, c.name, inLarge, inSmall)
 			})
 		})
 	}

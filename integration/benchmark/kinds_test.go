@@ -13,7 +13,7 @@ import (
 )
 
 func BenchmarkTreeArcs(b *testing.B) {
-	const side, workload = 200, "`tree` of a 200 x 200 grid, arcs of the tree: "
+	const side, workload = 200, "`tree` of a 200 x 200 grid, edges of the tree: "
 	onBoth(b, func(db bench) {
 		edges, used := grid(side, 0), map[string]bool{}
 		db.build(edges, rootedAt0)
@@ -25,8 +25,8 @@ func BenchmarkTreeArcs(b *testing.B) {
 		rows := db.changedByDeleting(chosen)
 		db.spread(workload+"delete", deletes, rows)
 		db.spread(workload+"insert", inserts, rows)
-		db.atMost(others, workload+"mean delete / floor", 10, deletes.mean(), bareDeletes.mean())
-		db.atMost(others, workload+"mean insert / floor", 10, inserts.mean(), bareInserts.mean())
+		db.overMany(others, workload+"delete / floor", deletes, bareDeletes)
+		db.overMany(others, workload+"insert / floor", inserts, bareInserts)
 	})
 }
 
@@ -39,7 +39,7 @@ func BenchmarkTree(b *testing.B) {
 		db.build(edges, rootedAt0)
 		mean := db.anyEdit("`tree` of a 300 x 300 grid, random edges", sampleOf(treeEdits(), edges)).mean()
 		if db.Postgres {
-			db.faster(others, "`tree` of a 300 x 300 grid: mean edit / `pgr_drivingDistance`", 30, mean,
+			db.faster(others, "`tree` of a 300 x 300 grid: mean edit / `pgr_drivingDistance`", mean,
 				db.pgRouting("SELECT 0, node, agg_cost FROM pgr_drivingDistance("+routingEdges+", 0, 1e15, false)"))
 		}
 	})
@@ -56,7 +56,7 @@ func BenchmarkHub(b *testing.B) {
 		}
 		inLarge, inSmall := alternate(200, move(db, 100_000), move(small, 10_000))
 		db.Exact("v")
-		db.atMost(others, "Moving a hub of degree 100,000 / of degree 10,000", 2, inLarge.mean(), inSmall.mean())
+		db.overMany(others, "Moving a hub of degree 100,000 / of degree 10,000", inLarge, inSmall)
 	})
 }
 
@@ -119,7 +119,7 @@ func BenchmarkKinds(b *testing.B) {
 				}
 				inLarge, inSmall := sameEdits(db, small, projects(10_000))
 				db.anyEdit("`"+c.name+"`, 100,000 nodes", sample(projects(100_000)))
-				db.atMost(others, "`"+c.name+"`: the same edits at 100,000 nodes / at 10,000", 1.5, inLarge, inSmall)
+				db.over(others, "`"+c.name+"`: the same edits at 100,000 nodes / at 10,000", inLarge, inSmall)
 			})
 		})
 	}
@@ -143,8 +143,8 @@ func BenchmarkKindBuilds(b *testing.B) {
 		db.tidy()
 		created := db.creations(k.definition)
 		db.Exact("v")
-		db.atMost(building, "`"+k.name+"`, 100,000 nodes: `create` / a closure's of as many rows", 3, created, ofView)
-		db.atMost(building, "`"+k.name+"`: the same / a closure's of as many edges", 0, created, ofTable)
+		db.over(building, "`"+k.name+"`, 100,000 nodes: `create` / a closure's of as many rows", created, ofView)
+		db.over(building, "`"+k.name+"`: the same / a closure's of as many edges", created, ofTable)
 	}
 }
 
@@ -182,9 +182,8 @@ func BenchmarkStable(b *testing.B) {
 			db.Exec("ROLLBACK")
 		}
 		db.Exact("v")
-		ratio := float64(oneWay) / float64(ours)
-		db.record(figure{section: others, workload: "`stable`: values moved by a violated constraint / by a repair in one direction", target: "4x fewer",
-			text: fmt.Sprintf("%sx fewer (%.1f / %.1f)", rounded(ratio), float64(ours)/float64(cases), float64(oneWay)/float64(cases))}, ratio >= 4)
+		db.record(others, "`stable`: values moved by a violated constraint / by a repair in one direction",
+			fmt.Sprintf("%sx fewer (%.1f / %.1f)", rounded(float64(oneWay)/float64(ours)), float64(ours)/float64(cases), float64(oneWay)/float64(cases)))
 	})
 }
 

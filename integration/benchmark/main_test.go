@@ -38,13 +38,12 @@ func TestMain(m *testing.M) {
 	if started != nil {
 		started.Stop()
 	}
-	for _, place := range places {
-		if text := place.text(); text != "" {
-			fmt.Print("\n", text, "\n")
+	publish := *write && status == 0
+	for _, p := range measured() {
+		if fmt.Print("\n", p.text(), "\n"); !publish {
+			continue
 		}
-	}
-	if *write && status == 0 {
-		if err := publish(); err != nil {
+		if err := p.publish(); err != nil {
 			fmt.Println(err)
 			status = 1
 		}

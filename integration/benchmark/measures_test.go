@@ -135,18 +135,10 @@ func (t trio) contest(workload string, chosen []edge) {
 	}
 	t.Exec("DELETE FROM w__changes")
 	t.Exact("v")
-	if t.withMedians(feeding, "An edit with a feed over one without", workload, fed, ours); floor != nil {
+	if t.overMany(feeding, workload, fed, ours); floor != nil {
 		t.Want("SELECT count(*) FROM (SELECT * FROM v EXCEPT SELECT * FROM plain) AS differing", "0")
-		t.withMedians(measuring, "An edit over the floor", fmt.Sprintf("%s: %s rows change", workload, rounded(rows)), ours, bare)
+		t.overMany(measuring, fmt.Sprintf("%s: %s rows change", workload, rounded(rows)), ours, bare)
 	}
-}
-
-// withMedians records the ratio of two means, and that of the medians.
-func (db bench) withMedians(block, title, workload string, ours, other times) {
-	t := tableOf(block, title, []string{"Workload", "PostgreSQL", "SQLite"})
-	text := fmt.Sprintf("%s (%s / %s), median %s", ratio(ours.mean(), other.mean()), shown(ours.mean()), shown(other.mean()), ratio(ours.median(), other.median()))
-	t.named(workload)[slices.Index(t.header, db.Either("PostgreSQL", "SQLite"))] = text
-	db.b.Log(title, ": ", workload, ": ", text)
 }
 
 // replay learns from the feed what each edit changes in the end. It returns the floor, and the mean number of rows.
@@ -200,12 +192,12 @@ func BenchmarkWithin(b *testing.B) {
 	onBoth(b, func(db bench) {
 		small, edges := db.sibling(), grid(citySide, 0)
 		db.load("e", edges)
-		db.peakMemory(radius, "CLI memory: a 500 x 500 grid", 512, "--edges", "e", "--weight", "weight", "--undirected", "--within", cityRadius)
-		db.fact(radius, "Rows for each node", rounded(db.count("v")/citySide/citySide))
+		db.peakMemory(radius, "CLI memory: a 500 x 500 grid", "--edges", "e", "--weight", "weight", "--undirected", "--within", cityRadius)
+		db.record(radius, "Rows for each node", rounded(db.count("v")/citySide/citySide))
 		db.tidy()
 		small.build(corner(edges, tenth), near)
 		inLarge, inSmall := sameEdits(db, small, corner(edges, tenth-margin))
-		db.atMost(radius, "The same edits there / on a grid a tenth the size", 1.5, inLarge, inSmall)
+		db.over(radius, "The same edits there / on a grid a tenth the size", inLarge, inSmall)
 		db.newTrio(edges, near, "distance", "hops").contest("`within`, a 500 x 500 grid", sampleOf(measureEdits**edits, edges))
 	})
 }

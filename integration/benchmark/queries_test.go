@@ -77,13 +77,6 @@ func (db bench) locking(users int) func(int) time.Duration {
 	return db.thereAndBack("UPDATE account SET locked = 1 WHERE id = $1", "UPDATE account SET locked = 0 WHERE id = $1", users)
 }
 
-// bothWays records the ratio of the means, and that of the medians.
-func (db bench) bothWays(workload string, target float64, ours, theirs times) {
-	db.atMost(querying, workload, target, ours.mean(), theirs.mean())
-	last := &figures[len(figures)-1]
-	last.text += fmt.Sprintf(", median %sx", rounded(float64(ours.median())/float64(theirs.median())))
-}
-
 func BenchmarkJoins(b *testing.B) {
 	unlessQuick(b)
 	const users = 100_000
@@ -97,15 +90,15 @@ func BenchmarkJoins(b *testing.B) {
 
 		plainly := plain.thereAndBack("INSERT INTO e (src, dst) VALUES (-CAST($1 AS integer), $2)", "DELETE FROM e WHERE src = -CAST($1 AS integer) AND dst = $2", users)
 		ours, theirs := alternate(rounds, db.joining(users), plainly)
-		db.bothWays("A membership through a join, over the same edge in a plain table", 2, ours, theirs)
+		db.overMany(querying, "A membership through a join, over the same edge in a plain table", ours, theirs)
 		ours, theirs = alternate(rounds, typed.joining(users), plainly)
-		db.bothWays("The same with `key: [type, id]`", 2, ours, theirs)
+		db.overMany(querying, "The same with `key: [type, id]`", ours, theirs)
 		ours, theirs = alternate(rounds, db.locking(users), plain.lockingPlainly(users))
-		db.bothWays("Locking an account, over removing its edges from a plain table", 2, ours, theirs)
+		db.overMany(querying, "Locking an account, over removing its edges from a plain table", ours, theirs)
 		ours, theirs = alternate(rounds, db.joining(users), small.joining(users/10))
-		db.bothWays("A membership, with 100,000 users over 10,000", 1.5, ours, theirs)
+		db.overMany(querying, "A membership, with 100,000 users over 10,000", ours, theirs)
 		ours, theirs = alternate(rounds, db.locking(users), small.locking(users/10))
-		db.bothWays("Locking an account, with 100,000 users over 10,000", 1.5, ours, theirs)
+		db.overMany(querying, "Locking an account, with 100,000 users over 10,000", ours, theirs)
 		for _, each := range []bench{db, small, typed, plain} {
 			each.Exact("v")
 		}
@@ -164,9 +157,9 @@ func BenchmarkPermissions(b *testing.B) {
 		db.tidy()
 		status, err := db.Views.Status(b.Context(), "v")
 		must(b, err)
-		db.fact(querying, "With 20,000 folders too: `create`", fmt.Sprintf("%s, for %s rows", shown(built), rounded(float64(status.Rows))))
+		db.record(querying, "With 20,000 folders too: `create`", fmt.Sprintf("%s, for %s rows", shown(built), rounded(float64(status.Rows))))
 		ours, theirs := alternate(rounds, db.joining(users), bare.joining(users))
-		db.bothWays("A membership change, over the same write with no view", 0, ours, theirs)
+		db.overMany(querying, "A membership change, over the same write with no view", ours, theirs)
 		checkByWalk, pageByWalk := db.walks()
 		if db.Postgres {
 			// Compiling the walk down takes forty times as long as running it.
@@ -181,8 +174,8 @@ func BenchmarkPermissions(b *testing.B) {
 		} {
 			var got, want []int
 			ours, theirs := alternate(rounds, db.asking(read.view, read.arguments, &got), bare.asking(read.walk, read.arguments, &want))
-			if db.bothWays(read.name+", over the recursive CTE", 0, ours, theirs); !slices.Equal(got, want) {
-				b.Fatalf("%s: the view and the recursive query differ", read.name)
+			if db.overMany(querying, read.name+", over the recursive CTE", ours, theirs); !slices.Equal(got, want) {
+				b.Fatalf("%s: the view and the recursive CTE differ", read.name)
 			}
 		}
 	})

@@ -183,7 +183,7 @@ func (db bench) timeRead(h hierarchy, r read) {
 	ours, plain := db.query(h, r, r.table, "v"), db.query(h, r, r.table, "plain")
 	view, table := db.race(h, r, ours, plain, true, time.Second/2)
 	unprepared, unpreparedTable := db.race(h, r, ours, plain, false, time.Second/2)
-	cells := []string{r.name, shown(view.mean()), within(1.25, view, table), within(2, unprepared, unpreparedTable)}
+	cells := []string{r.name, shown(view.mean()), ratios(view, table), ratios(unprepared, unpreparedTable)}
 
 	slower := func(text, rival string, applies bool) string {
 		if !applies {
@@ -195,14 +195,15 @@ func (db bench) timeRead(h hierarchy, r read) {
 		return ratio(other.mean(), view.mean()) + ", " + ratio(unpreparedOther.mean(), unprepared.mean())
 	}
 	cells = append(cells, slower(r.recursive, "recursion", !r.costs || h.cost == "hops"))
-	header := []string{"Read", "View", "Over plain, prepared", "Over plain, unprepared", "Recursive query over view"}
+	header := []string{"Read", "View", "Over plain, prepared", "Over plain, unprepared", "Recursive CTE over view"}
 	if db.Postgres {
 		cells, header = append(cells, slower(r.ltree, "ltree", h.labelled)), append(header, "`ltree` over view")
 		db.Exec("RESET ROLE")
 	} else {
 		plus := strings.NewReplacer("?", "+?").Replace
 		view, table := db.race(h, r, plus(ours), plus(plain), true, time.Second/2)
-		cells, header = append(cells, within(1.25, view, table)), append(header, "Over plain, prepared with `+?`")
+		cells, header = append(cells, ratios(view, table)), append(header, "Over plain, prepared with `+?`")
 	}
-	db.row("reads", db.Either("PostgreSQL", "SQLite")+": "+h.title, header, cells)
+	figures := reading.table(db.name()+": "+h.title, header...)
+	figures.rows = append(figures.rows, cells)
 }

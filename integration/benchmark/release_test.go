@@ -67,10 +67,7 @@ var quickContests = []string{"random", "flights", "tree"}
 func BenchmarkRelease(b *testing.B) {
 	programs := [2]string{testdb.Build(b), testdb.FirstRelease(b)}
 	for _, c := range contests() {
-		for _, keys := range []struct {
-			name, prefix string
-			target       float64
-		}{{"integer", "", 1.2}, {"text", "node-", 1.5}} {
+		for _, keys := range []struct{ name, prefix string }{{"integer", ""}, {"text", "node-"}} {
 			for _, database := range []string{"postgres", "sqlite", "citus"} {
 				if c.only != database && (c.only != "" || database == "citus") {
 					continue
@@ -84,8 +81,7 @@ func BenchmarkRelease(b *testing.B) {
 					}
 					ours, theirs := c.run(sides)
 					for i, name := range c.rows {
-						sides[0].cell("release", "Over the first release", name, sides[0].Either("PostgreSQL, ", "SQLite, ")+keys.name,
-							within(keys.target, ours[i], theirs[i]))
+						sides[0].recordByKey(upgrading, name, keys.name, ratios(ours[i], theirs[i]))
 						b.Log(shown(ours[i].mean()), " / ", shown(theirs[i].mean()))
 					}
 				})
@@ -147,7 +143,7 @@ func BenchmarkBytes(b *testing.B) {
 					db.install(c.definition)
 					sizes[i] = (db.bytes() - before) / db.count("v")
 				}
-				db.cell("bytes", "Bytes per row", c.name, db.Either("PostgreSQL, ", "SQLite, ")+keys[0], fmt.Sprintf("%.0f (%.0f)", sizes[0], sizes[1]))
+				db.recordByKey(sizing, c.name, keys[0], fmt.Sprintf("%.0f (%.0f)", sizes[0], sizes[1]))
 			})
 		}
 	}

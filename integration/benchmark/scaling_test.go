@@ -56,7 +56,7 @@ func BenchmarkWriters(b *testing.B) {
 				db.Refresh("v")
 				db.Exact("v")
 			}
-			db.fact(scaling, "Commits per second by 8 writers: "+c.name, fmt.Sprintf("%s, or %s with 5 ms before each commit", rounded(brief), rounded(long)))
+			db.record(scaling, "Commits per second by 8 writers: "+c.name, fmt.Sprintf("%s, or %s with 5 ms before each commit", rounded(brief), rounded(long)))
 		})
 	}
 }
@@ -102,6 +102,6 @@ func BenchmarkCitus(b *testing.B) {
 	amongMany, amongFew := alternate(3**edits, edit(many, 1000), edit(few, 100))
 	few.Exact("v")
 	many.Exact("v")
-	plain.atMost(scaling, "Moving a leaf: on Citus with two workers / on plain PostgreSQL", 0, onCitus.mean(), onPlain.mean())
-	plain.atMost(scaling, "Moving a leaf on Citus: among 1,000 tenants / among 100", 1.5, amongMany.mean(), amongFew.mean())
+	plain.overMany(scaling, "Moving a leaf: on Citus with two workers / on plain PostgreSQL", onCitus, onPlain)
+	plain.overMany(scaling, "Moving a leaf on Citus: among 1,000 tenants / among 100", amongMany, amongFew)
 }

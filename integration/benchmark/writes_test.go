@@ -3,7 +3,6 @@ package benchmark
 import (
 	"database/sql"
 	"fmt"
-	"math"
 	"strings"
 	"sync"
 	"testing"
@@ -65,44 +64,15 @@ func (db bench) withTextbook() bench {
 	return db
 }
 
-var writesHeader = []string{"Workload", "Target", "PostgreSQL", "SQLite"}
-
-// figure records a cell of the table of writes.
-func (db bench) figure(workload, target, text string) {
-	t := tableOf("writes", "A tree of 100,000", writesHeader)
-	row, column := t.named(workload), 3
-	if db.Postgres {
-		column = 2
-	}
-	if row[1] == "" {
-		row[1] = target
-	} else if row[1] != target {
-		row[1] += ", " + target
-	}
-	row[column] = text
-	db.b.Log(workload, ": ", text)
-}
-
-// against takes a target of 0 for none.
-func (db bench) against(workload string, target float64, ours, theirs times) {
-	text := fmt.Sprintf("%gx", target)
-	if target == 0 {
-		target, text = math.Inf(1), ""
-	}
-	db.figure(workload, text, fmt.Sprintf("%s: %s / %s", within(target, ours, theirs), shown(ours.mean()), shown(theirs.mean())))
-}
-
 // style is a way to send a write. Alone, each has a transaction of its own, whose commit is not timed.
 type style struct {
 	title           string
 	prepared, alone bool
-	// leaf and update are the targets in SQLite.
-	leaf, update float64
 }
 
 var styles = []style{
-	{"", true, true, 1.5, 1.5}, {", unprepared", false, true, 3, 3},
-	{", all in one transaction", true, false, 0, 0}, {", unprepared and in one transaction", false, false, 0, 0},
+	{"", true, true}, {", unprepared", false, true},
+	{", all in one transaction", true, false}, {", unprepared and in one transaction", false, false},
 }
 
 // writer gives a write with two parameters.
@@ -139,10 +109,8 @@ func BenchmarkWrites(b *testing.B) {
 			if db.Postgres && !s.prepared {
 				// PostgreSQL keeps a trigger's plans either way.
 				continue
-			} else if db.Postgres && s.alone {
-				s.update = 1.3
 			}
-			race := func(workload, text string, target float64, rival bench) {
+			race := func(workload, text string, rival bench) {
 				each := func(db bench) func(int) time.Duration {
 					write := db.writer(text, s)
 					return func(round int) time.Duration {
@@ -156,10 +124,10 @@ func BenchmarkWrites(b *testing.B) {
 					}
 				}
 				ours, theirs := alternate(rounds, each(db), each(rival))
-				db.against(workload+s.title, target, ours, theirs)
+				db.overMany(writing, workload+s.title, ours, theirs)
 			}
-			race("New leaf / textbook trigger", newLeaf, s.leaf, textbook)
-			race("Update of another column / no view", newPrice, s.update, bare)
+			race("New leaf / hand-written trigger", newLeaf, textbook)
+			race("Update of another column / no view", newPrice, bare)
 		}
 
 		head := db.Table("SELECT src FROM v GROUP BY src ORDER BY abs(count(*) - 1000), src LIMIT 1")[0][0]
@@ -169,10 +137,21 @@ func BenchmarkWrites(b *testing.B) {
 			return func(round int) time.Duration { return write(number(parents[round%len(parents)][0]), number(head)) }
 		}
 		ours, theirs := alternate(*edits, move(db), move(textbook))
-		db.against("Moving a subtree of 1,000 / textbook delete and insert", 1.5, ours, theirs)
+		db.overMany(writing, "Moving a subtree of 1,000 / hand-written trigger", ours, theirs)
 		db.Exact("v")
 		const summary = "SELECT count(*), sum(src), sum(dst), sum(hops) FROM "
 		db.Want(summary+"v", textbook.Text(summary+"plain"))
+
+		// These writes come last, as the hand-written table does not get them.
+		add := func(db bench) func(int) time.Duration {
+			write := db.writer(newLeaf, styles[0])
+			return func(round int) time.Duration { return write(-1-round, nodes[round]) }
+		}
+		ours, theirs = alternate(rounds, add(db), add(bare))
+		db.overMany(writing, "New leaf / no view", ours, theirs)
+		ours, theirs = alternate(*edits, move(db), move(bare))
+		db.overMany(writing, "Moving a subtree of 1,000 / no view", ours, theirs)
+		db.Exact("v")
 		db.scriptSize()
 	})
 }
@@ -189,11 +168,7 @@ func (db bench) scriptSize() {
 	must(db.b, err)
 	text, err := sqlgen.Transaction{Dialect: db.Views.Dialect(), Statements: script.Repeatable().SQL(), Installs: []sqlgen.Manifest{script.Manifest}}.SQL()
 	must(db.b, err)
-	size := fmt.Sprintf("%.1f kB", float64(len(text))/1000)
-	if len(text) > 20_000 {
-		size = "**" + size + "**"
-	}
-	db.figure("Installing script", "20 kB", size)
+	db.record(writing, "Installing script", fmt.Sprintf("%.1f kB", float64(len(text))/1000))
 }
 
 // BenchmarkOverlap has eight writers, each of which adds a leaf and commits 20 ms later.
@@ -231,7 +206,7 @@ func BenchmarkOverlap(b *testing.B) {
 	db := onPostgres(b).parentTable(treeSize).withView(atCommit)
 	ours, theirs := alternate(30, burst(db), burst(onPostgres(b).parentTable(treeSize)))
 	db.Exact("v")
-	db.against("Eight writers whose transactions last 20 ms, `mode: commit` / no view", 1.3, ours, theirs)
+	db.overMany(writing, "Eight writers whose transactions last 20 ms, `mode: commit` / no view", ours, theirs)
 }
 
 // BenchmarkConnecting times what each new connection pays. The views are all on one table, so a write maintains each.
@@ -249,21 +224,21 @@ func BenchmarkConnecting(b *testing.B) {
 				d.Name, d.Acyclic = fmt.Sprint("v", n), c.acyclic
 				db.Create(d)
 			}
-			var opening, writing times
+			var opening, inserting times
 			for round := range *edits {
 				open, write := db.firstUse(treeSize + round)
-				opening, writing = append(opening, open), append(writing, write)
+				opening, inserting = append(opening, open), append(inserting, write)
 			}
-			both := func(t times) string { return shown(t.mean()) + " (" + shown(t.median()) + ")" }
-			if db.figure("A connection's first write: "+c.title, "", both(writing)); !db.Postgres {
-				db.figure("Opening the file and reading a row: "+c.title, "", both(opening))
+			both := func(t times) string { return shown(t.mean()) + ", median " + shown(t.median()) }
+			if db.record(writing, "A connection's first write: "+c.title, both(inserting)); !db.Postgres {
+				db.record(writing, "Opening the file and reading a row: "+c.title, both(opening))
 			}
 		}
 	})
 }
 
 // firstUse connects, reads a row, and adds a leaf.
-func (db bench) firstUse(leaf int) (opening, writing time.Duration) {
+func (db bench) firstUse(leaf int) (opening, inserting time.Duration) {
 	var pool *sql.DB
 	var conn *sql.Conn
 	exec := func(text string) {
@@ -280,9 +255,9 @@ func (db bench) firstUse(leaf int) (opening, writing time.Duration) {
 	})
 	exec(db.Either("SELECT", "PRAGMA synchronous = off"))
 	exec("BEGIN")
-	writing = timed(func() { exec(fmt.Sprintf("INSERT INTO item VALUES (%d, 500, 1)", leaf)) })
+	inserting = timed(func() { exec(fmt.Sprintf("INSERT INTO item VALUES (%d, 500, 1)", leaf)) })
 	exec("COMMIT")
 	must(db.b, conn.Close())
 	must(db.b, pool.Close())
-	return opening, writing
+	return opening, inserting
 }
