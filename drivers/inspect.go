@@ -10,6 +10,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen"
@@ -113,7 +114,7 @@ func Inspect(ctx context.Context, tx *Tx, definition sqlgen.Definition) (catalog
 	return inspectNew(ctx, tx, resolved, definition.Name)
 }
 
-// inspectNew also refuses a type that an installed view may have, if only numbers were ever stored in it.
+// inspectNew also refuses what an installed view may have, as no row has met it: a type that is no number, or the clock.
 func inspectNew(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name string) (catalog.Schema, error) {
 	definition, outline := resolved.Definition(), resolved.Outline()
 	definition.Name = name
@@ -122,6 +123,10 @@ func inspectNew(ctx context.Context, tx *Tx, resolved sqlgen.Resolved, name stri
 		if err == nil && tx.Dialect() == sqlgen.SQLite && outline.Weighs && catalog.NamesNoNumber(declared) {
 			err = fmt.Errorf("a column of weights or values has type %s, which is not a number; name a numeric column", declared)
 		}
+	}
+	// SQLite's index would wait for the first row to refuse it, and so fail the user's write.
+	if clock := query.CheckClock(definition.Where); err == nil && clock != nil && tx.Dialect() == sqlgen.SQLite {
+		err = &sqlgen.OptionError{Option: "where", Problem: clock.Error()}
 	}
 	return schema, err
 }

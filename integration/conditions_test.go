@@ -32,6 +32,18 @@ func TestTheClockIsRefusedHoweverItIsSpelt(t *testing.T) {
 	})
 }
 
+// SQLite's own check waits for the first row, and would fail the user's write.
+func TestTheClockIsRefusedOnAnEmptySQLiteTable(t *testing.T) {
+	t.Parallel()
+	db := testdb.SQLite(t)
+	db.Exec("CREATE TABLE e (src integer, dst integer, until text)")
+	for _, condition := range []string{"until > strftime('%s')", "datetime(until, 'utc') > '2020'", "until > unixepoch('subsec')"} {
+		_, err := db.Views.Create(t.Context(), with(closure, func(d *views.Definition) { d.Where = condition }))
+		wantError(t, err, "where", "clock")
+	}
+	db.Create(with(closure, func(d *views.Definition) { d.Where = "date(until, '+1 day') > '2020'" }))
+}
+
 func TestAClockThatAnOlderReleaseFrozeIsReported(t *testing.T) {
 	t.Parallel()
 	db := testdb.Postgres(t)

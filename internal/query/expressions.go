@@ -57,7 +57,22 @@ func (e Expr) check() error {
 }
 
 func (e Expr) calls(function string) bool {
-	return e.at(slices.IndexFunc(e, func(t token) bool { return t.name() == function }) + 1).is("(")
+	i := slices.IndexFunc(e, func(t token) bool { return t.name() == function })
+	return i >= 0 && e.at(i+1).is("(")
+}
+
+// CheckClock refuses a condition that gives one of SQLite's date functions the clock or the time zone to read. It
+// leaves other faults to the database.
+func CheckClock(condition string) error {
+	e, _ := scan(condition)
+	for i, t := range e {
+		if t.isName() && e.at(i+1).is("(") && slices.Contains(calendars, strings.ToLower(t.name())) {
+			if err := checkCall(t.name(), e.enclosed(i+1), false); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func checkCall(function string, arguments Expr, windowed bool) error {

@@ -32,6 +32,7 @@ var refused = map[string]string{
 	edges + " UNION ALL SELECT src FROM e":                                      "SELECT 2 has 1 columns",
 	edges + " WHERE src IN (SELECT id FROM f)":                                  "subquery",
 	edges + " WHERE src IN f":                                                   "subquery",
+	edges + " WHERE (src > 0) AND src IN f":                                     "subquery",
 	edges + " WHERE NOT EXISTS (TABLE f)":                                       "LEFT JOIN other",
 	edges + " WHERE at > now()":                                                 "clock",
 	edges + " WHERE at > CURRENT_TIMESTAMP":                                     "clock",
@@ -71,9 +72,9 @@ var refused = map[string]string{
 	joined + "f.a BETWEEN 1 AND f.id = e.id":                                    "needs an equality",
 	joined + "CASE WHEN a AND f.id = e.id AND b THEN true END":                  "needs an equality",
 	"SELECT e.src, f.dst FROM e, json_each(e.list) j JOIN f ON f.id = j.value":  "needs an equality",
-	edges + strings.Repeat(" UNION ALL "+edges, MostSelects):                    "more than 16 selects",
-	edges + strings.Repeat(" ", MostBytes):                                      "longer than",
-	joined + strings.Repeat("f.id = e.id AND ", MostEqualities) + "f.id = e.id": "more than 8 equalities",
+	edges + strings.Repeat(" UNION ALL "+edges, mostSelects):                    "more than 16 selects",
+	edges + strings.Repeat(" ", mostBytes):                                      "longer than",
+	joined + strings.Repeat("f.id = e.id AND ", mostEqualities) + "f.id = e.id": "more than 8 equalities",
 }
 
 func TestRefusalsNameTheClauseAndAWayOut(t *testing.T) {
@@ -157,7 +158,7 @@ func FuzzPlan(f *testing.F) {
 		}
 		renamed(text, []Renaming{{p.Tables[0].Source.Table, naming.Name{Name: "other"}, [][2]string{{"src", "from"}}}})
 		written := p.Stages[0].SQL(same)
-		if again, err := New(feedOf(written), Options{Postgres: true}); len(written) <= MostBytes && (err != nil || describe(again) != describe(p)) {
+		if again, err := New(feedOf(written), Options{Postgres: true}); len(written) <= mostBytes && (err != nil || describe(again) != describe(p)) {
 			t.Fatalf("%q is written as %q, which has another plan: %v", text, written, err)
 		}
 	})
