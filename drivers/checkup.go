@@ -116,8 +116,8 @@ type Showing struct {
 	Misfit error
 }
 
-// Shown looks at the public view, and reads no rows.
-func Shown(ctx context.Context, tx *Tx, view View) (s Showing, err error) {
+// ExamineShown looks at the public view, and reads no rows.
+func ExamineShown(ctx context.Context, tx *Tx, view View) (s Showing, err error) {
 	if s.Query, err = view.Query(); err != nil {
 		return s, err
 	}

@@ -1,6 +1,5 @@
-// Package drivers holds all that is specific to PostgreSQL through pgx and to
-// SQLite through go-sqlite3. It serves packages views and migrations, and is
-// not part of the supported interface.
+// Package drivers holds the connections, catalogues and bulk loads of PostgreSQL through pgx and of SQLite through
+// go-sqlite3. It serves sqlreach's own packages, and is not part of the supported interface.
 package drivers
 
 import (
@@ -19,8 +18,6 @@ type Driver interface {
 	Catalog
 	Runtime
 	Spelling
-
-	begin(access Access) string
 }
 
 // Catalog reads what a database knows about its own tables.
@@ -33,7 +30,8 @@ type Catalog interface {
 	Bytes(ctx context.Context, tx *Tx, view View) (bytes int64, estimated bool, err error)
 	// Triggers says what is wrong with the triggers that watch a source.
 	Triggers(ctx context.Context, tx *Tx, view View, source Source) (problems []string, err error)
-	// Grants returns the statements that would give back the rights to read a view.
+	// Grants returns the statements that would give back the rights to read a view. Nothing here calls it: it
+	// stays because a release exported it.
 	Grants(ctx context.Context, tx *Tx, view View) ([]string, error)
 
 	manifests(ctx context.Context, tx *Tx) ([]manifestView, error)

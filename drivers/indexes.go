@@ -92,3 +92,12 @@ func (SQLite) indexes(ctx context.Context, tx *Tx, table Table) ([]index, error)
 			WHERE pk AND NOT EXISTS (SELECT 1 FROM pragma_index_list(%[1]s) WHERE origin = 'pk'))
 		ORDER BY name, seqno`, naming.Literal(table.Name.Name), strings.Join(collations, ", ")))
 }
+
+func union(some, more []string) []string {
+	for _, name := range more {
+		if !slices.Contains(some, name) {
+			some = append(some, name)
+		}
+	}
+	return some
+}

@@ -17,8 +17,8 @@ func (v View) Guarded() bool { return v.Dialect == sqlgen.SQLite && v.Format > 1
 // Forest reports whether the view runs the program for forests. Its result is all that it stores of the graph.
 func (v View) Forest() bool { return v.Schema.Child != "" }
 
-// OnKeys reports whether the view's ids are its keys, of whatever type.
-func (v View) OnKeys() bool { return v.Guarded() || v.Forest() }
+// onKeys reports whether the view's ids are its keys, of whatever type.
+func (v View) onKeys() bool { return v.Guarded() || v.Forest() }
 
 // Adopts reports whether the view's first rows are computed in Go.
 func (v View) Adopts() bool {
@@ -85,7 +85,7 @@ func (v View) KeyJSON(spelling Spelling, columns []string) string {
 
 // IDColumn is the column of Keys that holds what the other tables store.
 func (v View) IDColumn() string {
-	if v.OnKeys() {
+	if v.onKeys() {
 		return "key"
 	}
 	return "id"

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/sqlreach/sqlreach/internal/naming"
 )
 
 var (
@@ -94,4 +96,25 @@ func Detect(ctx context.Context, db *sql.DB) (Driver, error) {
 		return nil, fmt.Errorf("the database answers neither as PostgreSQL nor as SQLite: %w", errors.Join(first, second))
 	}
 	return SQLite{}, nil
+}
+
+// MigrationsTable returns the version table that a URL names for golang-migrate by
+// x-migrations-table, spelt as for naming.Parse. It is empty if the location names none.
+func MigrationsTable(location string) string {
+	// Open reports a bad URL.
+	if !postgresScheme.MatchString(location) {
+		parsed, _ := parseSQLiteURL(location)
+		return naming.Name{Name: parsed.migrationsTable}.String()
+	}
+	parsed, _ := parsePostgresURL(location)
+	return parsed.migrationsTable
+}
+
+// File returns the path that a location names, or "" if that is no SQLite file.
+func File(location string) string {
+	if postgresScheme.MatchString(location) {
+		return ""
+	}
+	parsed, _ := parseSQLiteURL(location) // Open reports a bad URL.
+	return parsed.path
 }

@@ -3,9 +3,6 @@ package drivers
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
-	"strings"
-	"time"
 )
 
 // pinned is a connection that is kept over many transactions, as a session's locks and settings belong to it.
@@ -59,10 +56,4 @@ func (p pinned) restore(ctx context.Context, tx *Tx) {
 }
 
 // rollback closes a connection that cannot roll back.
-func (p pinned) rollback(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
-	defer cancel()
-	if _, err := p.conn.ExecContext(ctx, "ROLLBACK"); err != nil && !strings.Contains(err.Error(), "no transaction is active") {
-		_ = p.conn.Raw(func(any) error { return driver.ErrBadConn })
-	}
-}
+func (p pinned) rollback(ctx context.Context) { undo(ctx, p.conn, "ROLLBACK") }

@@ -14,9 +14,8 @@ import (
 )
 
 const (
-	insufficientPrivilege = "42501"
-	undefinedFunction     = "42883"
-	undefinedObject       = "42704"
+	undefinedFunction = "42883"
+	undefinedObject   = "42704"
 )
 
 func (Postgres) trace(ctx context.Context, tx *Tx, view View, source catalog.Source) (trace, error) {
@@ -50,7 +49,7 @@ func (Postgres) trace(ctx context.Context, tx *Tx, view View, source catalog.Sou
 	from := "\n) FROM ONLY " + t.table.SQL()
 	same, err := samePlan(ctx, tx, "SELECT ("+source.Where+from, "SELECT ("+t.predicate+from)
 	switch {
-	case failure.SQLState(err) == insufficientPrivilege:
+	case failure.Forbidden(err):
 		return t, nil
 	case err != nil && !failure.Rejected(err):
 		return t, err

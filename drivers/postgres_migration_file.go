@@ -46,7 +46,7 @@ func (m *postgresMigrator) send(ctx context.Context, script string, wrapped bool
 	process, err := m.prepare(ctx, wrapped)
 	open := wrapped
 	if err == nil {
-		defer WatchLocks(ctx, m.db, process)()
+		defer watchLocks(ctx, m.db, process)()
 		err = m.conn.Raw(func(raw any) error {
 			conn := raw.(*stdlib.Conn).Conn().PgConn()
 			results := conn.Exec(ctx, script)

@@ -68,7 +68,7 @@ func (l migrationLock) begin(ctx context.Context, p pinned) (*Tx, error) {
 			return nil, failure.As(failure.ErrRetry, fmt.Errorf("%w after %s, behind %s; "+
 				"try again when that run ends, or wait longer with --lock-timeout", ErrMigrationLock, l.timeout, cmp.Or(holder, "another session")))
 		case waited >= quietWait && holder != "" && !reported:
-			ReportWait(ctx, fmt.Sprintf("waiting up to %s for the lock of another migration run, behind %s", l.timeout, holder))
+			reportWait(ctx, fmt.Sprintf("waiting up to %s for the lock of another migration run, behind %s", l.timeout, holder))
 			reported = true
 		}
 	}

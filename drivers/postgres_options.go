@@ -24,18 +24,6 @@ type clientOptions struct {
 	migrationsTable string
 }
 
-// MigrationsTable returns the version table that a URL names for golang-migrate by
-// x-migrations-table, spelt as for naming.Parse. It is empty if the location names none.
-func MigrationsTable(location string) string {
-	// Open reports a bad URL.
-	if !postgresScheme.MatchString(location) {
-		parsed, _ := parseSQLiteURL(location)
-		return naming.Name{Name: parsed.migrationsTable}.String()
-	}
-	parsed, _ := parsePostgresURL(location)
-	return parsed.migrationsTable
-}
-
 // otherClients matches the parameters that tune the pool or the statement cache of an application's own driver.
 var otherClients = regexp.MustCompile(`^(pool(_\w+)?|pgbouncer|(checkout|idle|socket)_timeout|reaping_frequency|max_(idle_)?connection_lifetime|conn_max_age|` +
 	`prepared_statements|prepareThreshold|(prepared_)?statement_cache_size|binary_parameters|disable_prepared_binary_result|` +

@@ -15,7 +15,7 @@ func objectsOf(view View) string {
 	for _, object := range view.Objects {
 		name := view.Name.Part(object.Part)
 		all = append(all, catalogued(name))
-		if naming.IsPublic(object.Part) && object.Part != "sqlreach" {
+		if naming.IsPublic(object.Part) && object.Part != naming.Manifest {
 			public = append(public, naming.PostgresLiteral(name.Name))
 		}
 	}
@@ -75,7 +75,7 @@ func examineRights(ctx context.Context, tx *Tx, view View, sources []Source, c *
 			SELECT r.oid::regrole::text, t.relowner::regrole::text, has_table_privilege(r.oid, t.oid, 'SELECT'),
 				t.relrowsecurity AND NOT (r.rolsuper OR r.rolbypassrls) AND (t.relforcerowsecurity OR NOT pg_has_role(r.oid, t.relowner, 'USAGE'))
 			FROM pg_class AS t, pg_class AS v JOIN pg_roles AS r ON r.oid = v.relowner
-			WHERE t.oid = `+regclass(source.Table)+` AND v.oid = `+regclass(view.Name.Part("sqlreach")), &owner, &tableOwner, &allowed, &hidden)
+			WHERE t.oid = `+regclass(source.Table)+` AND v.oid = `+regclass(view.Name.Part(naming.Manifest)), &owner, &tableOwner, &allowed, &hidden)
 		switch {
 		case err != nil:
 			return err
@@ -118,7 +118,7 @@ func (Postgres) exposure(ctx context.Context, tx *Tx, view View, source Source) 
 // Grants implements Catalog.
 func (Postgres) Grants(ctx context.Context, tx *Tx, view View) ([]string, error) {
 	return tx.Strings(ctx, `
-		SELECT format('GRANT %s TO %s%s', o.what, CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END,
+		SELECT format('GRANT %s TO %s%s', o.what, `+granteeName+`,
 			CASE WHEN g.is_grantable THEN ' WITH GRANT OPTION' END)
 		FROM (
 			SELECT 'SELECT ON ' || oid::regclass::text, relacl, relowner FROM pg_class WHERE oid = `+regclass(view.Name)+`

@@ -11,7 +11,7 @@ import (
 // ExactText makes PostgreSQL print a float or a time so that it reads back as the same key.
 const ExactText = "SET LOCAL extra_float_digits = 1; SET LOCAL DateStyle = ISO"
 
-func (Postgres) begin(access Access) string {
+func postgresBegin(access Access) string {
 	if access == Read {
 		return "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 	}
@@ -31,7 +31,7 @@ func (s *session) beginPostgres(ctx context.Context, db *sql.DB, access Access) 
 			s.queryOptions = []any{pgx.QueryExecModeDescribeExec}
 		}
 	})
-	begin := Postgres{}.begin(access)
+	begin := postgresBegin(access)
 	if reportsWaits(ctx) {
 		defer watchQueue(ctx)()
 		// Behind a pooler, only an open transaction knows its server process.
@@ -42,7 +42,7 @@ func (s *session) beginPostgres(ctx context.Context, db *sql.DB, access Access) 
 		if err := s.conn.QueryRowContext(ctx, "SELECT pg_catalog.pg_backend_pid()", s.queryOptions...).Scan(&process); err != nil {
 			return err
 		}
-		s.watch = func() func() { return WatchLocks(ctx, db, process) }
+		s.watch = func() func() { return watchLocks(ctx, db, process) }
 		// The chain keeps the process and drops the snapshot, which must not be older than the caller's locks.
 		begin = "ROLLBACK AND CHAIN"
 	}

@@ -8,10 +8,9 @@ import (
 	"time"
 )
 
-// WatchLocks reports whom a PostgreSQL server process waits for, until stop is called. It asks on another
+// watchLocks reports whom a PostgreSQL server process waits for, until stop is called. It asks on another
 // connection of db. The process is pg_backend_pid(), which behind a pooler holds for one transaction.
-// Transact does so itself.
-func WatchLocks(ctx context.Context, db *sql.DB, process int) (stop func()) {
+func watchLocks(ctx context.Context, db *sql.DB, process int) (stop func()) {
 	if !reportsWaits(ctx) {
 		return func() {}
 	}
@@ -28,7 +27,7 @@ func WatchLocks(ctx context.Context, db *sql.DB, process int) (stop func()) {
 // watchQueue reports a first statement that gets no answer, until stop is called. A pooler keeps it in a queue.
 func watchQueue(ctx context.Context) (stop func() bool) {
 	return time.AfterFunc(6*quietWait, func() {
-		ReportWait(ctx, "waiting for the server to answer; a pooler may have no free connection")
+		reportWait(ctx, "waiting for the server to answer; a pooler may have no free connection")
 	}).Stop
 }
 
@@ -76,7 +75,7 @@ func (w *lockWatch) say(ctx context.Context, message string) {
 	default:
 		if message != w.last {
 			w.last = message
-			ReportWait(ctx, message)
+			reportWait(ctx, message)
 		}
 	}
 }

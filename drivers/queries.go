@@ -11,6 +11,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
@@ -35,7 +36,7 @@ func describeJoined(ctx context.Context, tx *Tx, table Table, source catalog.Sou
 // planned completes an outline whose tables have been described.
 func planned(ctx context.Context, tx *Tx, outline catalog.Outline, schema catalog.Schema, tables []Table) (catalog.Outline, *query.Plan, error) {
 	complete, plan, err := query.Complete(outline, schema, tx.Dialect() == sqlgen.Postgres)
-	if bad, ok := errors.AsType[*query.Error](err); ok {
+	if bad, ok := errors.AsType[*option.Error](err); ok {
 		// The database has the better words for a name that is wrong.
 		plan, _ = query.Outline(outline.Feeds) // Resolving has done the same.
 		return outline, nil, cmp.Or(readQueries(ctx, tx, plan), error((*sqlgen.OptionError)(bad)))

@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -53,18 +52,25 @@ func (s *session) commit(ctx context.Context, access Access) error {
 	return err
 }
 
-// release rolls back what was not committed, and keeps a connection that cannot out of the pool.
+// release rolls back what was not committed, and returns the connection to the pool.
 func (s *session) release(ctx context.Context, committed bool) {
+	if !committed {
+		undo(ctx, s.conn, "ROLLBACK")
+	}
+	undo(ctx, s.conn, s.restore...)
+	_ = s.conn.Close() // The outcome is decided.
+}
+
+// undo runs statements even after an interrupt, and closes a connection that cannot.
+func undo(ctx context.Context, conn *sql.Conn, statements ...string) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
 	defer cancel()
-	fails := func(statement string) bool {
-		_, err := s.conn.ExecContext(ctx, statement)
-		return err != nil && !strings.Contains(err.Error(), "no transaction is active")
+	for _, statement := range statements {
+		if _, err := conn.ExecContext(ctx, statement); err != nil && !strings.Contains(err.Error(), "no transaction is active") {
+			_ = conn.Raw(func(any) error { return driver.ErrBadConn })
+			return
+		}
 	}
-	if (!committed && fails("ROLLBACK")) || slices.ContainsFunc(s.restore, fails) {
-		_ = s.conn.Raw(func(any) error { return driver.ErrBadConn })
-	}
-	_ = s.conn.Close() // The outcome is decided.
 }
 
 // run is the one way to the connection.

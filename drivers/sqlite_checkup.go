@@ -175,9 +175,7 @@ func (s SQLite) examineWrites(ctx context.Context, tx *Tx, view View, source Sou
 func listsAll(trigger string, columns []string) bool {
 	head, _ := sqltext.Cut(trigger, "ON")
 	_, list := sqltext.Cut(head, "OF")
-	return list == "" || (columns != nil && !slices.ContainsFunc(columns, func(name string) bool {
-		return !slices.ContainsFunc(sqltext.Code(list), func(t sqltext.Token) bool { return strings.EqualFold(t.Value(), name) })
-	}))
+	return list == "" || (columns != nil && mentionsAll(list, columns))
 }
 
 // squeezed is SQL without its space, in one letter case and with no quotes around names.

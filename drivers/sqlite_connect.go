@@ -36,7 +36,7 @@ func openSQLite(ctx context.Context, path string) (*sql.DB, error) {
 	db := sql.OpenDB(sqliteFile(absolute))
 	conn, err := db.Conn(ctx)
 	if err == nil {
-		err = errors.Join(AwaitFile(ctx, conn, readSchema), conn.Close())
+		err = errors.Join(awaitFile(ctx, conn, readSchema), conn.Close())
 	}
 	if err == nil {
 		return db, nil

@@ -21,33 +21,33 @@ func (SQLite) complete(ctx context.Context, tx *Tx, definition sqlgen.Definition
 		if err != nil {
 			return err
 		}
-		place := &schema.Tables[i]
-		place.Tested = mentioned(tables[i], source.FreeText())
-		if place.Keys, err = tx.Strings(ctx, "SELECT DISTINCT signature FROM ("+catalog.KeySignatures(tables[i].Name.Name)+") ORDER BY 1"); err != nil {
+		placement := &schema.Tables[i]
+		placement.Tested = mentioned(tables[i], source.FreeText())
+		if placement.Keys, err = tx.Strings(ctx, "SELECT DISTINCT signature FROM ("+catalog.KeySignatures(tables[i].Name.Name)+") ORDER BY 1"); err != nil {
 			return err
 		}
 		for _, key := range keys {
 			if key.sql != "" {
-				place.Indexes = append(place.Indexes, key.sql)
+				placement.Indexes = append(placement.Indexes, key.sql)
 			}
-			place.Constraints = max(place.Constraints, key.constraint())
+			placement.Constraints = max(placement.Constraints, key.constraint())
 			if key.identity {
 				for _, column := range key.columns {
-					place.Identity = append(place.Identity, column.Name)
+					placement.Identity = append(placement.Identity, column.Name)
 				}
 			}
 			switch {
 			case key.holds(tables[i], noted(source, schema.Child, definition.Mode), source.Joined != nil):
 				// The row that it removes is reread anyway, as long as a change of the key leaves a note.
-				place.Tested = union(place.Tested, key.reads(tables[i]))
+				placement.Tested = union(placement.Tested, key.reads(tables[i]))
 			case key.opaque:
-				place.Opaque = true
+				placement.Opaque = true
 			default:
-				place.Unique = append(place.Unique, key.columns)
+				placement.Unique = append(placement.Unique, key.columns)
 			}
 		}
-		if place.Named = named(tables[i], source, keys); place.Identity == nil {
-			place.Unique, place.Opaque, place.Named = nil, true, nil
+		if placement.Named = named(tables[i], source, keys); placement.Identity == nil {
+			placement.Unique, placement.Opaque, placement.Named = nil, true, nil
 		}
 	}
 	return nil
@@ -80,15 +80,6 @@ func named(table Table, source catalog.Source, keys []uniqueKey) []string {
 		return union(columns, catalog.RowidNames)
 	}
 	return columns
-}
-
-func union(some, more []string) []string {
-	for _, name := range more {
-		if !slices.Contains(some, name) {
-			some = append(some, name)
-		}
-	}
-	return some
 }
 
 func (SQLite) identifies(ctx context.Context, tx *Tx, table Table, column, tenant string) (bool, error) {
@@ -147,7 +138,7 @@ func (k uniqueKey) holds(table Table, names []string, bytewise bool) bool {
 
 // within reports whether the key is one column, with or without a tenant, and compares no more finely than they do.
 func (k uniqueKey) within(table Table, name, tenant string) bool {
-	column, _ := table.Column(name) // Inspect has found it.
+	column, _ := table.Column(name) // A missing column is reported later.
 	parts := k.columns
 	if k.alias != "" {
 		parts = []catalog.KeyColumn{{Name: k.alias}}

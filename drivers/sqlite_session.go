@@ -6,7 +6,7 @@ import (
 	"fmt"
 )
 
-func (SQLite) begin(access Access) string {
+func sqliteBegin(access Access) string {
 	if access == Read {
 		return "BEGIN"
 	}
@@ -29,10 +29,10 @@ func (s *session) beginSQLite(ctx context.Context, access Access) error {
 			}
 		}
 	}
-	if err := AwaitFile(ctx, s.conn, SQLite{}.begin(access)); err != nil {
+	if err := awaitFile(ctx, s.conn, sqliteBegin(access)); err != nil {
 		return err
 	} else if access == Read {
-		return AwaitFile(ctx, s.conn, readSchema)
+		return awaitFile(ctx, s.conn, readSchema)
 	}
 	// A full cache would wait for readers within each statement, unseen. Without a timeout it grows instead.
 	var patience int
@@ -51,7 +51,7 @@ func (s *session) commitSQLite(ctx context.Context) error {
 			return err
 		}
 	}
-	return s.run(func(conn *sql.Conn) error { return AwaitFile(ctx, conn, "COMMIT") })
+	return s.run(func(conn *sql.Conn) error { return awaitFile(ctx, conn, "COMMIT") })
 }
 
 // readSchema takes a reader's lock, and fails if the file is no database.

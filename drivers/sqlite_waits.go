@@ -17,10 +17,10 @@ import (
 // busySlice is the longest that SQLite itself may wait, as no signal or context ends its sleep.
 const busySlice = 50 * time.Millisecond
 
-// AwaitFile runs one SQLite statement that takes a lock on the file, such as BEGIN IMMEDIATE or COMMIT.
+// awaitFile runs one SQLite statement that takes a lock on the file, such as BEGIN IMMEDIATE or COMMIT.
 // It waits as long as the connection's busy_timeout, but reports the wait and ends it with the
-// context. A try that has started is not interrupted. Transact does so itself.
-func AwaitFile(ctx context.Context, conn *sql.Conn, statement string) (err error) {
+// context. A try that has started is not interrupted.
+func awaitFile(ctx context.Context, conn *sql.Conn, statement string) (err error) {
 	steady := context.WithoutCancel(ctx)
 	var patience int64
 	if err := conn.QueryRowContext(steady, "PRAGMA busy_timeout").Scan(&patience); err != nil {
@@ -55,7 +55,7 @@ func whileBusy(ctx context.Context, patience time.Duration, path func() string, 
 		}
 		if !reported && time.Since(start) >= quietWait {
 			file := path()
-			ReportWait(ctx, fmt.Sprintf("waiting up to %v for a lock on %s, behind %s", patience, file, lockHolders(file)))
+			reportWait(ctx, fmt.Sprintf("waiting up to %v for a lock on %s, behind %s", patience, file, lockHolders(file)))
 			reported = true
 		}
 		select {

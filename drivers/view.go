@@ -88,7 +88,7 @@ func (m manifestView) read(ctx context.Context, tx *Tx) (View, error) {
 	}
 	var text string
 	if err := tx.Row(ctx, "SELECT manifest FROM "+m.name.SQL(), &text); err != nil {
-		if failure.SQLState(err) == insufficientPrivilege {
+		if failure.Forbidden(err) {
 			err = fmt.Errorf("%w; use the role %s, which owns the view, or a superuser", err, m.owner)
 		}
 		return View{}, fmt.Errorf("reading the definition of view %s: %w", stem, err)
@@ -132,8 +132,8 @@ func Views(ctx context.Context, tx *Tx) ([]View, error) {
 	return views, nil
 }
 
-// Lost names the views that can still be read, but whose definition is gone.
-func Lost(ctx context.Context, tx *Tx) (names []string, err error) {
+// Undefined names the views that can still be read, but whose definition is gone.
+func Undefined(ctx context.Context, tx *Tx) (names []string, err error) {
 	manifests, err := tx.manifests(ctx, tx)
 	for _, m := range manifests {
 		if m.lost {
@@ -153,7 +153,7 @@ func Find(ctx context.Context, tx *Tx, text string) (View, error) {
 	if sqlite {
 		name = catalog.SQLiteName(name)
 	}
-	wanted := name.Part("sqlreach")
+	wanted := name.Part(naming.Manifest)
 	if i := slices.IndexFunc(manifests, func(m manifestView) bool {
 		sameName := m.name.Name == wanted.Name || (sqlite && strings.EqualFold(m.name.Name, wanted.Name))
 		return sameName && (m.name.Schema == wanted.Schema || (wanted.Schema == "" && m.visible))

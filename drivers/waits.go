@@ -16,8 +16,8 @@ func WithWaitReport(ctx context.Context, report func(message string)) context.Co
 	return context.WithValue(ctx, waitReportKey{}, report)
 }
 
-// ReportWait passes a message to the context's report, if it has one.
-func ReportWait(ctx context.Context, message string) {
+// reportWait passes a message to the context's report, if it has one.
+func reportWait(ctx context.Context, message string) {
 	if report, ok := ctx.Value(waitReportKey{}).(func(string)); ok {
 		report(message)
 	}

@@ -254,7 +254,7 @@ func (tr *trial) playImmediate(w write) {
 	}
 }
 
-// checkRefusal makes the write again with maintenance postponed, to see that it had to fail.
+// checkRefusal makes the write again with maintenance deferred, to see that it had to fail.
 func (tr *trial) checkRefusal(w write, err error, whole bool) {
 	if !failure.Refused(err) {
 		tr.t.Fatal(err)

@@ -161,25 +161,25 @@ func TestWritingToTheViewIsRefused(t *testing.T) {
 	}
 }
 
-func TestPostponedMaintenance(t *testing.T) {
+func TestDeferringWithinATransaction(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable)
 		db.Create(with(closure, acyclic))
-		postpone, catchUp := db.Either("SELECT v__defer()", "INSERT INTO v__defer DEFAULT VALUES"), db.Either("SELECT v__refresh()", "INSERT INTO v__refresh DEFAULT VALUES")
-		db.Exec("BEGIN", postpone, "INSERT INTO e VALUES (1, 2, 1), (2, 1, 1)", "UPDATE e SET dst = 3 WHERE src = 2", catchUp)
+		deferIt, catchUp := db.Either("SELECT v__defer()", "INSERT INTO v__defer DEFAULT VALUES"), db.Either("SELECT v__refresh()", "INSERT INTO v__refresh DEFAULT VALUES")
+		db.Exec("BEGIN", deferIt, "INSERT INTO e VALUES (1, 2, 1), (2, 1, 1)", "UPDATE e SET dst = 3 WHERE src = 2", catchUp)
 		db.Want(pairs, "12 13 23")
 		db.Exec("COMMIT")
 
 		// The second step is forgotten.
-		db.Exec("BEGIN", postpone, "DELETE FROM e WHERE src = 1", "COMMIT")
+		db.Exec("BEGIN", deferIt, "DELETE FROM e WHERE src = 1", "COMMIT")
 		if !db.Postgres {
 			db.Fails("SELECT count(*) FROM v", "run sqlreach repair")
 			status, err := db.Views.Status(t.Context(), "v")
 			if must(t, err); status.Healthy {
-				t.Fatal("status passes a view that was left postponed")
+				t.Fatal("status passes a view that was left deferred")
 			}
 			db.Refresh("v")
-			db.Exec("PRAGMA foreign_keys = on", "BEGIN", postpone)
+			db.Exec("PRAGMA foreign_keys = on", "BEGIN", deferIt)
 			db.Fails("COMMIT", "FOREIGN KEY constraint failed")
 			db.Exec("ROLLBACK")
 		}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +14,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/spelling"
 )
 
 // explain turns the error of a run into one that says what stays applied and how to go on.
@@ -91,22 +91,13 @@ func (r *Runner) tableError(err error) error {
 }
 
 func (r *Runner) forceCommand(version int) string {
-	flags := "--dir " + shellWord(r.options.Dir)
+	flags := "--dir " + spelling.ShellWord(r.options.Dir)
 	if r.options.Table != "" {
-		flags += " --table " + shellWord(r.options.Table)
+		flags += " --table " + spelling.ShellWord(r.options.Table)
 	}
-	// A command line takes -1 for a flag, so 0 stands in for it where it can.
-	if version == drivers.NoVersion && r.sequence.versions[0] == 0 {
-		return "`sqlreach migrate force " + flags + " -- -1`"
+	// force 0 means none, unless a file has that number.
+	if r.sequence.versions[0] != 0 {
+		version = max(version, 0)
 	}
-	return fmt.Sprintf("`sqlreach migrate force %d %s`", max(version, 0), flags)
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:-]+$`)
-
-func shellWord(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	return fmt.Sprintf("`sqlreach migrate force %d %s`", version, flags)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/migrations/internal/framework"
 	"github.com/sqlreach/sqlreach/migrations/internal/version"
 	"github.com/sqlreach/sqlreach/sqlgen"
@@ -203,10 +204,5 @@ func viewKey(name string, dialect sqlgen.Dialect) string {
 	if dialect != sqlgen.SQLite {
 		return naming.Parse(name).String()
 	}
-	return strings.Map(func(r rune) rune {
-		if 'A' <= r && r <= 'Z' {
-			return r - 'A' + 'a'
-		}
-		return r
-	}, catalog.SQLiteName(naming.Parse(name)).Name)
+	return sqltext.Fold(catalog.SQLiteName(naming.Parse(name)).Name)
 }

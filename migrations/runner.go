@@ -94,14 +94,14 @@ func Open(ctx context.Context, location string, o RunOptions) (*Runner, error) {
 
 func versionTable(location, given string, dialect sqlgen.Dialect) (naming.Name, error) {
 	inURL := drivers.MigrationsTable(location)
-	switch name := cmp.Or(given, inURL, defaultTable); {
-	case dialect == sqlgen.SQLite:
-		return naming.Name{Name: name}, nil
-	case inURL != "" && naming.Parse(inURL) != naming.Parse(name):
-		return naming.Name{}, fmt.Errorf("--table names %s, and the URL's x-migrations-table names %s; leave one out", given, inURL)
-	default:
-		return naming.Parse(name), nil
+	name := naming.Parse(cmp.Or(given, inURL, defaultTable))
+	if dialect == sqlgen.SQLite && given != "" {
+		name = naming.Name{Name: given}
 	}
+	if inURL != "" && naming.Parse(inURL) != name {
+		return naming.Name{}, fmt.Errorf("--table names %s, and the URL's x-migrations-table names %s; leave one out", given, inURL)
+	}
+	return name, nil
 }
 
 // Up applies every pending migration, each in its own transaction. A cancelled context

@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/golang-migrate/migrate/v4/database"
 	"github.com/golang-migrate/migrate/v4/source"
+
+	"github.com/sqlreach/sqlreach/drivers"
 )
 
 // sequence is a folder as golang-migrate sees it.
@@ -51,7 +52,7 @@ func (s sequence) previous(version int) int {
 	if i, _ := slices.BinarySearch(s.versions, version); i > 0 {
 		return s.versions[i-1]
 	}
-	return database.NilVersion
+	return drivers.NoVersion
 }
 
 // file is empty for a missing file, which golang-migrate takes for an empty one.

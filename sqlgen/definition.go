@@ -67,19 +67,19 @@ type Definition struct {
 
 	Edges         string    `yaml:"edges" json:"edges,omitempty" help:"the table of edges; may be schema-qualified"`
 	Query         string    `yaml:"query" json:"query,omitempty" help:"a SELECT in place of edges; it is trusted SQL"`
-	Key           []string  `yaml:"key" json:"key,omitempty" help:"kinds of pairs but tree: the parts of a composite key, as in type,id"`
+	Key           []string  `yaml:"key" json:"key,omitempty" help:"closure, distance, quantity and capacity: the parts of a composite key, as in type,id"`
 	Src           string    `yaml:"src" json:"src,omitempty" help:"the column an edge starts at (default src)"`
 	Dst           string    `yaml:"dst" json:"dst,omitempty" help:"the column an edge ends at (default dst)"`
-	Weight        string    `yaml:"weight" json:"weight,omitempty" help:"the weight column (default: every arc weighs 1)"`
-	ReverseWeight string    `yaml:"reverse-weight" json:"reverse-weight,omitempty" help:"the column with the weight from dst to src; a negative value in either column then means no arc"`
+	Weight        string    `yaml:"weight" json:"weight,omitempty" help:"the weight column (default: every edge weighs 1)"`
+	ReverseWeight string    `yaml:"reverse-weight" json:"reverse-weight,omitempty" help:"the column with the weight from dst to src; a negative value in either column then means no edge"`
 	Undirected    bool      `yaml:"undirected" json:"undirected,omitempty" help:"each row counts both ways"`
 	Where         string    `yaml:"where" json:"where,omitempty" help:"an SQL condition on the row's own columns; it is trusted SQL"`
 	Acyclic       bool      `yaml:"acyclic" json:"acyclic,omitempty" help:"refuse a write that closes a cycle"`
 	Forest        bool      `yaml:"forest" json:"forest,omitempty" help:"closure: as acyclic, and refuse a write that gives a dst a second parent"`
-	Tenant        string    `yaml:"tenant" json:"tenant,omitempty" help:"a column that separates independent graphs"`
+	Tenant        string    `yaml:"tenant" json:"tenant,omitempty" help:"a column that separates independent graphs, such as a customer's id"`
 	Scale         *int      `yaml:"scale" json:"scale,omitempty" help:"decimal places that weights are rounded to (default: the column's own, else 9)"`
 	Mode          Mode      `yaml:"mode" json:"mode,omitempty" help:"immediate; commit: writes only log, and the commit applies them; or deferred: refresh does (default immediate)"`
-	Algorithm     Algorithm `yaml:"algorithm" json:"algorithm,omitempty" help:"closure and distance: auto, fo or bounded (default auto)"`
+	Algorithm     Algorithm `yaml:"algorithm" json:"algorithm,omitempty" help:"closure and distance: auto, fo (first-order queries) or bounded (a local search); the rows are the same (default auto)"`
 	MaxRows       int64     `yaml:"max-rows" json:"max-rows,omitempty" help:"refuse to grow past this many rows (default 50000000)"`
 
 	Within json.Number `yaml:"within" json:"within,omitempty" help:"closure and distance: keep only the pairs with at most so many hops, or at most this distance"`
@@ -91,12 +91,12 @@ type Definition struct {
 
 	Root    []string `yaml:"root" json:"root,omitempty" help:"tree: a fixed root; repeat for more"`
 	Roots   string   `yaml:"roots" json:"roots,omitempty" help:"tree: a live table of roots, as TABLE.COLUMN"`
-	Reverse bool     `yaml:"reverse" json:"reverse,omitempty" help:"tree: follow arcs backwards, for distances to a root"`
+	Reverse bool     `yaml:"reverse" json:"reverse,omitempty" help:"tree: follow edges backwards, for distances to a root"`
 
 	AtMost   bool     `yaml:"at-most" json:"at-most,omitempty" help:"schedule: a row means value(dst) - value(src) <= weight"`
 	Solution Solution `yaml:"solution" json:"solution,omitempty" help:"schedule: earliest or stable (default earliest)"`
 
-	Nodes           string    `yaml:"nodes" json:"nodes,omitempty" help:"rollup, and kinds of pairs but tree: a table with a row for each node"`
+	Nodes           string    `yaml:"nodes" json:"nodes,omitempty" help:"rollup, closure, distance, quantity and capacity: a table with a row for each node"`
 	NodesQuery      string    `yaml:"nodes-query" json:"nodes-query,omitempty" help:"a SELECT in place of nodes; it is trusted SQL"`
 	Node            string    `yaml:"node" json:"node,omitempty" help:"its key column (default id)"`
 	Value           string    `yaml:"value" json:"value,omitempty" help:"rollup: its column with a node's own value (default value)"`

@@ -3,10 +3,10 @@ package sqlgen
 import (
 	"cmp"
 
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame/postgres"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame/sqlite"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 )
 
 func (d Dialect) check() error {

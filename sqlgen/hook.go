@@ -10,6 +10,7 @@ import (
 )
 
 // Hook is what a migration tool needs, besides Detaching and Repeatable, to carry a view through a schema change.
+// It is not part of the supported interface.
 type Hook struct {
 	// Hinders is a regular expression for the statements that an attached view is in the way of. It suits Go, Python and
 	// Ruby, if they ignore case and let a dot match a line break.
@@ -39,7 +40,7 @@ func (m Manifest) Hook() Hook {
 		table := `(?:\S+\.)?` + anyName([]string{f.Name(source.Table).Name})
 		patterns = append(patterns, `DROP\s+TABLE\s+(?:IF\s+EXISTS\s+)?`+table,
 			// Another table may take the name of one that is renamed.
-			`ALTER\s+TABLE\s+(?:ONLY\s+)?`+table+`(?:\s*RENAME\s+TO\s|`+f.Hindered(anyName(columns))+`)`)
+			`ALTER\s+TABLE\s+(?:IF\s+EXISTS\s+)?(?:ONLY\s+)?`+table+`(?:\s*RENAME\s+TO\s|`+f.Hindered(anyName(columns))+`)`)
 	}
 	calls := f.Calls(m.installed())
 	return Hook{`\A\s*(?:` + strings.Join(patterns, "|") + ")", calls.Attached, calls.Rebuild}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/internal/spelling"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 )
 
 // indexes lists each index once, without the tenant that leads it anyway.

@@ -144,10 +144,10 @@ func (m Manifest) otherProgram() []frame.Object {
 func (m Manifest) installed() frame.Installed {
 	r := m.Definition.unchecked()
 	outline := r.Outline()
-	direct := len(outline.Feeds) == 0 || outline.Feeds[0].Query == nil
+	unstaged := len(outline.Feeds) == 0 || outline.Feeds[0].Query == nil
 	view := frame.Installed{
 		Name: m.Definition.objectName(), Columns: r.outline.Result.Names(),
-		Indexed: direct && (m.Schema.Tables == nil || !m.Schema.Tables[0].Served), Tenant: m.Definition.Tenant != "",
+		Indexed: unstaged && (m.Schema.Tables == nil || !m.Schema.Tables[0].Served), Tenant: m.Definition.Tenant != "",
 		Format: m.Format, Namespace: m.Schema.Namespace, Result: m.Result,
 		Deferred: m.Definition.Mode == Deferred, Distributed: m.Schema.Distributed,
 	}

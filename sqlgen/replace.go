@@ -11,6 +11,7 @@ import (
 
 // Replacing returns the script that installs the view in the place of an old one of the same name. In PostgreSQL the
 // owner, the rights and the view's options stay, and so does whatever depends on the view, if its columns do.
+// It is not part of the supported interface.
 func (s Script) Replacing(old Manifest) Script {
 	return s.around(old, frame.Replacement{Removes: true}, nil, s.Statements)
 }
@@ -53,12 +54,12 @@ func (s Script) around(old Manifest, r frame.Replacement, removal []string, inst
 		fill = len(installation)
 	}
 	s.Statements = slices.Concat(
-		installation[:start], staged(Remove, before), staged(Remove, removal),
-		installation[start:fill], staged(Logic, after), installation[fill:])
+		installation[:start], inStage(Remove, before), inStage(Remove, removal),
+		installation[start:fill], inStage(Logic, after), installation[fill:])
 	return s
 }
 
-func staged(stage Stage, texts []string) []Statement {
+func inStage(stage Stage, texts []string) []Statement {
 	statements := make([]Statement, len(texts))
 	for i, text := range texts {
 		statements[i] = Statement{stage, text}

@@ -11,6 +11,7 @@ import (
 const defaultMaxRows = 50_000_000
 
 // Resolved is a valid definition, with its defaults written out and its kind looked up.
+// It is not part of the supported interface.
 type Resolved struct {
 	definition Definition
 	// kind is nil, and the outline empty, while the definition may name an unknown kind.
@@ -21,7 +22,7 @@ type Resolved struct {
 	unparsed error
 }
 
-// Resolve checks all that can be checked without a database. Its errors are *OptionError.
+// Resolve is Validate with a result. It is not part of the supported interface.
 func (d Definition) Resolve() (Resolved, error) {
 	r := d.unchecked()
 	if err := r.check(); err != nil {

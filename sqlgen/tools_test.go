@@ -63,6 +63,7 @@ func TestAHookKnowsWhatTheViewIsInTheWayOf(t *testing.T) {
 		`ALTER TABLE "nodes" ALTER COLUMN "idle" TYPE text`:                        {false, false},
 		`ALTER TABLE "nodes" ALTER COLUMN "id" SET NOT NULL, ADD COLUMN type text`: {false, false},
 		`ALTER TABLE "nodes" RENAME TO "old"`:                                      {true, true},
+		`ALTER TABLE IF EXISTS nodes DROP COLUMN IF EXISTS live`:                   {true, true},
 		`DROP TABLE "nodes_old"`:                                                   {false, false},
 		`ALTER TABLE "v__node" ALTER id TYPE bigint`:                               {false, false},
 	} {

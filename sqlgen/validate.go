@@ -10,8 +10,7 @@ import (
 	"unicode"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
-	"github.com/sqlreach/sqlreach/internal/query"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/internal/option"
 )
 
 // OptionError reports a definition that cannot be used, and the option at fault.
@@ -25,8 +24,6 @@ func (e *OptionError) Error() string { return e.Option + ": " + e.Problem }
 // public gives an error about an option the type that callers can name.
 func public(err error) error {
 	if bad, ok := errors.AsType[*option.Error](err); ok {
-		return (*OptionError)(bad)
-	} else if bad, ok := errors.AsType[*query.Error](err); ok {
 		return (*OptionError)(bad)
 	}
 	return err

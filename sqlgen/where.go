@@ -3,8 +3,8 @@ package sqlgen
 import (
 	"regexp"
 
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/internal/sqltext"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 )
 
 var (

@@ -79,8 +79,9 @@ func (db *DB) carryOut(ctx context.Context, tx *drivers.Tx, change Change) (err 
 		_, err = v.replace(ctx, change.resolved)
 	case ActionRepair:
 		_, err = v.repair(ctx)
-	case ActionDrop, ActionKeep:
+	case ActionDrop:
 		err = v.uninstall(ctx)
+	case ActionKeep:
 	}
 	return err
 }
@@ -100,7 +101,9 @@ func diff(ctx context.Context, tx *drivers.Tx, definitions []Definition, upgrade
 		change.view, err = drivers.Find(ctx, tx, definition.Name)
 		if err == nil {
 			unlisted = slices.DeleteFunc(unlisted, func(other drivers.View) bool { return other.Name == change.view.Name })
-			change.Action, change.Reasons, err = installed{View: change.view, tx: tx}.compare(ctx, definition)
+			if change.Action, change.Reasons, err = (installed{View: change.view, tx: tx}).compare(ctx, definition); err != nil {
+				return nil, err
+			}
 			if change.Action == ActionReplace && restartsFeed(change.view, resolved) {
 				change.Reasons = append(change.Reasons, "the feed's columns (it starts again, without your triggers; take a new copy)")
 			}

@@ -10,6 +10,7 @@ import (
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -59,7 +60,8 @@ func (v installed) uninstall(ctx context.Context) error {
 }
 
 func (v installed) inUse(err error) error {
-	if err != nil && strings.Contains(err.Error(), "other objects depend on it") {
+	const dependentsExist = "2BP01"
+	if failure.SQLState(err) == dependentsExist {
 		return fmt.Errorf("view %s is in use; drop what depends on it first: %w", v.Label, err)
 	}
 	return err
@@ -104,7 +106,7 @@ func (v installed) replace(ctx context.Context, resolved sqlgen.Resolved) (Built
 func (v installed) checkNamesAreFree(ctx context.Context, freed []sqlgen.Object) error {
 	// In PostgreSQL an index is in the schema of its table.
 	taken := map[string][]string{}
-	for _, object := range slices.Concat([]sqlgen.Object{{Type: "view", Part: "sqlreach"}}, v.Objects) {
+	for _, object := range slices.Concat([]sqlgen.Object{{Type: "view", Part: naming.Manifest}}, v.Objects) {
 		name := v.Name.Part(object.Part)
 		if i := slices.IndexFunc(v.Outline.Sources, func(s catalog.Source) bool { return slices.Contains(s.Indexes(), object.Part) }); i >= 0 {
 			name.Schema = v.Schema.Tables[i].Table.Schema
@@ -119,7 +121,7 @@ func (v installed) checkNamesAreFree(ctx context.Context, freed []sqlgen.Object)
 		case slices.Contains(freed, object) || !slices.ContainsFunc(taken[name.Schema], func(other string) bool {
 			return other == name.Name || (v.Dialect == sqlgen.SQLite && strings.EqualFold(other, name.Name))
 		}):
-		case object.Part == "sqlreach":
+		case object.Part == naming.Manifest:
 			return failure.As(ErrExists, fmt.Errorf("view %s already exists; drop it first, or choose another name", v.Label))
 		case name.Schema != v.Name.Part(object.Part).Schema:
 			return failure.As(errNameInUse, fmt.Errorf("the name %q is in use in schema %s, where the view's index on its table must go, "+
@@ -140,7 +142,7 @@ func (v installed) run(ctx context.Context, script sqlgen.Script, stages ...sqlg
 		case err == nil:
 		case strings.Contains(err.Error(), `": name: `):
 			return failure.As(ErrExists, err)
-		case statement.Stage == sqlgen.Source && v.Definition.Where != "" && v.Outline.Feeds[0].Query == nil && failure.Rejected(err) && !strings.Contains(err.Error(), "must be owner"):
+		case statement.Stage == sqlgen.Source && v.Definition.Where != "" && v.Outline.Feeds[0].Query == nil && failure.Rejected(err) && !failure.Forbidden(err):
 			return fmt.Errorf("where must be a condition on the row's own columns that only a write can change: %w", err)
 		case v.Definition.Root != nil && drivers.IsBadValue(err):
 			return fmt.Errorf("a root is not of the keys' type; give a key that the table could hold: %w", err)

@@ -90,7 +90,7 @@ func (db *DB) Names(ctx context.Context) ([]string, error) {
 		if err != nil {
 			return err
 		}
-		lost, err := drivers.Lost(ctx, tx)
+		lost, err := drivers.Undefined(ctx, tx)
 		names = append(names, lost...)
 		return err
 	})

@@ -49,10 +49,10 @@ func (db *DB) Import(ctx context.Context, table string, r io.Reader, options Imp
 	}
 	defer func() { _ = list.Close() }() // It only removes a temporary file.
 	result := Imported{Table: table, Rows: list.Rows}
-	err = db.loading(ctx, drivers.Write, table, list, func(target *loader.Target, postponed []installed) error {
+	err = db.loading(ctx, drivers.Write, table, list, func(target *loader.Target, deferred []installed) error {
 		result.Created, result.Columns, result.Warnings = target.Created, target.Columns, list.Warnings(target.Created)
 		err := target.Load(ctx, func(done int) { db.progress(Progress{table, done, int(list.Rows)}) })
-		for _, v := range postponed {
+		for _, v := range deferred {
 			if err == nil {
 				_, err = v.refresh(ctx, audit.Tenant{})
 			}
@@ -70,7 +70,7 @@ func (db *DB) Import(ctx context.Context, table string, r io.Reader, options Imp
 	return result, err
 }
 
-// loading runs work in a transaction in which the table exists and its immediate views are postponed.
+// loading runs work in a transaction in which the table exists and its immediate views are deferred.
 func (db *DB) loading(ctx context.Context, access drivers.Access, table string, list *edgelist.List, work func(*loader.Target, []installed) error) error {
 	return db.transact(ctx, access, func(tx *drivers.Tx) error {
 		target, err := loader.Prepare(ctx, tx, naming.Parse(table), list)

@@ -1,10 +1,13 @@
 package views
 
-import "github.com/sqlreach/sqlreach/views/internal/audit"
+import (
+	"strings"
 
-// Key is a node or a tenant. In JSON it is a number if its column holds numbers, else a string.
-// A composite key is an array of its parts.
-// There, a byte that is not UTF-8 is written as U+FFFD and two hexadecimal digits.
+	"github.com/sqlreach/sqlreach/views/internal/audit"
+)
+
+// Key is a node or a tenant. In JSON it is a number if its column holds numbers, else a string, and a composite key
+// is an array of its parts. There, a byte that is not UTF-8 is written as U+FFFD and two hexadecimal digits.
 type Key struct {
 	json      string
 	composite bool
@@ -26,9 +29,13 @@ func (k Key) MarshalJSON() ([]byte, error) {
 	return []byte(audit.SpellBytes(k.json)), nil
 }
 
-// UnmarshalJSON implements json.Unmarshaler.
+// UnmarshalJSON implements json.Unmarshaler. It takes any array for a composite key.
 func (k *Key) UnmarshalJSON(text []byte) error {
-	*k = Key{json: audit.RestoreBytes(string(text))}
+	if json := string(text); json == "null" {
+		*k = Key{}
+	} else {
+		*k = Key{audit.RestoreBytes(json), strings.HasPrefix(json, "[")}
+	}
 	return nil
 }
 

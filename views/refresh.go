@@ -32,7 +32,7 @@ func (db *DB) Refresh(ctx context.Context, name string) (Refreshed, error) {
 			tenants = []audit.Tenant{{}}
 			return nil
 		}
-		if idle, err := v.tx.Strings(ctx, "SELECT 'busy' FROM "+v.Object("log")+" LIMIT 1"); err != nil || idle == nil {
+		if pending, err := v.tx.Strings(ctx, "SELECT 'busy' FROM "+v.Object("log")+" LIMIT 1"); err != nil || pending == nil {
 			return err
 		}
 		tenants, err = noted(ctx, v.tx, v.View)
@@ -90,7 +90,7 @@ func (v installed) refresh(ctx context.Context, tenant audit.Tenant) (result Ref
 	if result.Rebuilt, err = v.rebuildIsCheaper(ctx, pairs); err == nil && result.Rebuilt {
 		_, err = v.rebuild(ctx, nil, false)
 	}
-	// An immediate view is postponed until its refresh is called.
+	// An immediate view is deferred until its refresh is called.
 	if err != nil || (result.Rebuilt && v.Definition.Mode == sqlgen.Deferred) {
 		return result, err
 	}

@@ -42,17 +42,17 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 	if err != nil {
 		return Built{}, err
 	}
-	detached := false
+	reattach := false
 	for i, source := range sources {
-		detached = detached || !source.Attached || source.Redefinable || (source.Joined == nil && source.Indexed == schema.Tables[i].Served) ||
+		reattach = reattach || !source.Attached || source.Redefinable || (source.Joined == nil && source.Indexed == schema.Tables[i].Served) ||
 			(source.Joined != nil && !source.Indexed)
 	}
 	sound, err := v.storageSuits(ctx, script.Manifest)
 	if v.Staged() {
 		// The columns of a stage follow from all that was seen of the tables.
-		sound = sound && !detached && stored.Differences(v.Definition) == nil && v.Schema.Same(script.Manifest.Schema)
+		sound = sound && !reattach && stored.Differences(v.Definition) == nil && v.Schema.Same(script.Manifest.Schema)
 	}
-	if sound && detached {
+	if sound && reattach {
 		// While it is attached, the database lets no column change its type.
 		sound, err = drivers.KeepsKeys(ctx, v.tx, v.View, sources)
 	}
@@ -61,7 +61,7 @@ func (v installed) repair(ctx context.Context) (Built, error) {
 	}
 	fresh := installed{drivers.NewView(script.Manifest), v.tx, v.progress}
 	if fresh.Label = v.Label; sound {
-		return fresh.install(ctx, script.Mending(v.Manifest, detached))
+		return fresh.install(ctx, script.Mending(v.Manifest, reattach))
 	}
 	return fresh.install(ctx, script.Replacing(v.Manifest))
 }
@@ -79,7 +79,7 @@ func (v installed) storageSuits(ctx context.Context, fresh sqlgen.Manifest) (boo
 	if err != nil || slices.ContainsFunc(missing, v.isStorage) {
 		return false, err
 	}
-	showing, err := drivers.Shown(ctx, v.tx, v.View)
+	showing, err := drivers.ExamineShown(ctx, v.tx, v.View)
 	return showing.Same, err
 }
 

@@ -19,7 +19,7 @@ func (v installed) compareShown(ctx context.Context) (u unshown, err error) {
 	if paused, err := v.paused(ctx); paused || err != nil {
 		return unshown{faults: []string{errPaused.Error()}}, err
 	}
-	showing, err := drivers.Shown(ctx, v.tx, v.View)
+	showing, err := drivers.ExamineShown(ctx, v.tx, v.View)
 	if err != nil {
 		return u, err
 	} else if showing.Misfit != nil {
@@ -46,7 +46,7 @@ func (v installed) compareShown(ctx context.Context) (u unshown, err error) {
 
 // unreadable blames the view, unless it is the caller who lacks a right.
 func (v installed) unreadable(cause error) (unshown, error) {
-	if failure.SQLState(cause) == "42501" {
+	if failure.Forbidden(cause) {
 		return unshown{}, cause
 	}
 	return unshown{faults: []string{fmt.Sprintf("view %s cannot be read as it was installed: %v", v.Label, cause)}}, nil

@@ -181,9 +181,9 @@ func (v installed) checkCounts(ctx context.Context, s *Status) (err error) {
 	return err
 }
 
-var errPaused = errors.New("maintenance was postponed and never caught up; sqlreach refresh does that")
+var errPaused = errors.New("maintenance was deferred for a transaction and never caught up; sqlreach refresh does that")
 
-// paused reports whether a postponement has outlasted its transaction, which only SQLite allows.
+// paused reports whether a deferral has outlasted its transaction, which only SQLite allows.
 func (v installed) paused(ctx context.Context) (bool, error) {
 	if v.Dialect != sqlgen.SQLite || v.Definition.Mode == sqlgen.Deferred {
 		return false, nil
@@ -232,7 +232,7 @@ func (v installed) countWithoutIndexes(ctx context.Context, query string) (int64
 
 // explains reports whether a problem that is already known accounts for an error.
 func (s *Status) explains(err error) bool {
-	return len(s.Problems) > 0 && !strings.Contains(err.Error(), "permission denied")
+	return len(s.Problems) > 0 && !failure.Forbidden(err)
 }
 
 // forestLostItsKey is a note, as the view is still exact. But it refuses more than its definition says, so Apply mends it.

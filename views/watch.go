@@ -20,8 +20,8 @@ type WatchOptions struct {
 }
 
 // Watch refreshes until the context ends, and then returns nil. It outlasts
-// failed refreshes and lost connections. Only a named view that does not exist
-// at the start is an error.
+// failed refreshes and lost connections. It is an error only if, at the start,
+// a view does not exist or has a newer format.
 func (db *DB) Watch(ctx context.Context, options WatchOptions) error {
 	if options.Interval <= 0 {
 		options.Interval = time.Second

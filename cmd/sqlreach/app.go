@@ -82,3 +82,20 @@ func (a *app) named(ctx context.Context, db *views.DB, arguments []string) ([]st
 	}
 	return names, err
 }
+
+// eachView carries on past a view that fails, so that it does not hold up the others.
+func eachView[T any](ctx context.Context, a *app, names []string, work func(context.Context, string) (T, error), text func(T)) error {
+	var results []T
+	var failures []error
+	for _, name := range names {
+		if result, err := work(ctx, name); err != nil {
+			failures = append(failures, err)
+		} else {
+			results = append(results, result)
+		}
+	}
+	if results == nil && failures != nil {
+		return errors.Join(failures...)
+	}
+	return errors.Join(append(failures, reportAll(a, results, text))...)
+}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -48,21 +47,6 @@ func takes(least, most int) cobra.PositionalArgs {
 		return nil
 	}
 }
-
-var password = regexp.MustCompile(`(://[^:/@]*:).+(@)|(password=)[^&\s]+`)
-
-func secretsOf(arguments []string) (secrets []string) {
-	for _, argument := range arguments {
-		for _, secret := range password.FindAllString(argument, -1) {
-			// Errors quote an argument in both ways.
-			quoted := strconv.Quote(secret)
-			secrets = append(secrets, escape(secret), quoted[1:len(quoted)-1])
-		}
-	}
-	return secrets
-}
-
-func withoutPassword(secret string) string { return password.ReplaceAllString(secret, "$1$3***$2") }
 
 func showHelp(cmd *cobra.Command, _ []string) error { return cmd.Help() }
 

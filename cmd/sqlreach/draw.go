@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqlreach/sqlreach/cmd/sqlreach/internal/draw"
+	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/views"
 )
@@ -33,7 +34,7 @@ func (a *app) drawCommand() *cobra.Command {
   sqlreach draw travel --db city.db --from Angel --to Oval --format mermaid`,
 	}
 	cmd.RunE = a.connected(func(ctx context.Context, db *views.DB, arguments []string) error {
-		if err := result.chooseFormat(a.location()); err != nil {
+		if err := result.chooseFormat(drivers.File(a.location())); err != nil {
 			return err
 		}
 		graph, err := chosenGraph(ctx, cmd, db, arguments[0], depth)
@@ -57,7 +58,7 @@ func (a *app) drawCommand() *cobra.Command {
 	flags.String("around", "", "draw this node's surroundings")
 	flags.String("from", "", "highlight a shortest path from this node")
 	flags.String("to", "", "the end of that path")
-	flags.IntVar(&depth, "depth", 1, "how many arcs to go from --around, or from the path")
+	flags.IntVar(&depth, "depth", 1, "how many edges to go from --around, or from the path")
 	flags.String("tenant", "", tenantHelp)
 	return cmd
 }

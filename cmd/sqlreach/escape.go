@@ -9,22 +9,13 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/views"
 )
 
 // escape spells out what a terminal would obey, and bytes that are not UTF-8.
 func escape(text string) string {
-	var shown strings.Builder
-	for text != "" {
-		r, size := utf8.DecodeRuneInString(text)
-		piece := text[:size]
-		if !utf8.ValidString(piece) || unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control) {
-			piece = strings.Trim(strconv.Quote(piece), `"`)
-		}
-		shown.WriteString(piece)
-		text = text[size:]
-	}
-	return shown.String()
+	return spelling.Escape(text, func(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control) })
 }
 
 // escaped is an argument of printer.line.

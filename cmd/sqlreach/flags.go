@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sqlreach/sqlreach/cmd/sqlreach/internal/config"
+	"github.com/sqlreach/sqlreach/internal/failure"
 	"github.com/sqlreach/sqlreach/internal/spelling"
 	"github.com/sqlreach/sqlreach/views"
 )
@@ -147,5 +148,7 @@ func (a *app) definition(cmd *cobra.Command, name string, flags views.Definition
 			return definition, nil
 		}
 	}
-	return flags, fmt.Errorf("no --edges is given, and %s has no view %q%s", a.file, name, spelling.Hint(name, names))
+	return flags, failure.As(errUndefined, fmt.Errorf("no --edges is given, and %s has no view %q%s", a.file, name, spelling.Hint(name, names)))
 }
+
+var errUndefined = errors.New("the definitions file lacks the view")

@@ -42,7 +42,7 @@ func run(ctx context.Context, arguments []string, in io.Reader, out, errOut io.W
 	addCompletion(root)
 	err := root.ExecuteContext(drivers.WithWaitReport(ctx, a.reportWait))
 	a.bar.clear()
-	if err == nil && a.out.err != nil {
+	if a.out.err != nil && (err == nil || errors.Is(err, errDifference)) {
 		err = fmt.Errorf("writing the result: %w", a.out.err)
 	}
 	switch {

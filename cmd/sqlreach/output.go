@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"regexp"
 	"strconv"
 	"strings"
 	"sync"
@@ -84,3 +85,18 @@ func size(bytes int64) string {
 	}
 	return fmt.Sprintf("%.1f %s", value, unit)
 }
+
+var password = regexp.MustCompile(`(://[^:/@]*:).+(@)|(password=)[^&\s]+`)
+
+func secretsOf(arguments []string) (secrets []string) {
+	for _, argument := range arguments {
+		for _, secret := range password.FindAllString(argument, -1) {
+			// Errors quote an argument in both ways.
+			quoted := strconv.Quote(secret)
+			secrets = append(secrets, escape(secret), quoted[1:len(quoted)-1])
+		}
+	}
+	return secrets
+}
+
+func withoutPassword(secret string) string { return password.ReplaceAllString(secret, "$1$3***$2") }

@@ -41,23 +41,6 @@ func (a *app) refreshCommand() *cobra.Command {
 	return cmd
 }
 
-// eachView carries on past a view that fails, so that it does not hold up the others.
-func eachView[T any](ctx context.Context, a *app, names []string, work func(context.Context, string) (T, error), text func(T)) error {
-	var results []T
-	var failures []error
-	for _, name := range names {
-		if result, err := work(ctx, name); err != nil {
-			failures = append(failures, err)
-		} else {
-			results = append(results, result)
-		}
-	}
-	if results == nil && failures != nil {
-		return errors.Join(failures...)
-	}
-	return errors.Join(append(failures, reportAll(a, results, text))...)
-}
-
 func (a *app) printRefreshed(r views.Refreshed) {
 	switch {
 	case r.Applied == 0:
@@ -77,7 +60,8 @@ func (a *app) watch(ctx context.Context, db *views.DB, options views.WatchOption
 			_ = report(a, r, a.printRefreshed) // The printer keeps its error for the exit status.
 		}
 		if err == nil {
-			clear(failing)
+			delete(failing, r.Name)
+			delete(failing, "") // The views could be listed again.
 		} else if failing[r.Name] != err.Error() {
 			failing[r.Name] = err.Error()
 			a.log.line("sqlreach: %v; still watching", err)

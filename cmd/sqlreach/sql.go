@@ -42,7 +42,9 @@ detaching SQL first and the installing SQL last.`,
 			return errors.New("--down removes the view and --detach keeps it; give one of them")
 		}
 		definition, err := a.definition(cmd, arguments[0], options)
-		if err != nil {
+		if errors.Is(err, errUndefined) && a.location() != "" {
+			definition = views.Definition{Name: arguments[0]}
+		} else if err != nil {
 			return err
 		}
 		var script sqlgen.Script
@@ -113,7 +115,9 @@ func inspectedScript(ctx context.Context, db *views.DB, definition views.Definit
 		return sqlgen.Script{}, err
 	}
 	// What is installed is what has to be removed or detached, whatever the options say.
-	if manifest, err := db.Manifest(ctx, definition.Name); err == nil && asInstalled {
+	if manifest, err := db.Manifest(ctx, definition.Name); errors.Is(err, views.ErrNewerFormat) {
+		return sqlgen.Script{}, err
+	} else if err == nil && asInstalled {
 		manifest.Schema = manifest.Schema.Portable()
 		return sqlgen.Script{Manifest: manifest}, nil
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,13 +15,12 @@ func check[T any](ctx context.Context, a *app, db *views.DB, arguments []string,
 	if err != nil {
 		return err
 	}
-	results := make([]T, len(names))
-	for i, name := range names {
-		if results[i], err = run(ctx, name); err != nil {
-			return err
-		}
-	}
-	if err := reportAll(a, results, text); err != nil || !slices.ContainsFunc(results, failed) {
+	differs := false
+	if err := eachView(ctx, a, names, func(ctx context.Context, name string) (T, error) {
+		result, err := run(ctx, name)
+		differs = differs || (err == nil && failed(result))
+		return result, err
+	}, text); err != nil || !differs {
 		return err
 	}
 	return errDifference

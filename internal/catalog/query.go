@@ -153,8 +153,11 @@ func (s Source) Origin(column string) string {
 	for last > 0 && *columns[last] != column {
 		last--
 	}
-	return "origin_" + strconv.Itoa(last)
+	return OriginAt(last)
 }
+
+// OriginAt is the name by which a reader shows the source's column at a position.
+func OriginAt(position int) string { return "origin_" + strconv.Itoa(position) }
 
 // Clone shares nothing that a rename changes.
 func (s Source) Clone() Source {

@@ -3,6 +3,7 @@ package catalog
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
@@ -70,12 +71,7 @@ func Family(declared string) string {
 // Affinity returns SQLite's affinity for a declared type.
 func Affinity(declared string) string {
 	has := func(parts ...string) bool {
-		for _, part := range parts {
-			if strings.Contains(strings.ToUpper(declared), part) {
-				return true
-			}
-		}
-		return false
+		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(strings.ToUpper(declared), part) })
 	}
 	switch {
 	case has("INT"):

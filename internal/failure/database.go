@@ -77,3 +77,6 @@ func Rejected(err error) bool {
 	}
 	return !errors.As(err, new(net.Error)) && !mishapText.MatchString(err.Error())
 }
+
+// Forbidden reports whether PostgreSQL refused a statement for want of a right.
+func Forbidden(err error) bool { return SQLState(err) == "42501" }

@@ -62,3 +62,11 @@ func (r reworded) Unwrap() error { return r.error }
 
 // Reword gives an error another message.
 func Reword(err error, message string) error { return reworded{err, message} }
+
+// Smaller is the way out of an overflow.
+func Smaller(scale int) string {
+	if scale == 0 {
+		return "use smaller numbers"
+	}
+	return "use smaller numbers or a smaller scale"
+}

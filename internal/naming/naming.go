@@ -13,8 +13,9 @@ import (
 const (
 	// Longest is the length in bytes at which PostgreSQL cuts a name.
 	Longest = 63
-	// ManifestSuffix ends the name of the object that describes a view.
-	ManifestSuffix = "__sqlreach"
+	// Manifest is the part that describes a view, and ManifestSuffix ends its name.
+	Manifest       = "sqlreach"
+	ManifestSuffix = "__" + Manifest
 	// longestStem leaves room for the longest suffix.
 	longestStem = 40
 	// inFull starts a part whose object bears the view's whole name, however long.
@@ -44,7 +45,7 @@ const Aside = "old"
 // IsPublic reports whether a part stays in the view's own schema. The manifest does, so that the view can be found.
 func IsPublic(part string) bool {
 	part = strings.TrimPrefix(part, inFull)
-	return part == "" || part == "sqlreach" || part == Aside || strings.HasPrefix(part, Aside+"_path") || slices.Contains(EntryPoints, part)
+	return part == "" || part == Manifest || part == Aside || strings.HasPrefix(part, Aside+"_path") || slices.Contains(EntryPoints, part)
 }
 
 // PrivateSchema is the schema of the view's private objects, if it is known.

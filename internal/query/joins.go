@@ -120,8 +120,8 @@ func (b *Branch) findEqualities(i int) error {
 	case count == 0:
 		return fmt.Errorf("the ON of %s needs an equality between a plain column of it and one of an earlier table, outside any OR; %s, "+
 			"if need be on a generated column, and split an OR into selects joined by UNION ALL", item.Table, joinOn)
-	case count > MostEqualities:
-		return fmt.Errorf("the ON of %s has more than %d equalities; move some to WHERE", item.Table, MostEqualities)
+	case count > mostEqualities:
+		return fmt.Errorf("the ON of %s has more than %d equalities; move some to WHERE", item.Table, mostEqualities)
 	}
 	b.tables[i].Source.Joined.Seek(lookup)
 	return nil

@@ -16,13 +16,13 @@ import (
 
 // The limits on the size of a query.
 const (
-	MostBytes   = 16 << 10
-	MostSelects = 16
-	// MostJoined counts the tables and functions of one select, and MostTables the tables of all.
-	MostJoined = 8
-	MostTables = 32
-	// MostEqualities counts those of one join.
-	MostEqualities = 8
+	mostBytes   = 16 << 10
+	mostSelects = 16
+	// mostJoined counts the tables and functions of one select, and mostTables the tables of all.
+	mostJoined = 8
+	mostTables = 32
+	// mostEqualities counts those of one join.
+	mostEqualities = 8
 )
 
 // Query is one or more selects, whose rows are taken together.
@@ -67,8 +67,8 @@ func (i *Item) IsTable() bool { return i.Call == nil }
 
 // Parse refuses what cannot be maintained. Its errors name the clause, and follow the name of an option.
 func Parse(text string) (*Query, error) {
-	if len(text) > MostBytes {
-		return nil, fmt.Errorf("is longer than %d bytes; shorten it, or move an expression into a generated column", MostBytes)
+	if len(text) > mostBytes {
+		return nil, fmt.Errorf("is longer than %d bytes; shorten it, or move an expression into a generated column", mostBytes)
 	}
 	tokens, err := scan(text)
 	if err != nil {
@@ -96,8 +96,8 @@ func Parse(text string) (*Query, error) {
 			return nil, fmt.Errorf("SELECT %d has %d columns and the first has %d; give each the same", i+1, len(s.Outputs), len(first.Outputs))
 		}
 	}
-	if len(q.Selects) > MostSelects || tables > MostTables {
-		return nil, fmt.Errorf("has more than %d selects, or names a table more than %d times; split it into several views", MostSelects, MostTables)
+	if len(q.Selects) > mostSelects || tables > mostTables {
+		return nil, fmt.Errorf("has more than %d selects, or names a table more than %d times; split it into several views", mostSelects, mostTables)
 	}
 	return q, nil
 }
@@ -201,8 +201,8 @@ func (s *Select) parseItems(e Expr) error {
 		if item.Alias != "" && slices.ContainsFunc(s.Items, func(other *Item) bool { return strings.EqualFold(other.Alias, item.Alias) }) {
 			return fmt.Errorf("FROM names %s twice; give one an alias", item.Alias)
 		}
-		if s.Items, e = append(s.Items, item), rest[end:]; len(s.Items) > MostJoined {
-			return fmt.Errorf("a SELECT joins more than %d tables and functions; store a column nearer to where it is needed", MostJoined)
+		if s.Items, e = append(s.Items, item), rest[end:]; len(s.Items) > mostJoined {
+			return fmt.Errorf("a SELECT joins more than %d tables and functions; store a column nearer to where it is needed", mostJoined)
 		} else if len(e) == 0 {
 			return nil
 		}

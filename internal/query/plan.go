@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/option"
 )
 
 // Plan says how the rows of a view's queries are kept.
@@ -21,11 +22,6 @@ type Plan struct {
 	Tables []*Table
 	Clues  []*Clue
 }
-
-// Error is a query that cannot be maintained, and the option that gave it.
-type Error struct{ Option, Problem string }
-
-func (e *Error) Error() string { return e.Option + ": " + e.Problem }
 
 // Table is one of the user's that some query reads.
 type Table struct {
@@ -84,13 +80,13 @@ func Outline(feeds []catalog.Source) (*Plan, error) {
 		}
 		stage, err := p.newStage(feed)
 		if err != nil {
-			return nil, &Error{feed.Query.Option, err.Error()}
+			return nil, option.Bad(feed.Query.Option, err.Error())
 		}
 		if stage.Condition, err = scan(stage.Where()); err == nil && stage.Condition != nil {
 			err = stage.Condition.check()
 		}
 		if err != nil {
-			return nil, &Error{"where", err.Error()}
+			return nil, option.Bad("where", err.Error())
 		}
 		p.Stages = append(p.Stages, stage)
 	}
@@ -109,7 +105,7 @@ func New(feeds []catalog.Source, options Options) (*Plan, error) {
 	for _, stage := range p.Stages {
 		for _, branch := range stage.Branches {
 			if err := branch.plan(p, options); err != nil {
-				return nil, &Error{stage.Feed.Query.Option, err.Error()}
+				return nil, option.Bad(stage.Feed.Query.Option, err.Error())
 			}
 		}
 	}
@@ -121,17 +117,17 @@ func New(feeds []catalog.Source, options Options) (*Plan, error) {
 
 // Complete plans the queries of an outline, and returns that with all that the plan says of their tables.
 func Complete(outline catalog.Outline, schema catalog.Schema, postgres bool) (catalog.Outline, *Plan, error) {
-	direct := 0
-	for direct < len(outline.Sources) && outline.Sources[direct].Joined == nil {
-		direct++
+	unstaged := 0
+	for unstaged < len(outline.Sources) && outline.Sources[unstaged].Joined == nil {
+		unstaged++
 	}
 	options := Options{Postgres: postgres}
 	if len(schema.Tables) == len(outline.Sources) {
-		options.Placements = schema.Tables[direct:]
+		options.Placements = schema.Tables[unstaged:]
 	}
 	plan, err := New(outline.Feeds, options)
 	if err == nil {
-		outline.Sources = slices.Concat(outline.Sources[:direct], plan.Sources())
+		outline.Sources = slices.Concat(outline.Sources[:unstaged], plan.Sources())
 	}
 	return outline, plan, err
 }

@@ -83,13 +83,7 @@ func (t token) name() string {
 	case t.Class == sqltext.Quoted:
 		return t.Value()
 	}
-	name := []byte(t.Text)
-	for i, c := range name {
-		if 'A' <= c && c <= 'Z' {
-			name[i] += 'a' - 'A'
-		}
-	}
-	return string(name)
+	return sqltext.Fold(t.Text)
 }
 
 // reserved lists the words that are never taken for a column or an alias.

@@ -1,9 +1,12 @@
-// Package spelling finds what a mistyped word was meant to be.
+// Package spelling words advice and output: what a mistyped word was meant to be, and how to write one for a shell or a screen.
 package spelling
 
 import (
 	"fmt"
+	"regexp"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -27,4 +30,29 @@ func Hint[S ~string](word S, candidates []S) string {
 	default:
 		return ""
 	}
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pN_,./:-]+$`)
+
+// ShellWord quotes text for a command line, unless it needs none.
+func ShellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// Escape spells out the characters that pass a test, and bytes that are not UTF-8.
+func Escape(text string, hidden func(rune) bool) string {
+	var shown strings.Builder
+	for text != "" {
+		r, size := utf8.DecodeRuneInString(text)
+		piece := text[:size]
+		if !utf8.ValidString(piece) || hidden(r) {
+			piece = strings.Trim(strconv.Quote(piece), `"`)
+		}
+		shown.WriteString(piece)
+		text = text[size:]
+	}
+	return shown.String()
 }

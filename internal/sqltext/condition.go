@@ -61,3 +61,14 @@ func Cut(query, keyword string) (before, after string) {
 	}
 	return query, ""
 }
+
+// Fold puts ASCII letters in lower case, as both databases do with a name and SQLite with NOCASE.
+func Fold(text string) string {
+	folded := []byte(text)
+	for i, c := range folded {
+		if 'A' <= c && c <= 'Z' {
+			folded[i] += 'a' - 'A'
+		}
+	}
+	return string(folded)
+}

@@ -55,7 +55,7 @@ func peek(in *bufio.Reader) ([]byte, error) {
 	return head, err
 }
 
-// LineError reports bytes that are not text, and the line that holds them.
+// LineError reports what is wrong at a line of a file.
 type LineError struct {
 	Line int64
 	Err  error

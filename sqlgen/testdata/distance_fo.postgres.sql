@@ -104,7 +104,7 @@ WHERE weight < 0;
 CREATE VIEW "v__note" AS SELECT feed, src, dst FROM "v__log" WHERE false;
 
 CREATE VIEW "v__found" AS
-SELECT feed, src, dst, 0 AS state, 0::bigint AS weight, 0::bigint AS low, 0::bigint AS high
+SELECT feed, src, dst, 0 AS state, 0::bigint AS weight
 FROM "v__log"
 WHERE false;
 
@@ -250,9 +250,9 @@ DECLARE
   born_node bigint[];
   gone_node bigint[];
   arc_change_src bigint[]; arc_change_dst bigint[]; arc_change_state bigint[]; arc_change_was bigint[]; arc_change_weight bigint[];
+  doubtful_src bigint[]; doubtful_dst bigint[];
   offer_src bigint[]; offer_dst bigint[]; offer_distance bigint[]; offer_hops bigint[];
   frontier_src bigint[]; frontier_dst bigint[]; frontier_distance bigint[]; frontier_hops bigint[]; frontier_fresh bigint[];
-  doubtful_src bigint[]; doubtful_dst bigint[];
   into_b_node bigint[]; into_b_weight bigint[];
   out_of_a_node bigint[]; out_of_a_weight bigint[];
   sources_src bigint[]; sources_distance bigint[]; sources_hops bigint[]; sources_fresh bigint[];
@@ -276,9 +276,7 @@ BEGIN
     SELECT array_agg(f.found) INTO _found
     FROM (
       SELECT ROW(1, e.src, e.dst, max(state),
-        min(weight)::bigint,
-        NULL::bigint,
-        NULL::bigint)::"v__found" AS found
+        min(weight)::bigint)::"v__found" AS found
       FROM (
         SELECT src AS src, dst AS dst,
           0 AS state, 0::bigint AS weight
@@ -306,9 +304,7 @@ BEGIN
         WHERE feed = 1
       ) AS n, LATERAL (
         SELECT coalesce(max(state), 0),
-          min(weight)::bigint,
-          NULL::bigint,
-          NULL::bigint
+          min(weight)::bigint
         FROM (
           SELECT e.state AS state, e.weight AS weight
           FROM "v__arc_source" AS e
@@ -381,7 +377,7 @@ BEGIN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none';
     END IF;
     IF ((3 = ANY (arc_change_state)) IS TRUE) THEN
-      RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a weight or value is out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+      RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a weight or value is out of range, beyond 2^61 units at scale 0; use smaller numbers';
     END IF;
     IF ((4 = ANY (arc_change_state)) IS TRUE) THEN
       RAISE SQLSTATE 'SR004' USING MESSAGE = 'sqlreach view "v": weight: a weight or value is a fraction, and the scale is 0; store a whole number, or recreate the view with a larger scale';
@@ -690,7 +686,7 @@ BEGIN
                 END IF;
                 IF (EXISTS (SELECT 1 FROM unnest(temp_src, temp_dst, temp_distance, temp_hops) AS s (src, dst, distance, hops) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
                   IF (coalesce(cardinality(arc_change_src), 0)::bigint <= 1) THEN
-                    RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+                    RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers';
                   END IF;
                   _spoilt := 1;
                 END IF;
@@ -725,7 +721,7 @@ BEGIN
           ELSE
             IF (EXISTS (SELECT 1 FROM unnest(susp_src, susp_dst, susp_distance, susp_hops, susp_fresh) AS s (src, dst, distance, hops, fresh) WHERE abs(s.distance) > 2305843009213693952 OFFSET 0)) THEN
               IF (coalesce(cardinality(arc_change_src), 0)::bigint <= 1) THEN
-                RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+                RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers';
               END IF;
               _spoilt := 1;
             END IF;
@@ -852,7 +848,7 @@ BEGIN
           -- A distance that is too large may still fall; one that is too small cannot rise.
           IF (_looped = 0 AND EXISTS (SELECT 1 FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE abs(f.distance) > 2305843009213693952 OFFSET 0)) THEN
             IF ((-2305843009213693952 > ANY (frontier_distance)) IS TRUE) THEN
-              RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+              RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers';
             END IF;
             FOR _row IN SELECT * FROM (SELECT f.src, f.dst FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.distance > 2305843009213693952) AS q (src, dst) LOOP
               _written := coalesce(cardinality(doubtful_src), 0)::bigint + 1;
@@ -1014,7 +1010,7 @@ BEGIN
         -- A distance that is too large may still fall; one that is too small cannot rise.
         IF (_looped = 0 AND EXISTS (SELECT 1 FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE abs(f.distance) > 2305843009213693952 OFFSET 0)) THEN
           IF ((-2305843009213693952 > ANY (frontier_distance)) IS TRUE) THEN
-            RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+            RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers';
           END IF;
           FOR _row IN SELECT * FROM (SELECT f.src, f.dst FROM unnest(frontier_src, frontier_dst, frontier_distance, frontier_hops, frontier_fresh) AS f (src, dst, distance, hops, fresh) WHERE f.distance > 2305843009213693952) AS q (src, dst) LOOP
             _written := coalesce(cardinality(doubtful_src), 0)::bigint + 1;
@@ -1080,7 +1076,7 @@ BEGIN
           JOIN LATERAL (SELECT * FROM "v__pair" AS p WHERE p.src = d.src AND p.dst = d.dst OFFSET 0) AS p ON true
           WHERE p.distance > 2305843009213693952 OFFSET 0
         )) THEN
-          RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale';
+          RAISE SQLSTATE 'SR003' USING MESSAGE = 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers';
         END IF;
       END IF;
     END IF;
@@ -1164,7 +1160,7 @@ BEGIN
   PERFORM "v__apply"(_notes, _manner);
 END $$;
 
--- Postpones maintenance until the refresh, or else the commit.
+-- Defers maintenance until the refresh, or else the commit.
 CREATE OR REPLACE FUNCTION "v__defer"() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
   PERFORM pg_catalog.set_config('sqlreach.v4c94485e_paused', 'on', true);

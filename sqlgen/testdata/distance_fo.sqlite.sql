@@ -5,7 +5,7 @@ DROP TABLE IF EXISTS "v__sqlreach_check";
 -- Checks what this script assumes of the tables.
 CREATE TABLE "v__sqlreach_check" (
   has_columns CONSTRAINT "sqlreach view v: schema: a table lacks a column that this script was written for, or cannot see it change; bring the definition up to date, and run sqlreach migrate new or sqlreach sql again" CHECK (has_columns),
-  keys_fit CONSTRAINT "sqlreach view v: a key column differs from key-type, tenant-type or rule-type; give its type and collation, as in TEXT COLLATE NOCASE" CHECK (keys_fit)
+  keys_fit CONSTRAINT "sqlreach view v: key-type: a key column differs from key-type, tenant-type or rule-type; give its type and collation, as in TEXT COLLATE NOCASE" CHECK (keys_fit)
 );
 
 INSERT INTO "v__sqlreach_check" (has_columns)
@@ -53,13 +53,13 @@ CREATE TABLE "v__gone" (node integer,
 CREATE TABLE "v__arc_change" (src integer, dst integer, state INTEGER, was INTEGER, weight INTEGER,
   PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
+CREATE TABLE "v__doubtful" (src integer, dst integer,
+  PRIMARY KEY (src, dst)) WITHOUT ROWID;
+
 CREATE TABLE "v__offer" (src integer, dst integer, distance INTEGER, hops INTEGER,
   PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
 CREATE TABLE "v__frontier" (src integer, dst integer, distance INTEGER, hops INTEGER, fresh INTEGER);
-
-CREATE TABLE "v__doubtful" (src integer, dst integer,
-  PRIMARY KEY (src, dst)) WITHOUT ROWID;
 
 CREATE TABLE "v__into_b" (node integer, weight INTEGER);
 
@@ -139,7 +139,7 @@ SELECT 1, iif(count(has_columns) AND count(keys_fit), 0, NULL) FROM "v__sqlreach
 
 DROP TABLE "v__sqlreach_check";
 
--- Holds a row while maintenance is postponed. The row breaks its own foreign
+-- Holds a row while maintenance is deferred. The row breaks its own foreign
 -- key, so that with foreign_keys on the transaction cannot commit.
 CREATE TABLE "v__pause" (
   id INTEGER PRIMARY KEY,
@@ -172,7 +172,7 @@ WHEN NEW.go
 BEGIN
   SELECT RAISE(ABORT, 'sqlreach view "v": weight: a weight or value is NaN, infinite or text; store a finite number, or NULL for none')
   WHERE EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 2);
-  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a weight or value is out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a weight or value is out of range, beyond 2^61 units at scale 0; use smaller numbers')
   WHERE EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 3);
   SELECT RAISE(ABORT, 'sqlreach view "v": weight: a weight or value is a fraction, and the scale is 0; store a whole number, or recreate the view with a larger scale')
   WHERE EXISTS (SELECT 1 FROM "v__arc_change" AS c WHERE c.state = 4);
@@ -384,7 +384,7 @@ CREATE VIEW "v__step10" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weig
 CREATE TRIGGER "v__step10_then" INSTEAD OF INSERT ON "v__step10"
 WHEN NEW.go
 BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers')
   WHERE EXISTS (SELECT 1 FROM "v__temp" AS s WHERE abs(s.distance) > 2305843009213693952);
   INSERT INTO "v__pair"
   SELECT 1, * FROM (
@@ -494,7 +494,7 @@ END;
 CREATE TRIGGER "v__step14_else" INSTEAD OF INSERT ON "v__step14"
 WHEN NOT NEW.go
 BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers')
   WHERE EXISTS (SELECT 1 FROM "v__susp" AS s WHERE abs(s.distance) > 2305843009213693952);
   SELECT RAISE(ABORT, 'sqlreach view "v": limit: the view would pass max-rows (50000000); raise max-rows, narrow the graph with where or tenant, or use kind tree, which keeps only the rows of chosen roots')
   WHERE CASE WHEN (SELECT size FROM "v__run") + 1 * (SELECT count(*) FROM "v__susp") > 50000000 THEN (SELECT size FROM "v__run") + 1 * (
@@ -765,7 +765,7 @@ CREATE VIEW "v__step21" AS SELECT 0 AS go, 0 AS a, 0 AS b, 0 AS state, 0 AS weig
 CREATE TRIGGER "v__step21_then" INSTEAD OF INSERT ON "v__step21"
 WHEN NEW.go
 BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers')
   WHERE (SELECT count(*) FROM "v__arc_change") <= 1;
   UPDATE "v__run" SET spoilt = 1;
 END;
@@ -929,7 +929,7 @@ CREATE VIEW "v__step29" AS SELECT 0 AS go WHERE 0;
 CREATE TRIGGER "v__step29_then" INSTEAD OF INSERT ON "v__step29"
 WHEN NEW.go
 BEGIN
-  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers')
   WHERE EXISTS (SELECT 1 FROM "v__frontier" AS f WHERE f.distance < -2305843009213693952);
   INSERT INTO "v__doubtful"
   SELECT * FROM (SELECT f.src, f.dst FROM "v__frontier" AS f WHERE f.distance > 2305843009213693952) WHERE true
@@ -1205,7 +1205,7 @@ BEGIN
   DELETE FROM "v__later";
   SELECT RAISE(ABORT, 'sqlreach view "v": cycle: this write would close a negative cycle')
   WHERE EXISTS (SELECT f.src FROM "v__frontier" AS f WHERE f.src = f.dst AND f.distance < 0 LIMIT 1);
-  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers or a smaller scale')
+  SELECT RAISE(ABORT, 'sqlreach view "v": overflow: a result would be out of range, beyond 2^61 units at scale 0; use smaller numbers')
   WHERE CASE WHEN EXISTS (SELECT 1 FROM "v__doubtful") THEN EXISTS (
     SELECT 1
     FROM "v__doubtful" AS d
@@ -1329,9 +1329,9 @@ BEGIN
   DELETE FROM "v__born";
   DELETE FROM "v__gone";
   DELETE FROM "v__arc_change";
+  DELETE FROM "v__doubtful";
   DELETE FROM "v__offer";
   DELETE FROM "v__frontier";
-  DELETE FROM "v__doubtful";
   DELETE FROM "v__into_b";
   DELETE FROM "v__out_of_a";
   DELETE FROM "v__sources";
@@ -1366,9 +1366,9 @@ BEGIN
   DELETE FROM "v__born";
   DELETE FROM "v__gone";
   DELETE FROM "v__arc_change";
+  DELETE FROM "v__doubtful";
   DELETE FROM "v__offer";
   DELETE FROM "v__frontier";
-  DELETE FROM "v__doubtful";
   DELETE FROM "v__into_b";
   DELETE FROM "v__out_of_a";
   DELETE FROM "v__sources";
@@ -1381,7 +1381,7 @@ END;
 
 CREATE VIEW "v__defer" AS SELECT NULL AS unused WHERE 0;
 
--- Postpones maintenance until a row is inserted into "v__refresh".
+-- Defers maintenance until a row is inserted into "v__refresh".
 CREATE TRIGGER "v__defer_run" INSTEAD OF INSERT ON "v__defer"
 BEGIN
   INSERT INTO "v__pause" VALUES (1, 0) ON CONFLICT DO NOTHING;
@@ -1487,7 +1487,7 @@ BEGIN
 END;
 
 -- What the sqlreach commands read. As a view it survives a schema-only dump.
-CREATE VIEW "v__sqlreach" AS SELECT 2 AS format, '{"format": 2,"dialect": "sqlite","definition": {"name": "v","kind": "distance","edges": "e","src": "src","dst": "dst","weight": "w","mode": "immediate","algorithm": "fo","max-rows": 50000000,"key-type": "integer","weight-type": "integer"},"schema": {"declared": true,"key": "integer","weight": "integer","reverse-weight": "integer"},"scale": 0,"result": "pair","objects": ["table log","table node","table arc","table pair","table born","table gone","table arc_change","table offer","table frontier","table doubtful","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","table afresh","table later","index arc_to","index arc_from","index arc_negative","table run","table guard","table pause","table evicted","view run_sqlreach_detach","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_each","view step3","trigger step3_then","trigger step3_else","view step4","trigger step4_then","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_then","view step8","trigger step8_then","view step9","trigger step9_rounds","trigger step9_round","view step10","trigger step10_then","view step11","trigger step11_each","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","trigger step14_else","view step15","trigger step15_then","view step16","trigger step16_each","view step17","trigger step17_then","view step18","trigger step18_then","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_then","view step24","trigger step24_each","view step25","trigger step25_then","view step26","trigger step26_then","trigger step26_else","view step27","trigger step27_then","view step28","trigger step28_then","view step29","trigger step29_then","view step30","trigger step30_then","view step31","trigger step31_then","view step32","trigger step32_rounds","trigger step32_round","view step33","trigger step33_then","view step34","trigger step34_then","view step35","trigger step35_rounds","trigger step35_round","view step36","trigger step36_then","view step37","trigger step37_then","trigger step37_else","view compare","trigger compare_run","view edit","trigger edit_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view build","trigger build_run","trigger build_adopt","view rebuild","trigger rebuild_run","view arc_census","trigger arc_census_run","trigger arc_before_other","trigger arc_other","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
+CREATE VIEW "v__sqlreach" AS SELECT 2 AS format, '{"format": 2,"dialect": "sqlite","definition": {"name": "v","kind": "distance","edges": "e","src": "src","dst": "dst","weight": "w","mode": "immediate","algorithm": "fo","max-rows": 50000000,"key-type": "integer","weight-type": "integer"},"schema": {"declared": true,"key": "integer","weight": "integer","reverse-weight": "integer"},"scale": 0,"result": "pair","objects": ["table log","table node","table arc","table pair","table born","table gone","table arc_change","table doubtful","table offer","table frontier","table into_b","table out_of_a","table sources","table targets","table susp","table entry","table temp","table stale","table afresh","table later","index arc_to","index arc_from","index arc_negative","table run","table guard","table pause","table evicted","view run_sqlreach_detach","index arc_index","view arc_source","view ","view route","view step1","trigger step1_then","view step2","trigger step2_each","view step3","trigger step3_then","trigger step3_else","view step4","trigger step4_then","view step5","trigger step5_then","trigger step5_else","view step6","trigger step6_then","trigger step6_else","view step7","trigger step7_then","view step8","trigger step8_then","view step9","trigger step9_rounds","trigger step9_round","view step10","trigger step10_then","view step11","trigger step11_each","view step12","trigger step12_then","view step13","trigger step13_then","view step14","trigger step14_then","trigger step14_else","view step15","trigger step15_then","view step16","trigger step16_each","view step17","trigger step17_then","view step18","trigger step18_then","view step19","trigger step19_then","view step20","trigger step20_then","view step21","trigger step21_then","view step22","trigger step22_then","view step23","trigger step23_then","view step24","trigger step24_each","view step25","trigger step25_then","view step26","trigger step26_then","trigger step26_else","view step27","trigger step27_then","view step28","trigger step28_then","view step29","trigger step29_then","view step30","trigger step30_then","view step31","trigger step31_then","view step32","trigger step32_rounds","trigger step32_round","view step33","trigger step33_then","view step34","trigger step34_then","view step35","trigger step35_rounds","trigger step35_round","view step36","trigger step36_then","view step37","trigger step37_then","trigger step37_else","view compare","trigger compare_run","view edit","trigger edit_run","view batch","trigger batch_run","view defer","trigger defer_run","view refresh","trigger refresh_run","view build","trigger build_run","trigger build_adopt","view rebuild","trigger rebuild_run","view arc_census","trigger arc_census_run","trigger arc_before_other","trigger arc_other","trigger arc_before_insert","trigger arc_insert","trigger arc_before_update","trigger arc_update","trigger arc_delete","view sqlreach","index pair_to"]}' AS manifest;
 
 INSERT INTO "v__rebuild" DEFAULT VALUES;
 
@@ -1590,9 +1590,9 @@ DROP TABLE IF EXISTS "v__targets";
 DROP TABLE IF EXISTS "v__sources";
 DROP TABLE IF EXISTS "v__out_of_a";
 DROP TABLE IF EXISTS "v__into_b";
-DROP TABLE IF EXISTS "v__doubtful";
 DROP TABLE IF EXISTS "v__frontier";
 DROP TABLE IF EXISTS "v__offer";
+DROP TABLE IF EXISTS "v__doubtful";
 DROP TABLE IF EXISTS "v__arc_change";
 DROP TABLE IF EXISTS "v__gone";
 DROP TABLE IF EXISTS "v__born";

@@ -62,7 +62,7 @@ func openDjango(dir string) (Folder, error) {
 		if err != nil {
 			return nil, err
 		}
-		file, err := code{Migration: m, Parent: head, Owner: app}.file(fmt.Sprintf("%04d_%s.py", number+1, identifier(m.Title)), "django")
+		file, err := code{Migration: m, Parent: head, App: app}.file(fmt.Sprintf("%04d_%s.py", number+1, identifier(m.Title)), "django")
 		if _, missing := os.Stat(filepath.Join(dir, "__init__.py")); missing != nil {
 			return []File{file, {Name: "__init__.py"}}, err
 		}

@@ -1,5 +1,5 @@
 // Package framework reads and extends the migration folders of tools that have a numbering, a journal or a chain of
-// dependencies of their own. It is given finished SQL, and knows nothing of views.
+// dependencies of their own. It is given finished SQL.
 package framework
 
 import (

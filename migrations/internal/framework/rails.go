@@ -35,7 +35,7 @@ func openRails(dir string) (Folder, error) {
 		if slices.Contains(classes, camelCase(title)) {
 			title += "_" + string(next)
 		}
-		file, err := code{Migration: m, ID: camelCase(title), Owner: api}.file(string(next)+"_"+title+".rb", "rails")
+		file, err := code{Migration: m, ID: camelCase(title), API: api}.file(string(next)+"_"+title+".rb", "rails")
 		return []File{file}, err
 	}
 	return folder, err

@@ -18,8 +18,8 @@ var templates = template.Must(template.New("").Funcs(template.FuncMap{
 // code is what the template of a migration in Python or Ruby sees.
 type code struct {
 	Migration
-	// ID names the migration, and Parent the one before it. Owner is Django's app, or the version of Rails.
-	ID, Parent, Owner string
+	// ID names the migration, and Parent the one before it. App is Django's, and API the version of Rails.
+	ID, Parent, App, API string
 }
 
 // Installed is the view whose installing SQL is all that the migration runs, so that the file has that once. It may be nil.

@@ -31,7 +31,7 @@ FROM (
     FROM (
       {{include "copied-pairs" .}}
     ) AS m
-    {{- range $reading := .Readings}}
+    {{- range .Readings}}
     UNION ALL
     {{- $src := print "e." .Src.Side}}{{$dst := "0"}}{{with .Dst}}{{$dst = print "e." .Side}}{{end}}
     SELECT {{if tenant}}e.tenant, {{end}}{{include "pair-of" (ends $ $src $dst)}},

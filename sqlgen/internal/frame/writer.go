@@ -91,7 +91,7 @@ func (w *Writer) funcs() template.FuncMap {
 		"column_names": steps.Names,
 
 		"create":          w.create,
-		"reserve":         func(kind, part string) string { w.create(kind, part); return "" },
+		"reserve":         func(objectType, part string) string { w.create(objectType, part); return "" },
 		"parts":           w.parts,
 		"qualified_names": w.qualifiedNames,
 
@@ -144,20 +144,20 @@ type Join struct {
 }
 
 // create records an object and returns the name to create it under.
-func (w *Writer) create(kind, part string) string {
-	if object := (Object{kind, part}); !slices.Contains(w.objects, object) {
+func (w *Writer) create(objectType, part string) string {
+	if object := (Object{objectType, part}); !slices.Contains(w.objects, object) {
 		w.objects = append(w.objects, object)
 	}
-	if kind == "index" || kind == "trigger" {
+	if objectType == "index" || objectType == "trigger" {
 		return naming.Ident(w.local(part))
 	}
 	return w.Object(part)
 }
 
 // parts lists the objects of one type so far.
-func (w *Writer) parts(kind string) (parts []string) {
+func (w *Writer) parts(objectType string) (parts []string) {
 	for _, object := range w.objects {
-		if object.Type == kind {
+		if object.Type == objectType {
 			parts = append(parts, object.Part)
 		}
 	}
@@ -165,8 +165,8 @@ func (w *Writer) parts(kind string) (parts []string) {
 }
 
 // qualifiedNames gives their names as literals.
-func (w *Writer) qualifiedNames(kind string) string {
-	names := w.parts(kind)
+func (w *Writer) qualifiedNames(objectType string) string {
+	names := w.parts(objectType)
 	for i, part := range names {
 		names[i] = w.literal(w.Object(part))
 	}

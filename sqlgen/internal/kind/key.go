@@ -8,7 +8,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/internal/option"
 )
 
 // mostParts leaves room in an index for two keys, a tenant and what the user adds.
@@ -17,8 +17,8 @@ const mostParts = 8
 // CompositeKey holds the option of a kind whose keys may have parts.
 type CompositeKey struct{ Key []string }
 
-// CheckKey returns an *option.Error for parts that could not name columns.
-func (k *CompositeKey) CheckKey() error {
+// checkKey returns an *option.Error for parts that could not name columns.
+func (k *CompositeKey) checkKey() error {
 	for i, part := range k.Key {
 		if err := cmp.Or(
 			option.BadIf(strings.TrimSpace(part) != part || part == "" || strings.Contains(part, ","), "key",

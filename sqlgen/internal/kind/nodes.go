@@ -5,7 +5,7 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/internal/option"
 )
 
 // NodeTable holds the options of a kind whose nodes may have rows of their own.

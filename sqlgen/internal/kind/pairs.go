@@ -14,7 +14,7 @@ type AllPairs struct {
 }
 
 // CheckPairs returns an *option.Error for options that make no view.
-func (p *AllPairs) CheckPairs() error { return cmp.Or(p.CheckNodes(), p.CheckKey()) }
+func (p *AllPairs) CheckPairs() error { return cmp.Or(p.CheckNodes(), p.checkKey()) }
 
 // PairsOf completes the outline of such a view, which has the one feed of its arcs.
 func (p *AllPairs) PairsOf(outline Outline) Outline {

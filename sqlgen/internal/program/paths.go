@@ -43,7 +43,7 @@ func (c Cost) radius(numbers source.Arithmetic) string {
 	if c.Within == "" {
 		return ""
 	}
-	units, _ := numbers.Floor(c.Within) // Choosing the arithmetic has checked it.
+	units, _ := numbers.Floor(c.Within) // Generate has checked it.
 	return strconv.FormatInt(units, 10)
 }
 

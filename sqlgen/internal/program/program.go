@@ -61,7 +61,7 @@ type Routines struct {
 	Call   render.Call
 }
 
-// Database tells the frames apart, for a Direct program.
+// Database tells the frames apart.
 type Database int
 
 // The databases.
@@ -146,7 +146,7 @@ func (p Program) Parse(s Setting, batch bool) (Parsed, error) {
 		parsed.Previous, err = query(set, parsed.Steps, p.Previous, p.Data)
 	}
 	if p.Ranked && err == nil {
-		parsed.Waiting, err = query(set, parsed.Steps, "rank-waiting", ":at")
+		parsed.Waiting, err = query(set, parsed.Steps, "rank-waiting", nil)
 	}
 	return parsed, err
 }
@@ -207,7 +207,6 @@ func (p Program) funcs(s Setting, batch bool) template.FuncMap {
 		"named_cost":   func(terms ...string) string { return p.Cost.named(s.Host.Least, terms) },
 		"cost_columns": p.Cost.Columns,
 		"no_cost":      p.Cost.zero,
-		"nearness":     p.Cost.nearness,
 		"radius":       func() string { return p.Cost.radius(s.Numbers) },
 		"near":         func(terms ...string) string { return p.Cost.near(p.Cost.radius(s.Numbers), terms) },
 	}

@@ -93,10 +93,10 @@ IF COUNT @ranked < COUNT @unranked THEN
 END IF;
 {{end}}
 
-{{/* The children of a node that have no rank yet. */}}
+{{/* The children of :at that have no rank yet. */}}
 {{define "rank-waiting"}}
 SELECT e.dst
 FROM @arc AS e
 JOIN @rank AS down ON down.node = e.dst
-WHERE e.src = {{.}} AND e.weight IS NOT NULL AND down.rank IS NULL
+WHERE e.src = :at AND e.weight IS NOT NULL AND down.rank IS NULL
 {{end}}

@@ -23,8 +23,8 @@ const (
 // Edge is a cycle that one undirected edge makes by itself. Its arguments are the two ends.
 const Edge Reason = "edge"
 
-// Regenerate is the way out for a script that no longer fits its tables.
-const Regenerate = "bring the definition up to date, and run sqlreach migrate new or sqlreach sql again"
+// regenerate is the way out for a script that no longer fits its tables.
+const regenerate = "bring the definition up to date, and run sqlreach migrate new or sqlreach sql again"
 
 // Refusal is a row of the table below.
 type Refusal struct {
@@ -67,9 +67,11 @@ var table = []Refusal{
 	{0, "joins", "", 0, "query: two joined columns differ in type or collation, which this script was not written for; write it with --db"},
 	{0, "composite", "", 0, "tenant: " + failure.CompositeTenant},
 	{0, "key-type", "", 0, "key-type: this script is for integer keys, and the table has others; correct key-type or rule-type, and generate it again"},
-	{0, "number-type", "", 0, "schema: a column of weights or values has another type than this script was written for; " + Regenerate},
-	{0, "columns", "", 0, "schema: a table lacks a column that this script was written for, or cannot see it change; " + Regenerate},
-	{0, "unique-keys", "", 0, "schema: a table has other unique keys than this script was written for; " + Regenerate},
+	{0, "key-options", "", 0, "key-type: a key column differs from key-type, tenant-type or rule-type; give its type and collation, as in TEXT COLLATE NOCASE"},
+	{0, "keys", "", 0, "schema: a key column has another type or collation than this script was written for; " + regenerate},
+	{0, "number-type", "", 0, "schema: a column of weights or values has another type than this script was written for; " + regenerate},
+	{0, "columns", "", 0, "schema: a table lacks a column that this script was written for, or cannot see it change; " + regenerate},
+	{0, "unique-keys", "", 0, "schema: a table has other unique keys than this script was written for; " + regenerate},
 	{0, "taken", "", 0, "name: an object of yours has its name, or that of one of its parts; choose another name for the view"},
 	{0, "watched", "", 0, "name: a view of this name in another schema has its triggers on the table; " +
 		"choose another name, or if a private schema was renamed, rename it back"},

@@ -8,7 +8,8 @@ import (
 	"strings"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/option"
 )
 
 const (
@@ -157,5 +158,5 @@ func (a Arithmetic) Range() string {
 	if a.Real {
 		return "beyond " + realLimit + "; use smaller numbers"
 	}
-	return fmt.Sprintf("beyond 2^61 units at scale %d; use smaller numbers or a smaller scale", a.Scale)
+	return fmt.Sprintf("beyond 2^61 units at scale %d; %s", a.Scale, failure.Smaller(a.Scale))
 }

@@ -19,11 +19,11 @@ type Reader struct {
 	// Fixed lists the keys of a feed that has no table, and nothing below.
 	Fixed []string
 
-	// Table is quoted, and Alias is the name by which a query refers to it.
-	Table, Alias string
-	Where        string
-	Keys         Keys
-	Weights      []Weight
+	// Table is quoted.
+	Table   string
+	Where   string
+	Keys    Keys
+	Weights []Weight
 	// Aggregate is nil unless the feed's rows can choose one.
 	Aggregate *Aggregate
 	// Origins lists the user's columns under fixed names, from which repair learns of a rename.
@@ -66,7 +66,7 @@ func newReader(spec Spec, schema catalog.Schema, numbers Arithmetic, dialect Dia
 	if spec.Fixed != nil {
 		return r
 	}
-	r.Table, r.Alias, r.Where, r.Keys, r.Origins = s.Table.SQL(), naming.Ident(s.Table.Name), s.Where, keysOf(spec), originsOf(s)
+	r.Table, r.Where, r.Keys, r.Origins = s.Table.SQL(), s.Where, keysOf(spec), originsOf(s)
 	if spec.Choices != nil {
 		r.Aggregate = &Aggregate{r.Keys.Src, optionalIdent(s.Aggregate), spec.Choices}
 	}
@@ -121,7 +121,7 @@ func originsOf(s catalog.Source) string {
 	var columns []string
 	for i, column := range s.Columns() {
 		if *column != "" {
-			columns = append(columns, fmt.Sprintf("%s.%s AS origin_%d", naming.Ident(s.Table.Name), naming.Ident(*column), i))
+			columns = append(columns, fmt.Sprintf("%s.%s AS %s", naming.Ident(s.Table.Name), naming.Ident(*column), catalog.OriginAt(i)))
 		}
 	}
 	return strings.Join(columns, ", ")

@@ -6,7 +6,8 @@
 //
 // Reading goes from text to nested tokens (nest.go), to steps (parse.go,
 // declare.go) and the constructs in their SQL (query.go). It finds every
-// mistake and never looks at a line break, so the two compilers cannot fail.
+// mistake and never looks at a line break, so a compiler fails only where
+// SQLite's triggers would nest too deep.
 package steps
 
 import (
@@ -41,7 +42,7 @@ type Target struct {
 
 	// Records is set when the result has a change feed. In SQLite that is a matter of triggers on it.
 	Records bool
-	// Record has PostgreSQL's statements that add the rows of Written to the feed, by their sign: 1 if they were
+	// Record has PostgreSQL's statements that add the rows of Written to the change feed, by their sign: 1 if they were
 	// inserted, -1 if deleted, and 0 if updated.
 	Record map[int]string
 	// Counted is what PostgreSQL runs after that, given the number of rows in _written. It may be empty.
@@ -114,7 +115,7 @@ var counters = []string{"suspects", "inserted", "updated", "deleted"}
 // counter names the variable that tallies a write to the result, and says how
 // the write changes the view's size.
 func (s step) counter() (variable, sign string) {
-	if s.relation == nil || s.relation.Storage != Result {
+	if s.relation.Storage != Result {
 		return "", ""
 	}
 	switch s.verb {

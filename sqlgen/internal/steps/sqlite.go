@@ -141,7 +141,7 @@ func (c *SQLite) remove(s step, sql string) string {
 	if c.target.Tenant {
 		block.Parameters, tenant = []string{"tenant"}, ", NEW.tenant"
 	}
-	// The total of changes would count those of the feed's triggers too, and of any that the user has on the feed.
+	// The total of changes would count those of the change feed's triggers too, and of any that the user has on it.
 	byRow := r.Storage != Result || c.target.Records
 	if byRow {
 		block.Arms[0].Body += c.tally(s, "changes()")

@@ -110,7 +110,7 @@ func (g *Graph) refusal(ctx context.Context, err error) error {
 		key, keyErr := g.key(ctx, &g.nodes, oracle.Node(child))
 		err = cmp.Or(keyErr, failure.Refusal(g.View.Name.Name, failure.ErrParent, "the rows "+failure.SecondParent+": "+g.plain(key)))
 	case errors.Is(err, oracle.ErrOverflow):
-		err = failure.Refusal(g.View.Name.Name, failure.ErrOverflow, err.Error()+"; use smaller numbers or a smaller scale")
+		err = failure.Refusal(g.View.Name.Name, failure.ErrOverflow, err.Error()+"; "+failure.Smaller(g.View.Scale))
 	case errors.Is(err, oracle.ErrWeight):
 		err = failure.Refusal(g.View.Name.Name, failure.ErrWeight, err.Error()+"; correct the row")
 	}

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/oracle"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
 // keySpace numbers the keys of nodes, or of rules: first those that the view knows, in order of id.
@@ -100,12 +100,7 @@ func (s *keySpace) fold(key string) string {
 	case key == "":
 		return key
 	case strings.HasSuffix(strings.ToUpper(s.collation), "NOCASE"):
-		return strings.Map(func(c rune) rune {
-			if c < unicode.MaxASCII {
-				return unicode.ToLower(c)
-			}
-			return c
-		}, key)
+		return sqltext.Fold(key)
 	case strings.HasSuffix(strings.ToUpper(s.collation), "RTRIM"):
 		return strings.TrimRight(strings.TrimSuffix(key, `"`), " ")
 	default:

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/spelling"
 )
 
 // machinePlaceholder matches what programs write for a missing value, and nobody calls a node.
@@ -30,7 +32,7 @@ func (l *List) warnOfPlaceholders(keys []int, profiles []profile) {
 		p := profiles[key]
 		if c := p.firstPlaceholder; c.exists() && !p.isText && (2*numbers >= filled || machinePlaceholder.MatchString(c.value)) {
 			l.warn(fmt.Sprintf("line %d: %q in column %s was loaded as a key; pass --null %s if it means that there is none, or else %s",
-				c.line, c.value, p.name, shellWord(c.value), l.flag("text", key)))
+				c.line, c.value, p.name, spelling.ShellWord(c.value), l.flag("text", key)))
 		}
 	}
 }

@@ -9,9 +9,9 @@ import (
 	"unicode"
 )
 
-// MaxLineBytes is the size of the longest row that Scan accepts, in UTF-8 and
+// maxLineBytes is the size of the longest row that Scan accepts, in UTF-8 and
 // with the line breaks inside its quotes.
-const MaxLineBytes = 1 << 20
+const maxLineBytes = 1 << 20
 
 // rowError reports what is wrong at a line.
 type rowError struct {
@@ -55,7 +55,7 @@ type recordReader struct {
 
 func newRecordReader(text io.Reader, s settings) *recordReader {
 	lines := bufio.NewScanner(text)
-	lines.Buffer(nil, MaxLineBytes+len("\n"))
+	lines.Buffer(nil, maxLineBytes+len("\n"))
 	return &recordReader{lines: lines, delimiter: s.delimiter, comments: s.comments, format: s.format, skip: s.skip}
 }
 
@@ -94,7 +94,7 @@ func (r *recordReader) nextLine() (string, error) {
 	more := r.lines.Scan()
 	switch err := r.lines.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return "", &rowError{r.line + 1, fmt.Sprintf("is longer than %d MiB; put one edge on each line", MaxLineBytes>>20)}
+		return "", &rowError{r.line + 1, fmt.Sprintf("is longer than %d MiB; put one edge on each line", maxLineBytes>>20)}
 	case err != nil:
 		return "", err
 	case !more:
@@ -158,8 +158,8 @@ func (r *recordReader) unquote(text string) (field, rest string, err error) {
 			} else if err != nil {
 				return "", "", err
 			}
-			if r.size += len(text) + 1; r.size > MaxLineBytes {
-				return "", "", &rowError{opened, fmt.Sprintf("a quote opens and is not closed within %d MiB; close or remove it", MaxLineBytes>>20)}
+			if r.size += len(text) + 1; r.size > maxLineBytes {
+				return "", "", &rowError{opened, fmt.Sprintf("a quote opens and is not closed within %d MiB; close or remove it", maxLineBytes>>20)}
 			}
 		}
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	sampleBytes   = 2*MaxLineBytes + 2
+	sampleBytes   = 2*maxLineBytes + 2
 	sampleRecords = 1000
 )
 
@@ -19,7 +19,7 @@ func readHead(text io.Reader) (head []byte, all io.Reader, err error) {
 	}
 	all = io.MultiReader(bytes.NewReader(head), text)
 	// A last line that is already too long stays, to be reported.
-	if end := bytes.LastIndexByte(head, '\n') + 1; len(head) == sampleBytes && len(head)-end <= MaxLineBytes {
+	if end := bytes.LastIndexByte(head, '\n') + 1; len(head) == sampleBytes && len(head)-end <= maxLineBytes {
 		head = head[:end]
 	}
 	return head, all, nil

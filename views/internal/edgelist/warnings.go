@@ -1,6 +1,10 @@
 package edgelist
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/spelling"
+)
 
 // warning is something that was assumed, or that looks like a slip.
 type warning struct {
@@ -38,12 +42,5 @@ func (l *List) flag(name string, columns ...int) string {
 		}
 		names = append(names, quoted)
 	}
-	return "--" + name + " " + shellWord(strings.Join(names, ","))
-}
-
-func shellWord(text string) string {
-	if strings.ContainsFunc(text, func(c rune) bool { return !isWordRune(c) && !strings.ContainsRune("_,.-/", c) }) {
-		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-	}
-	return text
+	return "--" + name + " " + spelling.ShellWord(strings.Join(names, ","))
 }

@@ -1,10 +1,10 @@
 package draw
 
 import (
-	"strconv"
 	"strings"
 	"unicode"
-	"unicode/utf8"
+
+	"github.com/sqlreach/sqlreach/internal/spelling"
 )
 
 const longestLabel = 28
@@ -12,16 +12,7 @@ const longestLabel = 28
 // printable spells out what cannot be shown, and cuts the middle from a long
 // label, since keys often differ only at one end.
 func printable(text string) string {
-	var runes []rune
-	for text != "" {
-		r, size := utf8.DecodeRuneInString(text)
-		if unicode.IsGraphic(r) && utf8.ValidString(text[:size]) {
-			runes = append(runes, r)
-		} else {
-			runes = append(runes, []rune(strings.Trim(strconv.Quote(text[:size]), `"`))...)
-		}
-		text = text[size:]
-	}
+	runes := []rune(spelling.Escape(text, func(r rune) bool { return !unicode.IsGraphic(r) }))
 	if len(runes) <= longestLabel {
 		return string(runes)
 	}

@@ -42,7 +42,7 @@ func newPicture(g Graph) (picture, error) {
 		arcs[g.oriented(arc)] = true
 	}
 	if len(ids) > mostNodes || len(arcs) > mostArcs {
-		return picture{}, fmt.Errorf("a picture of %d nodes and %d arcs is too large to read (the limits are %d and %d); "+
+		return picture{}, fmt.Errorf("a picture of %d nodes and %d edges is too large to read (the limits are %d and %d); "+
 			"draw a node's surroundings with --around NODE and a small --depth N, or a path with --from A --to B", len(ids), len(arcs), mostNodes, mostArcs)
 	}
 	p := picture{directed: !g.Undirected}

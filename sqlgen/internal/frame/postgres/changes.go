@@ -25,7 +25,7 @@ func (w writer) strays() bool {
 	return w.view.Records && name.Schema == "" && (name.Private != "" || !strings.HasPrefix(name.Part(w.changes()).Name, name.Stem()))
 }
 
-// recording lets a compiler write to the feed.
+// recording lets a compiler write to the change feed.
 func (w writer) recording(target steps.Target, result frame.Result, funcs template.FuncMap) (_ steps.Target, err error) {
 	statements := map[int]string{}
 	for sign := -1; sign <= 1 && err == nil; sign++ {

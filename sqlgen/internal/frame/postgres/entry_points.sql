@@ -5,7 +5,7 @@ Every call of one of the view's own functions gives each argument its exact type
 name, which anyone with CREATE on the schema can add, could fit better.
 */}}
 {{define "entry-points"}}
-{{if postpones}}{{template "settle-function"}}{{end}}
+{{if defers}}{{template "settle-function"}}{{end}}
 {{if adopts}}{{template "build-function" .}}{{end}}
 {{if not deferred}}{{range aliases "defer"}}{{template "defer-function" .}}{{end}}{{end}}
 {{range aliases "refresh"}}{{template "refresh-function" .}}{{end}}
@@ -56,8 +56,8 @@ SELECT n.tenant, array_agg(n) AS notes FROM unnest(_notes) AS n GROUP BY n.tenan
 
 {{define "defer-function"}}
 {{statement "logic"}}
-{{- if postpones}}
--- Postpones maintenance until the refresh, or else the commit.
+{{- if defers}}
+-- Defers maintenance until the refresh, or else the commit.
 {{- else}}
 -- Does nothing here: a setting would not reach the workers.
 {{- end}}
@@ -81,7 +81,7 @@ DECLARE
 BEGIN
   {{include "check-home"}}
   PERFORM set_config({{setting "paused"}}, '', true);
-  {{- if postpones}}
+  {{- if defers}}
   _changes := {{template "settle-all"}};
   {{include "flush"}}
   {{- end}}

@@ -2,11 +2,10 @@ package postgres
 
 import (
 	"slices"
-	"strings"
 
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
@@ -57,47 +56,6 @@ type called struct {
 	Sources source.Set
 }
 
-// assumed is what a script checks of the types. Integers lists the columns of the log whose keys must be integers.
-type assumed struct {
-	Integers []string
-	Numbers  []assumedNumber
-}
-
-// assumedNumber is a column whose type decides how it is read, and a pattern for the types that are read alike.
-type assumedNumber struct{ Table, Column, Types string }
-
-func (w writer) assumed() *assumed {
-	var a assumed
-	for _, space := range w.view.Sources.Spaces {
-		if key, _ := source.StandardNumberType(space.Type); key.Integer && !w.numbered(space.Name) && (!w.view.Direct() || !w.view.Schema.Declared) {
-			a.Integers = append(a.Integers, space.LogColumns[0])
-		}
-	}
-	for _, feed := range w.view.Sources.Feeds {
-		for _, weight := range feed.Reader.Weights {
-			if weight.Name != "" && !w.view.Schema.Declared {
-				a.Numbers = append(a.Numbers, assumedNumber{feed.Reader.Table, weight.Name, readAlike(weight.Declared)})
-			}
-		}
-	}
-	if w.view.Schema.Namespace != "" || (a.Integers == nil && a.Numbers == nil && !w.view.Tenant) {
-		return nil
-	}
-	return &a
-}
-
-// readAlike is a pattern for SIMILAR TO.
-func readAlike(declared string) string {
-	switch number, _ := source.StandardNumberType(declared); {
-	case number.Integer:
-		return "smallint|integer|bigint"
-	case number.Decimal && strings.Contains(declared, ","):
-		return "numeric[(]%" + strings.TrimSuffix(declared[strings.Index(declared, ","):], ")") + "[)]"
-	default:
-		return declared
-	}
-}
-
 // apply is what apply.sql sees.
 type apply struct {
 	Sources            source.Set
@@ -143,7 +101,7 @@ func (w writer) host() program.Host {
 		ID: "id", Least: "least", Greatest: "greatest", NamesCycles: true,
 		// A worker runs the program as a DO block over one shard's tables, which a function would not see.
 		Routines: !w.view.Schema.Distributed, Leading: leading,
-		Reserved: []string{"seq", "tenant", "notes", "manner", "differing", "found", "known", "me"},
+		Reserved: []string{"seq", "tenant", "notes", "manner", "differing", "found", "known", "pairs", "marks", "astray"},
 	}
 }
 
@@ -186,7 +144,7 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 // Query implements frame.Frame.
 func (Frame) Query(view frame.View) (string, error) {
 	w := newWriter(view)
-	parsed, err := view.Program(w.host()).Parse(w.Setting(w.host()), true)
+	parsed, err := view.Program(w.host()).Parse(w.Setting(w.host()), false)
 	if err != nil {
 		return "", err
 	}
@@ -234,9 +192,9 @@ func readsSingles(feed *source.Feed) bool {
 	return slices.ContainsFunc(feed.Reader.Weights, func(w source.Weight) bool { return w.Single })
 }
 
-// measures names the numbers of the row type "found", which all feeds share. Format 1 always has the first three.
+// measures names the numbers of the row type "found", which all feeds share.
 func measures(feeds []*source.Feed) []string {
-	names := []string{"weight", "low", "high"}
+	names := []string{"weight"}
 	for _, feed := range feeds {
 		for _, m := range feed.Measures {
 			if !slices.Contains(names, m.Name) {
@@ -245,24 +203,6 @@ func measures(feeds []*source.Feed) []string {
 		}
 	}
 	return names
-}
-
-// event is a kind of write to the user's table, with the transition tables that show it.
-type event struct {
-	Name, Part  string
-	Rows        []string
-	Referencing string
-}
-
-var events = []event{
-	{"INSERT", "insert", []string{"new_rows"}, "NEW TABLE AS new_rows"},
-	{"UPDATE", "update", []string{"old_rows", "new_rows"}, "OLD TABLE AS old_rows NEW TABLE AS new_rows"},
-	{"DELETE", "delete", []string{"old_rows"}, "OLD TABLE AS old_rows"},
-}
-
-// statementEvents leaves out updates, which only Citus does not note row by row.
-func statementEvents(distributed bool) []event {
-	return slices.DeleteFunc(slices.Clone(events), func(e event) bool { return !distributed && e.Name == "UPDATE" })
 }
 
 // lookup is one way to find the rows that count for a pair.

@@ -2,6 +2,7 @@
 package postgres
 
 import (
+	"cmp"
 	"embed"
 	"fmt"
 	"maps"
@@ -11,9 +12,9 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
@@ -49,9 +50,11 @@ func (f Frame) Declare(types frame.Types, feeds []source.Spec) (catalog.Schema, 
 		return schema, err
 	}
 	schema.Distributed = types.Citus
-	_, known := f.NumberType(schema.Weight)
-	return schema, option.BadIf(schema.Weight != "" && !known,
-		"weight-type", schema.Weight+" is not a numeric type; use integer, bigint, numeric(p,s), real or double precision")
+	numeric := func(name, declared string) error {
+		_, known := f.NumberType(declared)
+		return option.BadIf(declared != "" && !known, name, declared+" is not a numeric type; use integer, bigint, numeric(p,s), real or double precision")
+	}
+	return schema, cmp.Or(numeric("weight-type", schema.Weight), numeric("value-type", schema.Value))
 }
 
 // Drift implements frame.Frame.
@@ -75,11 +78,11 @@ func newWriter(view frame.View) writer {
 func (w writer) funcs() template.FuncMap {
 	v, dollar := w.view, dollarTag(w.view.Given)
 	// A view opens if it follows each statement to its end.
-	opens := postpones(v.Deferred, v.Schema.Distributed) && !v.AtCommit
+	opens := defers(v.Deferred, v.Schema.Distributed) && !v.AtCommit
 	setting := func(purpose string) string { return naming.PostgresLiteral(v.Name.SettingStem() + "_" + purpose) }
 	funcs := template.FuncMap{
 		"distributed": func() bool { return v.Schema.Distributed },
-		"postpones":   func() bool { return postpones(v.Deferred, v.Schema.Distributed) },
+		"defers":      func() bool { return defers(v.Deferred, v.Schema.Distributed) },
 		"opens":       func() bool { return opens },
 		"shortcuts":   func() bool { return opens && v.Direct() && !v.Tenant },
 		"key_index":   w.keyIndex,
@@ -158,8 +161,8 @@ func (w writer) nameText(name string) string {
 	return tag + name + tag
 }
 
-// postpones reports whether a view can hold notes back within a transaction.
-func postpones(deferred, distributed bool) bool { return !deferred && !distributed }
+// defers reports whether a view can hold notes back within a transaction.
+func defers(deferred, distributed bool) bool { return !deferred && !distributed }
 
 // leading starts the arguments of a function that works on one graph.
 func (w writer) leading() string {

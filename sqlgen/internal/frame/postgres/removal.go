@@ -17,8 +17,8 @@ const madeHere = "Made by sqlreach for the private objects of its views"
 
 // removal is what removal.sql sees.
 type removal struct {
-	View      frame.Installed
-	Postpones bool
+	View   frame.Installed
+	Defers bool
 	// Watching lists the functions of the triggers on the user's tables, and Triggered all that triggers call.
 	// Dropping one takes its triggers along, whichever tables they are on by now.
 	Watching, Triggered []string
@@ -31,7 +31,7 @@ type removal struct {
 }
 
 func newRemoval(view frame.Installed) removal {
-	r, watching := removal{View: view, Postpones: postpones(view.Deferred, view.Distributed)}, []string{"open"}
+	r, watching := removal{View: view, Defers: defers(view.Deferred, view.Distributed)}, []string{"open"}
 	for _, role := range view.Roles {
 		watching = append(watching, role.Function())
 	}
@@ -66,7 +66,7 @@ func (Frame) Detach(view frame.Installed) []string { return remove("detach", vie
 
 // Hindered implements frame.Frame. Other columns can change freely.
 func (Frame) Hindered(columns string) string {
-	return `.*(?:ALTER\s+(?:COLUMN\s+)?` + columns + `\s*(?:SET\s+DATA\s+)?TYPE\s|(?:DROP|RENAME)\s+(?:COLUMN\s+)?` + columns + `)`
+	return `.*(?:ALTER\s+(?:COLUMN\s+)?` + columns + `\s*(?:SET\s+DATA\s+)?TYPE\s|(?:DROP|RENAME)\s+(?:COLUMN\s+)?(?:IF\s+EXISTS\s+)?` + columns + `)`
 }
 
 // Calls implements frame.Frame.

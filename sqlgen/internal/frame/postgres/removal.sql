@@ -78,7 +78,7 @@ SELECT {{object "rebuild"}}();
 SET LOCAL citus.multi_shard_modify_mode = sequential;
 {{end}}
 
-{{if .Postpones}}
+{{if .Defers}}
 {{/* Fires the log's pending triggers, with which it could not be dropped. */}}
 {{statement}}
 DO {{dollar}}

@@ -8,9 +8,9 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/failure"
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 )
 
 // tenantLanes is a power of two. Two tenants share a lane once in that many, and to take all costs about a millisecond.
@@ -73,7 +73,5 @@ func stageFuncs(v frame.View) template.FuncMap {
 		"same_part":   func(part string) string { return same(attribute{catalog.Keys, part}, attribute{catalog.Keys, part}) },
 		"comparisons": func() []comparison { return comparisons },
 		"parts_of":    func(prefix, tenant string) keyParts { return keyParts{prefix, tenant} },
-		"anchor_note": v.Sources.Log.AnchorNote,
-		"whole_note":  v.Sources.Log.WholeNote,
 	}
 }

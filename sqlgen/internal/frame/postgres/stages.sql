@@ -137,7 +137,7 @@ END IF;
 {{/* Takes a Branch. */}}
 {{define "note-every-anchor"}}
 _notes := _notes || ARRAY(
-  SELECT ROW({{anchor_note .}})::{{object "note"}}
+  SELECT ROW({{notes.AnchorNote .}})::{{object "note"}}
   FROM (
     SELECT {{template "anchor-names" .}} FROM {{object .Stage.Name}} WHERE {{template "staged-and"}}branch = {{.Number}}
     UNION ALL

@@ -5,7 +5,7 @@ Each transaction pays anew for every expression that it reaches, so the commones
 triggers return is ignored, and NEW, unlike NULL, is no expression.
 */}}
 {{define "triggers"}}
-{{if postpones}}
+{{if defers}}
 {{statement "logic"}}
 -- No note outlives its transaction.
 CREATE OR REPLACE FUNCTION {{create "function" "commit"}}()
@@ -23,7 +23,7 @@ BEGIN
 END {{dollar}};
 {{end}}
 {{range .}}{{template "written-function" .}}{{end}}
-{{if postpones}}
+{{if defers}}
 {{statement "logic"}}
 DROP TRIGGER IF EXISTS {{local "commit"}} ON {{object "log"}};
 {{statement "logic"}}
@@ -46,7 +46,7 @@ DECLARE
   {{- if tenant}}
   _tenant {{object "graph"}}.tenant%TYPE;
   {{- end}}
-  {{- if postpones}}
+  {{- if defers}}
   _from bigint;
   _open text;
   {{- end}}
@@ -71,7 +71,7 @@ BEGIN
   END IF;
   IF TG_OP = 'TRUNCATE' THEN
     {{- if .Watch.Joined}}
-    _notes := ARRAY[ROW({{whole_note}})::{{object "note"}}];
+    _notes := ARRAY[ROW({{notes.WholeNote}})::{{object "note"}}];
     {{- else if tenant}}
     {{include "truncate-check"}}
     FOR _tenant IN SELECT tenant FROM {{object "graph"}} ORDER BY tenant LOOP
@@ -157,7 +157,7 @@ ELSIF TG_OP = '{{.Name}}' THEN
 
 {{define "has-tenant"}}{{with .Keys.Tenant}} WHERE r.{{.}} IS NOT NULL{{end}}{{end}}
 
-{{/* Notes wait in the log while a statement is still open, or maintenance is postponed. */}}
+{{/* Notes wait in the log while a statement is still open, or maintenance is deferred. */}}
 {{define "apply-or-hold"}}
 IF concat(_open, {{current "paused"}}) <> '' THEN
   {{include "hold"}}

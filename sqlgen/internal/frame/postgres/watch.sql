@@ -138,7 +138,7 @@ FOR _statement IN
   FROM pg_trigger, substring(encode(tgargs, 'escape'), '^[A-Z]+') AS firing
   WHERE tgenabled = 'O' AND firing <> '' AND tgfoid = ANY (ARRAY[
     {{- range $i, $watch := .}}{{if $i}}, {{end}}{{signature_text .Role.Function}}{{end}}
-    {{- if postpones}}, {{signature_text "commit"}}{{end}}]::regprocedure[])
+    {{- if defers}}, {{signature_text "commit"}}{{end}}]::regprocedure[])
 LOOP
   EXECUTE _statement;
 END LOOP;

@@ -7,7 +7,7 @@ import (
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 )
 
-// changes is what changes.sql sees of the feed's tables. Result is set in a replacement, to the old view's.
+// changes is what changes.sql sees of the change feed's tables. Result is set in a replacement, to the old view's.
 type changes struct {
 	Part, Result string
 	// Columns are the view's, with the tenant.

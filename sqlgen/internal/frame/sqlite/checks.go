@@ -6,20 +6,19 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
 )
 
 // checks is what checks.sql compares the tables with.
 type checks struct {
-	// Declared is set when the types came from options. KeyRefusal is the message for a key of another type.
-	Declared   bool
-	KeyRefusal string
-	Tables     []tableCheck
-	Keys       []keyCheck
-	Joins      []joinCheck
-	Numbers    []numberCheck
+	// Declared is set when the types came from options.
+	Declared bool
+	Tables   []tableCheck
+	Keys     []keyCheck
+	Joins    []joinCheck
+	Numbers  []numberCheck
 	// Unsteady is a query for the functions that the view may not call. It is empty if its queries call none.
 	Unsteady string
 }
@@ -46,11 +45,7 @@ type numberCheck struct {
 
 func newChecks(view frame.View, tables []watched) checks {
 	schema := view.Schema
-	c := checks{Declared: schema.Declared, KeyRefusal: "a key column has another type or collation than this script was written for; " + refusal.Regenerate}
-	if schema.Declared {
-		c.KeyRefusal = "a key column differs from key-type, tenant-type or rule-type; give its type and collation, as in TEXT COLLATE NOCASE"
-	}
-	c.KeyRefusal = naming.Ident("sqlreach view " + view.Name.Name + ": " + c.KeyRefusal)
+	c := checks{Declared: schema.Declared}
 	for _, table := range tables {
 		watch, name := table.Watch, table.Watch.Source.Table.Name
 		columns := slices.DeleteFunc(watch.Read(), func(column string) bool { return slices.Contains(catalog.RowidNames, strings.ToLower(column)) })
@@ -92,4 +87,46 @@ func newKeyCheck(table naming.Name, column, declared string) keyCheck {
 		Table: table, Column: naming.Name{Name: column}, Type: name, Affinity: affinity,
 		Text: affinity == "TEXT" || strings.EqualFold(name, "uuid"), NoCase: collation == "NOCASE", RTrim: collation == "RTRIM",
 	}
+}
+
+func unsteady(plan *query.Plan) string {
+	var functions []string
+	for i := 0; plan != nil && i < len(plan.Stages); i++ {
+		functions = append(functions, plan.Stages[i].Functions()...)
+	}
+	if functions == nil {
+		return ""
+	}
+	return catalog.UnsteadyFunctions(functions)
+}
+
+// joinCheck is two columns of which a script that has not seen them compares the first with a copy of the second.
+type joinCheck struct{ Sought, Noted keyCheck }
+
+// clueChecks lists what the log assumes of the columns that it copies.
+func clueChecks(plan *query.Plan, declared bool) (keys []keyCheck, joins []joinCheck) {
+	if plan == nil {
+		return nil, nil
+	}
+	of := func(c query.Column) keyCheck {
+		return newKeyCheck(catalog.SQLiteName(c.Table.Source.Table), c.Name, c.Type())
+	}
+	if !declared {
+		for _, clue := range plan.Clues {
+			keys = append(keys, of(clue.Column))
+		}
+		return keys, nil
+	}
+	for _, branch := range plan.Branches() {
+		for _, seek := range branch.Seeks {
+			for _, step := range seek.Steps {
+				for _, match := range step.Matches {
+					if match.Alias == query.Note {
+						joins = append(joins, joinCheck{of(match.Sought), of(match.Known)})
+					}
+				}
+			}
+		}
+	}
+	return nil, joins
 }

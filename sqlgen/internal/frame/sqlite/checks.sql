@@ -21,7 +21,7 @@ CREATE TABLE {{object "sqlreach_check"}} (
   {{- if .Unsteady}}
   steady CONSTRAINT {{constraint "function"}} CHECK (steady),
   {{- end}}
-  keys_fit CONSTRAINT {{.KeyRefusal}} CHECK (keys_fit)
+  keys_fit CONSTRAINT {{if .Declared}}{{constraint "key-options"}}{{else}}{{constraint "keys"}}{{end}} CHECK (keys_fit)
 );
 {{statement "prepare"}}
 INSERT INTO {{object "sqlreach_check"}} (has_columns{{if not .Declared}}, knows_keys{{end}})

@@ -10,7 +10,7 @@
 {{statement "logic"}}
 CREATE VIEW {{create "view" .Part}} AS SELECT NULL AS unused WHERE 0;
 {{statement "logic"}}
--- Postpones maintenance until a row is inserted into {{object "refresh"}}.
+-- Defers maintenance until a row is inserted into {{object "refresh"}}.
 CREATE TRIGGER {{create "trigger" (print .Part "_run")}} INSTEAD OF INSERT ON {{object .Part}}
 BEGIN
   INSERT INTO {{object "pause"}} VALUES (1, 0) ON CONFLICT DO NOTHING;

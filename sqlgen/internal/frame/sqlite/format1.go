@@ -11,7 +11,9 @@ const mostSteps = 36
 
 // Former implements frame.Frame.
 func (Frame) Former() []frame.Object {
-	objects := []frame.Object{{Type: "table", Part: "numbers"}, {Type: "view", Part: "edit_changes"}, {Type: "view", Part: "batch_changes"}}
+	objects := []frame.Object{
+		{Type: "table", Part: "numbers"}, {Type: "table", Part: "doubtful"}, {Type: "view", Part: "edit_changes"}, {Type: "view", Part: "batch_changes"},
+	}
 	for n := range mostSteps {
 		objects = append(objects, frame.Object{Type: "view", Part: "step" + strconv.Itoa(n+1)})
 	}

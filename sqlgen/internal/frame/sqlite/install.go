@@ -5,9 +5,9 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
@@ -17,12 +17,12 @@ import (
 // installation is what install.sql sees. It hands each field to the template that needs it.
 type installation struct {
 	Sources source.Set
+	Checks  checks
+	Tables  tables
+	Late    []*steps.Index
+	Result  frame.Result
+	Nominal []statistic
 	// Routes is nil unless the view has paths.
-	Checks   checks
-	Tables   tables
-	Late     []*steps.Index
-	Result   frame.Result
-	Nominal  []statistic
 	Routes   []route
 	Blocks   []steps.Block
 	Entries  []entry
@@ -158,7 +158,7 @@ func (data *installation) compile(w *frame.Writer, view frame.View, p program.Pr
 // Query implements frame.Frame.
 func (Frame) Query(view frame.View) (string, error) {
 	w := frame.NewWriter(view, naming.Literal)
-	parsed, err := view.Program(host(view)).Parse(w.Setting(host(view)), true)
+	parsed, err := view.Program(host(view)).Parse(w.Setting(host(view)), false)
 	if err != nil {
 		return "", err
 	}

@@ -68,8 +68,8 @@ func (f Frame) Replacement(r frame.Replacement) (before, after []string) {
 		before, after = f.statements(r.Old, "claim", r), f.statements(r.Old, "claimed", nil)
 	}
 	if r.KeepsChanges() {
-		feed := changes{r.Old.Changes(), r.Old.Result, r.Old.AllColumns()}
-		before, r.Old = append(before, f.statements(r.Old, "hand-rows-over", feed)...), r.Old.Without(feed.Part, "feed", "former")
+		kept := changes{r.Old.Changes(), r.Old.Result, r.Old.AllColumns()}
+		before, r.Old = append(before, f.statements(r.Old, "hand-rows-over", kept)...), r.Old.Without(kept.Part, "feed", "former")
 	}
 	if r.Removes {
 		before = append(before, f.Uninstall(r.Old)...)

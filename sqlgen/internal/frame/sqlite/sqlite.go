@@ -11,8 +11,8 @@ import (
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/refusal"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"

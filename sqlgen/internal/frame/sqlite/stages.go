@@ -4,9 +4,9 @@ import (
 	"text/template"
 
 	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/internal/query"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
 )
 
 // stageFuncs is what stages.sql knows besides what every frame does.
@@ -53,46 +53,4 @@ func checkSteady(plan *query.Plan) error {
 		}
 	}
 	return nil
-}
-
-func unsteady(plan *query.Plan) string {
-	var functions []string
-	for i := 0; plan != nil && i < len(plan.Stages); i++ {
-		functions = append(functions, plan.Stages[i].Functions()...)
-	}
-	if functions == nil {
-		return ""
-	}
-	return catalog.UnsteadyFunctions(functions)
-}
-
-// joinCheck is two columns of which a script that has not seen them compares the first with a copy of the second.
-type joinCheck struct{ Sought, Noted keyCheck }
-
-// clueChecks lists what the log assumes of the columns that it copies.
-func clueChecks(plan *query.Plan, declared bool) (keys []keyCheck, joins []joinCheck) {
-	if plan == nil {
-		return nil, nil
-	}
-	of := func(c query.Column) keyCheck {
-		return newKeyCheck(catalog.SQLiteName(c.Table.Source.Table), c.Name, c.Type())
-	}
-	if !declared {
-		for _, clue := range plan.Clues {
-			keys = append(keys, of(clue.Column))
-		}
-		return keys, nil
-	}
-	for _, branch := range plan.Branches() {
-		for _, seek := range branch.Seeks {
-			for _, step := range seek.Steps {
-				for _, match := range step.Matches {
-					if match.Alias == query.Note {
-						joins = append(joins, joinCheck{of(match.Sought), of(match.Known)})
-					}
-				}
-			}
-		}
-	}
-	return nil, joins
 }

@@ -121,7 +121,7 @@ SELECT {{$feed.Number}}{{if tenant}}, tenant{{end}}{{range $feed.Ends}}, {{$feed
 FROM {{object .Stage.Name}} WHERE {{template "anchored" .}};
 {{end}}
 
-{{/* Takes 1 where even a postponed view is to catch up, and else 0. */}}
+{{/* Takes 1 where even a deferred view is to catch up, and else 0. */}}
 {{define "run-staging"}}INSERT INTO {{object "stage"}} VALUES ({{.}});{{end}}
 
 {{/* Follows the removal of all that is stored. Takes the Plan. */}}

@@ -33,7 +33,7 @@ CREATE TABLE {{create "table" "run"}} (
 
 {{if not deferred}}
 {{statement "storage"}}
--- Holds a row while maintenance is postponed. The row breaks its own foreign
+-- Holds a row while maintenance is deferred. The row breaks its own foreign
 -- key, so that with foreign_keys on the transaction cannot commit.
 CREATE TABLE {{create "table" "pause"}} (
   id INTEGER PRIMARY KEY,

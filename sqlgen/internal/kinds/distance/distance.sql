@@ -24,10 +24,10 @@ INDEX @arc_from ON @arc (src, weight);
 {{- end}}
 {{- if .Signed}}
 INDEX @arc_negative ON @arc (src) WHERE weight < 0;
+SCRATCH @doubtful (src NODE, dst NODE) ();
 {{- end}}
 SCRATCH @offer (src NODE, dst NODE) ({{cost_columns}});
 SCRATCH @frontier () (src NODE, dst NODE, {{cost_columns}}, fresh);
-SCRATCH @doubtful (src NODE, dst NODE) ();
 
 {{if batch -}}
 -- Past a twelfth of the arcs, one batch is cheaper than an edit per arc.

@@ -3,7 +3,7 @@ package rollup
 import (
 	"cmp"
 
-	"github.com/sqlreach/sqlreach/sqlgen/internal/option"
+	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/render"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/source"
