@@ -21,7 +21,7 @@ func objectsOf(view View) string {
 	}
 	return fmt.Sprintf(`
 		WITH relation AS (
-			SELECT c.* FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace WHERE relkind IN ('r', 'v') AND (nspname, relname) IN (%[1]s)),
+			SELECT c.* FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace WHERE relkind IN ('r', 'v') AND (nspname, relname) IN (VALUES %[1]s)),
 		object (kind, name, owner, acl, public) AS (
 			SELECT 'TABLE', oid::regclass::text, relowner, acl, relname IN (%[2]s)
 			FROM relation, LATERAL (SELECT relacl UNION ALL SELECT attacl FROM pg_attribute WHERE attrelid = oid AND attacl IS NOT NULL) AS a (acl)
@@ -31,7 +31,7 @@ func objectsOf(view View) string {
 			JOIN pg_class AS c ON c.tableoid = d.classid AND c.oid = d.objid AND c.relkind = 'S'
 			UNION ALL
 			SELECT 'FUNCTION', p.oid::regproc::text, proowner, coalesce(proacl, acldefault('f', proowner)), proname IN (%[2]s)
-			FROM pg_proc AS p JOIN pg_namespace AS n ON n.oid = pronamespace WHERE (nspname, proname) IN (%[1]s))`,
+			FROM pg_proc AS p JOIN pg_namespace AS n ON n.oid = pronamespace WHERE (nspname, proname) IN (VALUES %[1]s))`,
 		strings.Join(all, ", "), strings.Join(public, ", "))
 }
 

@@ -50,23 +50,25 @@ func (v installed) status(ctx context.Context, sources []drivers.Source) (Status
 	if err != nil {
 		return s, err
 	}
-	detached, err := drivers.Detached(ctx, v.tx, v.View)
+	checkup, err := v.examine(ctx, sources)
 	if err != nil {
 		return s, err
 	}
 	for _, object := range missing {
-		if !detached || object.Type == "table" {
+		if !checkup.detached || object.Type == "table" {
 			s.problem("%s %s is missing", object.Type, v.Name.Part(object.Part).Name)
 		}
 	}
 	if v.Format < sqlgen.Format {
 		s.Notes = append(s.Notes, fmt.Sprintf("the view has format %d, which lacks the safeguards of format %d; repair upgrades it", v.Format, sqlgen.Format))
 	}
-	checkup, err := v.examine(ctx, sources)
-	if err != nil {
-		return s, err
-	}
 	s.Problems, s.Notes = slices.Concat(s.Problems, checkup.Misfits, checkup.Problems), append(s.Notes, checkup.Notes...)
+	if checkup.fits {
+		warnings, err := drivers.Warnings(ctx, v.tx, v.View, sources)
+		if s.Notes = append(s.Notes, warnings...); err != nil {
+			return s, err
+		}
+	}
 	if !slices.ContainsFunc(missing, func(o sqlgen.Object) bool { return o.Type == "table" }) {
 		if err = v.checkCounts(ctx, &s); err == nil && !checkup.Unreadable {
 			err = v.checkDrift(ctx, sources, &s)
@@ -101,22 +103,34 @@ func (v installed) missingObjects(ctx context.Context) ([]sqlgen.Object, error) 
 	}), nil
 }
 
+// examination is a checkup of a view that is detached, or whose definition fits its tables, or neither.
+type examination struct {
+	drivers.Checkup
+	detached, fits bool
+}
+
 // examine compares the catalogue with all that the view's SQL assumes.
-func (v installed) examine(ctx context.Context, sources []drivers.Source) (drivers.Checkup, error) {
+func (v installed) examine(ctx context.Context, sources []drivers.Source) (checkup examination, err error) {
+	if checkup.detached, err = drivers.Detached(ctx, v.tx, v.View); err != nil {
+		return checkup, err
+	}
 	var schema sqlgen.Schema
-	if misfit := v.tx.Attempt(ctx, func() (err error) {
+	misfit := v.tx.Attempt(ctx, func() (err error) {
 		schema, err = drivers.Reinspect(ctx, v.tx, v.View, sources)
 		return err
-	}); failure.Rejected(misfit) {
-		return drivers.Checkup{Misfits: []string{misfit.Error()}, Unreadable: true}, nil
-	} else if misfit != nil {
-		return drivers.Checkup{}, misfit
+	})
+	switch {
+	case failure.Rejected(misfit):
+	case misfit != nil:
+		return checkup, misfit
+	case checkup.detached:
+		misfit = errDetached
 	}
-	if detached, err := drivers.Detached(ctx, v.tx, v.View); detached || err != nil {
-		return drivers.Checkup{Misfits: []string{errDetached.Error()}, Unreadable: true}, err
+	if checkup.fits = misfit == nil; !checkup.fits {
+		checkup.Checkup = drivers.Checkup{Misfits: []string{misfit.Error()}, Unreadable: true}
+		return checkup, nil
 	}
-	checkup, err := drivers.Examine(ctx, v.tx, v.View, sources)
-	if err != nil {
+	if checkup.Checkup, err = drivers.Examine(ctx, v.tx, v.View, sources); err != nil {
 		return checkup, err
 	}
 	for i, source := range sources {
@@ -132,9 +146,7 @@ func (v installed) examine(ctx context.Context, sources []drivers.Source) (drive
 	if v.Forest() && schema.Child == "" && !schema.Distributed {
 		checkup.Notes = append(checkup.Notes, forestLostItsKey)
 	}
-	warnings, err := drivers.Warnings(ctx, v.tx, v.View, sources)
-	checkup.Notes = append(checkup.Notes, warnings...)
-	return checkup, err
+	return checkup, nil
 }
 
 // Warnings lists what a view does that its user may not expect, such as showing rows that a policy hides.

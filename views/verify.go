@@ -2,7 +2,6 @@ package views
 
 import (
 	"context"
-	"slices"
 
 	"github.com/sqlreach/sqlreach/drivers"
 	"github.com/sqlreach/sqlreach/internal/failure"
@@ -57,7 +56,7 @@ func (db *DB) Verify(ctx context.Context, name string) (Verification, error) {
 		if err != nil {
 			return err
 		}
-		if slices.Contains(checkup.Misfits, errDetached.Error()) {
+		if checkup.detached {
 			result.Faults = checkup.Misfits
 			return nil
 		}
