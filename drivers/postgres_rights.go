@@ -85,7 +85,7 @@ func examineRights(ctx context.Context, tx *Tx, view View, sources []Source, c *
 		case hidden:
 			c.problem("row-level security on %s applies to the view's owner, so writes fail; give the owner BYPASSRLS", source.Table)
 		}
-		c.Unreadable = c.Unreadable || !allowed
+		c.Unreadable = c.Unreadable || !allowed || hidden
 	}
 	return nil
 }

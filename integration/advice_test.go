@@ -10,6 +10,7 @@ import (
 )
 
 func TestARefusalLeadsToTheRightAnswer(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (a integer, b integer, src integer, dst integer, qty integer)", "CREATE VIEW seen AS SELECT * FROM e")
 		for _, definition := range []views.Definition{{Weight: "-qty"}, {Weight: "qty*2"}, {Tenant: "a,b"}, {Src: "coalesce(src, 0)"}} {
@@ -25,6 +26,7 @@ func TestARefusalLeadsToTheRightAnswer(t *testing.T) {
 }
 
 func TestARootThatIsItsOwnParentHasAWay(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE s (id integer, parent_id integer)", "INSERT INTO s VALUES (1, 1), (2, 1), (9, 9)")
 		definition := views.Definition{Name: "v", Edges: "s", Src: "parent_id", Dst: "id", Acyclic: true}
@@ -65,6 +67,7 @@ func TestAColumnThatTheViewDoesNotReadNeverMatters(t *testing.T) {
 }
 
 func TestEntryPointsBearTheWholeName(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable)
 		for _, length := range []int{41, 54} {

@@ -17,12 +17,13 @@ const stepsPerChurn = 80
 // TestRandomSchemaChanges mixes writes with changes of schema, grants, renames, dumps and restores. After each
 // step the view is exact, or unreadable, or status fails. After repair it is exact.
 func TestRandomSchemaChanges(t *testing.T) {
+	t.Parallel()
 	for name, open := range map[string]func(testing.TB) *testdb.DB{"sqlite": testdb.SQLite, "postgres": testdb.Postgres} {
-		for i := range uint64(*steps / stepsPerChurn) {
+		for i := range uint64(max(*steps/stepsPerChurn, 1)) {
 			t.Run(fmt.Sprintf("%s/seed=%d", name, *firstSeed+i), func(t *testing.T) {
 				t.Parallel()
 				c := newChurn(t, open(t), *firstSeed+i)
-				for range stepsPerChurn {
+				for range min(*steps, stepsPerChurn) {
 					c.step()
 					c.check()
 				}

@@ -176,3 +176,19 @@ func TestCitusRefusesAQueryThatIsNotColocated(t *testing.T) {
 		wantError(t, err, message)
 	}
 }
+
+func TestCitusUpgradesEveryKindFromTheFirstRelease(t *testing.T) {
+	cluster, program := testdb.Citus(t), testdb.FirstRelease(t)
+	for name, change := range map[string]func(*views.Definition){"immediate": tenanted, "deferred": func(d *views.Definition) { tenanted(d); deferred(d) }} {
+		t.Run(name, func(t *testing.T) {
+			o := newOldViews(t, cluster.Schema(t), program, "integer", change)
+			o.Exec("SELECT create_distributed_table('e', 'tenant')", "SELECT create_distributed_table('side', 'tenant')")
+			o.release("apply")
+			o.upgrade(func() {
+				for _, d := range o.all {
+					repair(t, o.DB, d.Name)
+				}
+			})
+		})
+	}
+}

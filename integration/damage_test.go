@@ -18,6 +18,7 @@ func chainOfThree(db *testdb.DB, definition views.Definition) {
 }
 
 func TestVerifyNamesCorruptedRows(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, distance)
 		db.Exec("UPDATE v__pair SET distance = 7 WHERE hops = 2", "DELETE FROM v__pair WHERE src = 2 AND hops = 1",
@@ -38,6 +39,7 @@ func TestVerifyNamesCorruptedRows(t *testing.T) {
 }
 
 func TestVerifyChecksEveryKind(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		definition views.Definition
 		damage     string
@@ -87,6 +89,7 @@ func (d damage) run(t *testing.T, db *testdb.DB, definition views.Definition) {
 }
 
 func TestDamageInPostgres(t *testing.T) {
+	t.Parallel()
 	for _, d := range []damage{
 		{"new column", "ALTER TABLE e ADD note text DEFAULT 'x'; ALTER TABLE e ALTER note TYPE varchar(5); VACUUM FULL e;", ""},
 		{"renamed table", "ALTER TABLE e RENAME TO links;", ""},
@@ -116,6 +119,7 @@ func TestDamageInPostgres(t *testing.T) {
 }
 
 func TestDamageInSQLite(t *testing.T) {
+	t.Parallel()
 	const copied = "CREATE TABLE f (src integer, dst integer, weight integer); INSERT INTO f SELECT * FROM e;"
 	for _, d := range []damage{
 		{"new column", "ALTER TABLE e ADD note text; VACUUM;", ""},
@@ -141,6 +145,7 @@ func TestDamageInSQLite(t *testing.T) {
 }
 
 func TestWhereFollowsARenamedColumn(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, with(closure, func(d *views.Definition) { d.Where = "weight = 1" }))
 		db.Exec("ALTER TABLE e RENAME weight TO live", "UPDATE e SET live = 0 WHERE src = 1")
@@ -152,6 +157,7 @@ func TestWhereFollowsARenamedColumn(t *testing.T) {
 }
 
 func TestARenamedSchemaIsReported(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	chainOfThree(db, distance)
 	db.Exec("ALTER SCHEMA public RENAME TO moved")
@@ -162,6 +168,7 @@ func TestARenamedSchemaIsReported(t *testing.T) {
 }
 
 func TestPartitionsComeAndGo(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	db.Exec("CREATE TABLE e (src integer, dst integer) PARTITION BY LIST (src)", "CREATE TABLE e1 PARTITION OF e FOR VALUES IN (1)", "INSERT INTO e VALUES (1, 2)")
 	db.Create(closure)
@@ -176,6 +183,7 @@ func TestPartitionsComeAndGo(t *testing.T) {
 }
 
 func TestDumpAndRestore(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, distance)
 		restored := testdb.SQLite(t)
@@ -190,6 +198,7 @@ func TestDumpAndRestore(t *testing.T) {
 }
 
 func TestDataOnlyRestore(t *testing.T) {
+	t.Parallel()
 	db, restored := testdb.Postgres(t), testdb.Postgres(t)
 	chainOfThree(db, distance)
 	restored.Shell(dump(db, "--schema-only"))

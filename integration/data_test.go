@@ -49,6 +49,7 @@ func wantPublished(t *testing.T, db *testdb.DB, view string, answers [][]string)
 }
 
 func TestPublishedDistances(t *testing.T) {
+	t.Parallel()
 	for _, entry := range records(t, "expected_index.csv") {
 		t.Run(entry[3], func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -74,6 +75,7 @@ func TestPublishedDistances(t *testing.T) {
 }
 
 func TestPublishedDistancesByReverseWeight(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		importData(t, db, "pgrouting/edges_table.csv")
 		db.Create(views.Definition{Name: "v", Edges: "e", Src: "source", Dst: "target", Weight: "cost", ReverseWeight: "reverse_cost"})
@@ -82,6 +84,7 @@ func TestPublishedDistancesByReverseWeight(t *testing.T) {
 }
 
 func TestPublishedSchedules(t *testing.T) {
+	t.Parallel()
 	for _, entry := range records(t, "schedules/expected.csv") {
 		t.Run(entry[0], func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {

@@ -12,11 +12,10 @@ import (
 	"github.com/sqlreach/sqlreach/views"
 )
 
-const writesPerDeepGraph = 25
-
 // TestRandomWritesToDeepGraphs has what the scenarios of TestRandomWrites are too small for: searches of many rounds,
 // branches within branches, and batches that change their method on the way.
 func TestRandomWritesToDeepGraphs(t *testing.T) {
+	t.Parallel()
 	definitions := []views.Definition{
 		with(distance, rootedAt("0")), scheduled(sqlgen.Earliest), scheduled(sqlgen.Stable), derived(sqlgen.Max), rolledUp(sqlgen.Min),
 		with(distance, func(d *views.Definition) { d.Kind, d.Root, d.Undirected = sqlgen.Tree, []string{"0", "30"}, true }),
@@ -108,7 +107,7 @@ func playDeep(t *testing.T, db *testdb.DB, d views.Definition, random *rand.Rand
 	must(t, err)
 	tr := &trial{scenario: &scenario{db: db, Definition: status.Definition}, t: t}
 	tr.compare(false)
-	for range writesPerDeepGraph {
+	for range sized(8, 25) {
 		writes := []string{g.write()}
 		for len(writes) < 4 && (g.IntN(3) == 0 || (len(writes) == 1 && !db.Postgres)) {
 			writes = append(writes, g.write())

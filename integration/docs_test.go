@@ -86,6 +86,7 @@ func follow(t *testing.T, db *testdb.DB, programs string, blocks []block) {
 }
 
 func TestLinksLeadSomewhere(t *testing.T) {
+	t.Parallel()
 	link := regexp.MustCompile(`\]\(([^):#]+)`)
 	for _, page := range allPages(t) {
 		text, err := os.ReadFile(page)

@@ -13,6 +13,7 @@ import (
 )
 
 func TestVerifyReadsWhatUsersRead(t *testing.T) {
+	t.Parallel()
 	for _, query := range []string{
 		"SELECT 1 AS src, 1 AS dst, CAST(0 AS bigint) AS hops",
 		"SELECT src, dst, hops + 1 AS hops FROM v__pair WHERE src > 0",
@@ -28,6 +29,7 @@ func TestVerifyReadsWhatUsersRead(t *testing.T) {
 }
 
 func TestOtherColumnsOfThePublicViewAreReported(t *testing.T) {
+	t.Parallel()
 	t.Run("fewer", func(t *testing.T) {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 			chainOfThree(db, with(closure, func(d *views.Definition) { d.Tenant = "weight" }))
@@ -45,6 +47,7 @@ func TestOtherColumnsOfThePublicViewAreReported(t *testing.T) {
 }
 
 func TestAColumnThatTakesADefinedNameIsTheOneMeant(t *testing.T) {
+	t.Parallel()
 	for column, values := range map[string]string{"src": "src - 10", "weight": "7", "live": "src - 1"} {
 		t.Run(column, func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -128,6 +131,7 @@ func TestACompositeTenantIsRefused(t *testing.T) {
 }
 
 func TestAViewThatLostItsDefinitionIsNotOverlooked(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, closure)
 		db.Exec("DROP VIEW v__sqlreach", "CREATE TABLE shop__node (id integer)", "CREATE VIEW shop AS SELECT * FROM shop__node")
@@ -150,6 +154,7 @@ func TestAViewThatLostItsDefinitionIsNotOverlooked(t *testing.T) {
 }
 
 func TestARenamedSchemaNeverTouchesItsSuccessor(t *testing.T) {
+	t.Parallel()
 	for _, mode := range []sqlgen.Mode{sqlgen.Immediate, sqlgen.Deferred} {
 		t.Run(string(mode), func(t *testing.T) {
 			t.Parallel()
@@ -333,6 +338,7 @@ func TestGeneratedColumnsOfPostgres18(t *testing.T) {
 }
 
 func TestPendingChangesDoNotHideAnEmptiedCopy(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, with(distance, deferred))
 		db.Exec("UPDATE e SET weight = 2", "DELETE FROM v__arc")

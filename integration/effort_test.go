@@ -36,6 +36,7 @@ func wantEachRowWrittenOnce(t *testing.T, db *testdb.DB, keys, values, statement
 
 // The weights leave no ties, where a parent may have to be put back.
 func TestAnEditOfATreeWritesEachRowOnce(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
 	const weight = "1000 + (i * i * %d + i * 31) %% 99991"
 	for _, definition := range []views.Definition{with(distance, rootedAt("0")), scheduled(sqlgen.Earliest)} {
@@ -87,6 +88,7 @@ func TestATieSparesAllThatLiesBeyondIt(t *testing.T) {
 
 // The view has 90,000 rows, which the search in PostgreSQL writes in more than one piece.
 func TestASearchWritesOnlyTheRowsThatChange(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
 	for _, definition := range []views.Definition{closure, distance} {
 		db := testdb.Postgres(t)

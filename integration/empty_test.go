@@ -13,7 +13,8 @@ import (
 // emptiable has every kind, a forest, and the other modes.
 func emptiable(change func(*views.Definition)) []views.Definition {
 	forest := views.Definition{Name: "forest", Edges: "e", Dst: "id", Where: "src < id", Tenant: "tenant", Forest: true}
-	return append(loadViews(change), forest, with(views.Definition{Name: "later", Edges: "e"}, deferred), with(views.Definition{Name: "last", Edges: "e"}, atCommit))
+	all := loadViews(change)
+	return append(append(all[:1], some(6, all[1:])...), forest, with(views.Definition{Name: "later", Edges: "e"}, deferred), with(views.Definition{Name: "last", Edges: "e"}, atCommit))
 }
 
 func allTables(db *testdb.DB) []string {

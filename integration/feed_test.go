@@ -15,6 +15,7 @@ const changes = "SELECT sign, src, dst, distance FROM v__changes ORDER BY sign, 
 var fedDistance = with(distance, fed)
 
 func TestAViewWithoutAFeedHasNoTraceOfOne(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, distance)
 		before := db.Schema()
@@ -35,6 +36,7 @@ func TestAViewWithoutAFeedHasNoTraceOfOne(t *testing.T) {
 }
 
 func TestTheFeedGoesOnThroughAnotherDefinition(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, fedDistance)
 		db.Exec("CREATE VIEW mine AS SELECT src FROM v__changes", "INSERT INTO e VALUES (2, 4, 1)")
@@ -56,6 +58,7 @@ func TestTheFeedGoesOnThroughAnotherDefinition(t *testing.T) {
 }
 
 func TestTheFeedFollowsANewTypeOfKey(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		retype := func(keyType, key string) error {
 			must(t, db.Views.Detach(t.Context(), "v"))
@@ -84,6 +87,7 @@ func TestTheFeedFollowsANewTypeOfKey(t *testing.T) {
 }
 
 func TestAFeedNeverTakesOverAnotherTable(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, distance)
 		db.Exec("CREATE TABLE v__changes (seq bigint, sign integer, src integer, dst integer, distance bigint, hops bigint)")
@@ -103,6 +107,7 @@ func TestAFeedNeverTakesOverAnotherTable(t *testing.T) {
 }
 
 func TestTheFeedRecordsATenantThatARebuildFindsOrLoses(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		definition := with(fedDistance, tenanted)
 		db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer, weight integer)", "INSERT INTO e VALUES (1, 1, 2, 1), (2, 1, 2, 1)")
@@ -121,6 +126,7 @@ func TestTheFeedRecordsATenantThatARebuildFindsOrLoses(t *testing.T) {
 }
 
 func TestAFeedHasTheWholeNameOfItsView(t *testing.T) {
+	t.Parallel()
 	name := strings.Repeat("n", 50)
 	for _, private := range []string{"", "inner"} {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -160,6 +166,7 @@ func TestAConsumerKeepsItsRights(t *testing.T) {
 
 // A snapshot from before an installation would see the new tables as empty.
 func TestACopyIsWholeAcrossAnInstallation(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	role, consumer := newRole(t, db)
 	db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1)")
@@ -180,6 +187,7 @@ func TestACopyIsWholeAcrossAnInstallation(t *testing.T) {
 }
 
 func TestTheFeedFollowsAWeightThatBecomesWhole(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	db.Exec("CREATE TABLE e (src integer, dst integer, weight numeric(8,2))", "INSERT INTO e VALUES (1, 2, 1)")
 	db.Create(fedDistance)
@@ -191,6 +199,7 @@ func TestTheFeedFollowsAWeightThatBecomesWhole(t *testing.T) {
 
 // The view counts its rows by SQLite's total of changes, to which such a trigger adds.
 func TestATriggerMayConsumeTheFeed(t *testing.T) {
+	t.Parallel()
 	for _, definition := range []views.Definition{with(closure, fed), with(with(closure, asForest), fed)} {
 		db := testdb.SQLite(t)
 		db.Exec(edgeTable, "CREATE TABLE copy (src, dst)")
@@ -208,6 +217,7 @@ func TestATriggerMayConsumeTheFeed(t *testing.T) {
 }
 
 func TestTakingLosesNothing(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, fedDistance)
 		db.Exec("DELETE FROM e WHERE src = 1")

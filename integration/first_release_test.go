@@ -92,6 +92,7 @@ func (o oldViews) upgrade(upgrade func()) {
 }
 
 func TestEveryKindUpgradesFromTheFirstRelease(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
 	program := testdb.FirstRelease(t)
 	t.Run("repair", func(t *testing.T) {

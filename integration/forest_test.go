@@ -145,7 +145,7 @@ func TestAForestCountsItsRows(t *testing.T) {
 func TestRandomParentIDs(t *testing.T) {
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-		for seed := range uint64(*forests / 500) {
+		for seed := range uint64(max(*forests/500, 1)) {
 			s := &scenario{Rand: rand.New(rand.NewPCG(*firstSeed+seed, 2)), db: db, ids: 12}
 			s.Definition = views.Definition{Name: "v", Edges: "e", Src: "parent_id", Dst: "id", Acyclic: true, Where: pick(s, "", "live = 1")}.WithDefaults()
 			if seed%4 == 3 {

@@ -79,6 +79,7 @@ func (f framework) url(db *testdb.DB) string {
 // TestAWeekWithAFramework runs each tool's script on both databases. The script finds its example in the folder example:
 // the files beside the page, and each marked block of the page under its mark.
 func TestAWeekWithAFramework(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
 	programs := filepath.Dir(testdb.Build(t))
 	for _, f := range frameworks {

@@ -35,11 +35,12 @@ func wantNoLine(t *testing.T, err error, parts ...string) {
 }
 
 func TestImportLoadsNothingWhenSQLiteRollsBack(t *testing.T) {
-	for name, schema := range map[string]string{
+	t.Parallel()
+	for name, schema := range someOf(2, map[string]string{
 		"conflict": "CREATE TABLE e (src integer, dst integer, UNIQUE (src, dst) ON CONFLICT ROLLBACK)",
 		"trigger": `CREATE TABLE e (src integer, dst integer); CREATE INDEX by_src ON e (src);
 			CREATE TRIGGER once BEFORE INSERT ON e WHEN EXISTS (SELECT 1 FROM e WHERE src = new.src) BEGIN SELECT RAISE(ROLLBACK, 'UNIQUE'); END`,
-	} {
+	}) {
 		t.Run(name, func(t *testing.T) {
 			db := testdb.SQLite(t)
 			db.Exec(schema, "INSERT INTO e VALUES (0, 9000)")
@@ -56,6 +57,7 @@ func TestImportLoadsNothingWhenSQLiteRollsBack(t *testing.T) {
 }
 
 func TestImportLoadsNothingIntoAFileThatCannotGrow(t *testing.T) {
+	t.Parallel()
 	db := testdb.SQLite(t)
 	// The default makes the database outgrow the limit, and its page cache, long before the temporary file does.
 	db.Exec("CREATE TABLE e (src integer, dst integer, padding blob DEFAULT (zeroblob(20000)))")
@@ -70,6 +72,7 @@ func TestImportLoadsNothingIntoAFileThatCannotGrow(t *testing.T) {
 }
 
 func TestImportUnderRowSecurity(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	role, writer := newRole(t, db)
 	db.Exec("CREATE TABLE e (src integer GENERATED ALWAYS AS IDENTITY, dst integer, share numeric, note text)",
@@ -92,6 +95,7 @@ func TestImportUnderRowSecurity(t *testing.T) {
 }
 
 func TestImportNamesATimeoutAndNoLine(t *testing.T) {
+	t.Parallel()
 	for _, setting := range []string{"lock_timeout", "statement_timeout"} {
 		db := testdb.Postgres(t)
 		db.Exec("CREATE TABLE e (src integer PRIMARY KEY, dst integer)")
@@ -109,6 +113,7 @@ func TestImportNamesATimeoutAndNoLine(t *testing.T) {
 }
 
 func TestImportBlamesTheRowThatWasRefused(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		// Alone, the first row would fail too, for want of its parent.
 		db.Exec("CREATE TABLE e (src integer PRIMARY KEY, dst integer REFERENCES e CHECK (dst <> 0))")
@@ -118,6 +123,7 @@ func TestImportBlamesTheRowThatWasRefused(t *testing.T) {
 }
 
 func TestImportGivesAHierarchyOneKeyType(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ name, rows, want string }{
 		{"plain", "1,Ida,\n2,Jon,1\n3,Kim,2\n", "1,2 1,3 2,3"},
 		{"leading zeros", "04,Ida,5\n5,Jon,6\n6,Kim,\n", "5,04 6,04 6,5"},
@@ -136,6 +142,7 @@ func TestImportGivesAHierarchyOneKeyType(t *testing.T) {
 }
 
 func TestImportWarnsOfMergedNumbersOnlyWhereTheyMerge(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		const plan = "owner,phase,step,then\np,q,2.1,2.5\nr,q,2.10,2.6\n"
 		imported, err := importText(db, plan)

@@ -11,6 +11,7 @@ import (
 )
 
 func TestABuildWithoutCgo(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
 	program, db := testdb.Build(t, "CGO_ENABLED=0"), testdb.Postgres(t)
 	wantText(t, testdb.Run(t, t.TempDir(), nil, program, "demo", "--db", db.Location), "travel: exact")
@@ -20,6 +21,7 @@ func TestABuildWithoutCgo(t *testing.T) {
 }
 
 func TestASeparateModuleUsesTheLibrary(t *testing.T) {
+	onlyInFull(t)
 	t.Parallel()
 	db, dir := testdb.Postgres(t), t.TempDir()
 	db.Exec("CREATE TABLE member (src text, dst text)")

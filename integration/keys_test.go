@@ -35,7 +35,8 @@ func onChain(t *testing.T, db *testdb.DB, keyType string, keys ...string) {
 }
 
 func TestNoValueOfAKeyIsSpecialInSQLite(t *testing.T) {
-	for keyType, keys := range map[string][]string{
+	t.Parallel()
+	for keyType, keys := range someOf(7, map[string][]string{
 		"INTEGER":            {"0", "-1", "'text'", "1.5", "x'00'", "-9223372036854775808", "9223372036854775807", "''"},
 		"":                   {"1", "'1'", "x'31'", "x''", "2.0", "9e999", "'a' || char(0) || 'b'", "'a'"},
 		"TEXT":               {"'0'", "'00'", "'0.0'", "'1e2'", "'100'", "CAST(x'ff' AS text)"},
@@ -43,7 +44,7 @@ func TestNoValueOfAKeyIsSpecialInSQLite(t *testing.T) {
 		"datetime":           {"'2026-01-02'", "'2026-01-02 00:00:00'", "1767312000", "'noon'"},
 		"boolean":            {"0", "1", "2"},
 		"TEXT COLLATE RTRIM": {"'a '", "'b'", "'c  '", "'A'"},
-	} {
+	}) {
 		t.Run(keyType, func(t *testing.T) {
 			t.Parallel()
 			onChain(t, testdb.SQLite(t), keyType, keys...)
@@ -52,14 +53,15 @@ func TestNoValueOfAKeyIsSpecialInSQLite(t *testing.T) {
 }
 
 func TestKeysOfAnyTypeAreCarriedExactly(t *testing.T) {
-	for keyType, keys := range map[string][]string{
+	t.Parallel()
+	for keyType, keys := range someOf(6, map[string][]string{
 		"smallint":         {"0", "-1", "-32768", "32767"},
 		"double precision": {"'0.1'", "'0.10000000000000002'", "'-1e300'", "'0.30000000000000004'"},
 		"timestamptz":      {"'2026-01-02 03:04:05.000006+07'", "'2026-01-02'", "'infinity'"},
 		"bytea":            {`'\x00'`, `''`, `'\x5c09'`},
 		"text":             {`'\N'`, `E'a\tb\n'`, `''`, `'\.'`},
 		"integer[]":        {"'{}'", "'{1,NULL}'", "'{{1},{2}}'"},
-	} {
+	}) {
 		t.Run(keyType, func(t *testing.T) {
 			t.Parallel()
 			location := testdb.Postgres(t).Location

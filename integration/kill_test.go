@@ -76,7 +76,7 @@ var victims = map[string]victim{
 func TestKills(t *testing.T) {
 	t.Parallel()
 	program := testdb.Build(t)
-	for name, v := range victims {
+	for name, v := range someOf(2, victims) {
 		t.Run(name, func(t *testing.T) { v.kill(t, program) })
 	}
 }
@@ -142,6 +142,7 @@ func TestWatchOutlivesALostConnectionAndStopsCleanly(t *testing.T) {
 }
 
 func TestCancellingACreateRollsBack(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		ringOf(db, "300")
 		before := db.Schema()

@@ -132,10 +132,11 @@ func checkSnapshot(db *testdb.DB, definition views.Definition) func(context.Cont
 }
 
 func TestConcurrentWriters(t *testing.T) {
-	for name, change := range map[string]func(*views.Definition){
+	t.Parallel()
+	for name, change := range someOf(5, map[string]func(*views.Definition){
 		"immediate": func(*views.Definition) {}, "tenants": tenanted, "deferred": deferred, "commit": atCommit,
 		"deferred tenants": func(d *views.Definition) { deferred(d); tenanted(d) },
-	} {
+	}) {
 		t.Run(name, func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				db.Exec(db.Either("SELECT", "PRAGMA journal_mode = wal"), loadTables)
@@ -179,11 +180,12 @@ func TestConcurrentWriters(t *testing.T) {
 }
 
 func TestConcurrentWritersOfAForest(t *testing.T) {
+	t.Parallel()
 	forest := views.Definition{Name: "v", Edges: "e", Dst: "id", Forest: true}
-	for name, definition := range map[string]views.Definition{
+	for name, definition := range someOf(3, map[string]views.Definition{
 		"immediate": forest, "tenants": with(forest, tenanted), "commit": with(forest, atCommit), "commit tenants": with(with(forest, atCommit), tenanted),
 		"deferred": with(forest, func(d *views.Definition) { d.Mode, d.Where = sqlgen.Deferred, "src < id" }),
-	} {
+	}) {
 		t.Run(name, func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				db.Exec(db.Either("SELECT", "PRAGMA journal_mode = wal"), loadTables)
@@ -211,6 +213,7 @@ func TestConcurrentWritersOfAForest(t *testing.T) {
 }
 
 func TestSeveralProcessesOnOneFile(t *testing.T) {
+	t.Parallel()
 	db := testdb.SQLite(t)
 	db.Exec("PRAGMA journal_mode = wal", loadTables)
 	db.Create(distance)
@@ -231,6 +234,7 @@ func TestSeveralProcessesOnOneFile(t *testing.T) {
 }
 
 func TestAFailedRefreshKeepsTheViewAndTheChanges(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (tenant text, src integer, dst integer)", "INSERT INTO e VALUES ('a', 1, 2)")
 		db.Create(with(with(with(closure, tenanted), deferred), acyclic))

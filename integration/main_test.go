@@ -6,8 +6,10 @@ import (
 	"encoding/json"
 	"flag"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -17,23 +19,16 @@ import (
 )
 
 var (
-	firstSeed    = flag.Uint64("seed", 1, "the seed of the first random scenario")
-	statements   = flag.Int("statements", 1600, "random statements per database")
-	forests      = flag.Int("forests", 600, "random statements on forests per database")
-	measures     = flag.Int("measures", 700, "random statements on quantities, capacities and views with within, per database")
-	queries      = flag.Int("queries", 500, "random statements on the tables of queries per database")
-	steps        = flag.Int("steps", 160, "random writes and changes of schema per database")
-	transactions = flag.Int("transactions", 100, "commits by the concurrent writers")
-	kills        = flag.Int("kills", 1, "kills of each sort")
-	depth        = flag.Int("depth", 5000, "the length of the deep chain")
-	transfer     = flag.String("transfer", "block_writes", "how Citus moves a shard: block_writes or force_logical")
-	update       = flag.Bool("update", false, "write the dumps of the current format, if there are none")
+	transfer = flag.String("transfer", "block_writes", "how Citus moves a shard: block_writes or force_logical")
+	update   = flag.Bool("update", false, "write the dumps and migration folders of the current format, if there are none")
 )
 
 func TestMain(m *testing.M) {
 	// Generating SQL makes much garbage and keeps little.
 	debug.SetGCPercent(1600)
 	debug.SetMemoryLimit(1 << 30)
+	// Many tests wait for a lock or a server, and leave their core to another. The command line may say otherwise.
+	_ = flag.Set("test.parallel", strconv.Itoa(2*runtime.GOMAXPROCS(0))) // The flag exists, and takes a number.
 	os.Exit(testdb.Main(m))
 }
 

@@ -24,6 +24,7 @@ func explain(t *testing.T, db *testdb.DB, statement string) views.Explanation {
 
 // Either hub has 400 neighbours, so all pairs across the new edge would be far past max-rows.
 func TestWithinFollowsTheRadius(t *testing.T) {
+	t.Parallel()
 	eachAlgorithm(t, with(closure, near("2")), func(t *testing.T, db *testdb.DB, d views.Definition) {
 		d.MaxRows = 3000
 		db.Exec(edgeTable, "INSERT INTO e (src, dst) SELECT i, 1 FROM "+series("1000", "1399"), "INSERT INTO e (src, dst) SELECT 2, i FROM "+series("2000", "2399"))
@@ -50,6 +51,7 @@ func TestWithinFollowsTheRadius(t *testing.T) {
 }
 
 func TestWithinIsExactAtTheRadius(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (src integer, dst integer, weight double precision)", "INSERT INTO e VALUES (1, 2, 0.1), (2, 3, 0.2), (3, 4, -1)")
 		_, err := db.Views.Create(t.Context(), with(distance, near("0.3")))
@@ -68,6 +70,7 @@ func TestWithinIsExactAtTheRadius(t *testing.T) {
 }
 
 func TestOptionsOfMeasuresAreChecked(t *testing.T) {
+	t.Parallel()
 	for problem, d := range map[string]views.Definition{
 		"within: cannot go with acyclic":           with(with(closure, near("2")), acyclic),
 		"within: cannot go with acyclic or forest": with(with(closure, near("2")), asForest),
@@ -88,6 +91,7 @@ func TestOptionsOfMeasuresAreChecked(t *testing.T) {
 }
 
 func TestQuantityOfALadderOfDiamonds(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "INSERT INTO e VALUES (150, 151, 1)")
 		db.Create(quantity)
@@ -108,6 +112,7 @@ func TestQuantityOfALadderOfDiamonds(t *testing.T) {
 }
 
 func TestQuantityKeepsAPairAtZeroAndRoundsEachProduct(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (src integer, dst integer, weight numeric(8,2))")
 		db.Create(quantity)
@@ -127,6 +132,7 @@ func TestQuantityKeepsAPairAtZeroAndRoundsEachProduct(t *testing.T) {
 
 // The arc 3 > 2 has the capacity that 1 > 2 gave it, and no other.
 func TestCapacityIsNotHeldUpByACycle(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 5), (2, 3, 5), (3, 2, 5), (1, 3, 2), (1, 3, 1)")
 		db.Create(capacity)
@@ -141,6 +147,7 @@ func TestCapacityIsNotHeldUpByACycle(t *testing.T) {
 
 // 200 members reach 20 groups through two ways of the same level, and one member has only the first.
 func TestCapacityLeavesTiesAlone(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "INSERT INTO e VALUES (1, 3, 1), (2, 3, 1), (99, 1, 1)", "INSERT INTO e SELECT i, i + 1, 1 FROM "+series("3", "21"),
 			"INSERT INTO e SELECT 100 + i / 2, 1 + i % 2, 1 FROM "+series("0", "399"))
@@ -153,6 +160,7 @@ func TestCapacityLeavesTiesAlone(t *testing.T) {
 
 // Every arc of a ring carries about half of its pairs, and each loss here narrows them all again.
 func TestCapacityGivesUpADearBatch(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer, weight integer)",
 			"INSERT INTO e SELECT i % 2, i / 2, (i / 2 + 1) % 30, 100 + i FROM "+series("0", "59"), "INSERT INTO e VALUES (0, 0, 40, 1)")
@@ -173,6 +181,7 @@ func TestCapacityGivesUpADearBatch(t *testing.T) {
 }
 
 func TestMeasuresStopAtMaxRowsAndAreVerified(t *testing.T) {
+	t.Parallel()
 	for _, d := range []views.Definition{quantity, capacity} {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 			d.MaxRows = 200

@@ -13,6 +13,7 @@ import (
 )
 
 func TestDecimalsAddUpExactly(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (src integer, dst integer, weight double precision)")
 		db.Create(distance)
@@ -30,6 +31,7 @@ func TestDecimalsAddUpExactly(t *testing.T) {
 }
 
 func TestRoundingIsHalfAwayFromZero(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (src integer, dst integer, weight double precision)")
 		db.Create(with(distance, func(d *views.Definition) { d.Scale = new(2) }))
@@ -40,6 +42,7 @@ func TestRoundingIsHalfAwayFromZero(t *testing.T) {
 }
 
 func TestUnusableWeightsFailTheWrite(t *testing.T) {
+	t.Parallel()
 	for _, kind := range []func(*views.Definition){func(*views.Definition) {}, rootedAt("1"), func(d *views.Definition) { d.Kind = sqlgen.Schedule }} {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 			db.Exec("CREATE TABLE e (src integer, dst integer, weight numeric)")
@@ -58,6 +61,7 @@ func TestUnusableWeightsFailTheWrite(t *testing.T) {
 }
 
 func TestADeletionCanOverflow(t *testing.T) {
+	t.Parallel()
 	eachAlgorithm(t, distance, func(_ *testing.T, db *testdb.DB, d views.Definition) {
 		db.Exec("CREATE TABLE e (src integer, dst integer, weight bigint)")
 		db.Create(d)
@@ -75,6 +79,7 @@ func TestADeletionCanOverflow(t *testing.T) {
 }
 
 func TestMoneyStaysMoney(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (src integer, dst integer, weight numeric(6,2))", "CREATE TABLE item (id integer, value numeric(12,2))",
 			"INSERT INTO item VALUES (1, 0.10), (2, 19.99), (3, -0.05)", "INSERT INTO e VALUES (1, 2, 3), (1, 3, 0.5)")
@@ -85,6 +90,7 @@ func TestMoneyStaysMoney(t *testing.T) {
 }
 
 func TestMaxRows(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "INSERT INTO e (src, dst) SELECT i, i + 1 FROM "+series("1", "12000"))
 		before := db.Schema()
@@ -103,6 +109,7 @@ func TestMaxRows(t *testing.T) {
 }
 
 func TestMaxRowsCountsPerTenant(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer)", "INSERT INTO e VALUES (1, 1, 2), (2, 1, 2)")
 		db.Create(with(with(closure, tenanted), func(d *views.Definition) { d.MaxRows = 3 }))
@@ -115,13 +122,14 @@ func TestMaxRowsCountsPerTenant(t *testing.T) {
 // Each case is a view, its rows, and what it must hold, which is nothing where the rows are out of range.
 // L stands for 2^61.
 func TestEveryWayAgreesAtTheLimit(t *testing.T) {
+	t.Parallel()
 	const (
 		values, totals = "SELECT max(value) - min(value) FROM v", "SELECT total FROM v WHERE node = 1"
 		fiveRows       = "(1, 2, L), (1, 2, L), (1, 2, L), (1, 2, L), (1, 2, L)"
 		zigzag         = "(1, 2, L), (2, 3, -L), (3, 4, L), (4, 5, -L)"
 	)
 	tree := with(distance, rootedAt("1"))
-	for name, c := range map[string]struct {
+	for name, c := range someOf(6, map[string]struct {
 		views.Definition
 		edges, side, query, want string
 	}{
@@ -148,7 +156,7 @@ func TestEveryWayAgreesAtTheLimit(t *testing.T) {
 			fiveRows + ", (1, 2, L), (2, 0, 1), (3, 0, 1), (4, 0, 1), (5, 0, 1)", "", "",
 		},
 		"repeated inputs": {derived(sqlgen.Sum), "(9, 2, L), (1, 3, 0)", fiveRows + ", (1, 2, L), (1, 2, L), (1, 2, L)", "", ""},
-	} {
+	}) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -186,6 +194,7 @@ func spellLimit(text string) string {
 }
 
 func TestANegativeDistanceCanRiseOutOfRange(t *testing.T) {
+	t.Parallel()
 	eachAlgorithm(t, distance, func(_ *testing.T, db *testdb.DB, d views.Definition) {
 		db.Exec(brinkTables[0], spellLimit("INSERT INTO e (src, dst, weight) VALUES (1, 3, -L), (1, 2, L), (2, 3, L)"))
 		db.Create(d)
@@ -196,6 +205,7 @@ func TestANegativeDistanceCanRiseOutOfRange(t *testing.T) {
 
 // Taken first, the arc from 2 to 3 makes a distance of 3L, which the other two mend. The keys decide the order.
 func TestAChangeMayPassFarOutOfRange(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(brinkTables[0])
 		db.Create(distance)
@@ -211,6 +221,7 @@ func TestAChangeMayPassFarOutOfRange(t *testing.T) {
 }
 
 func TestParallelRowsOfASmallTotal(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (src integer, dst integer, weight numeric(19,9))", "CREATE TABLE side (src integer, weight numeric(19,9))",
 			"INSERT INTO side VALUES (2, 0.000000001)")

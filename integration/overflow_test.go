@@ -59,14 +59,15 @@ func brinkViews() map[string]views.Definition {
 
 // TestNumbersNearTheLimit expects every way to compute a view to judge the rows as arithmetic without bounds does.
 func TestNumbersNearTheLimit(t *testing.T) {
-	for name, definition := range brinkViews() {
+	t.Parallel()
+	for name, definition := range someOf(3, brinkViews()) {
 		for _, definition.Mode = range []sqlgen.Mode{sqlgen.Immediate, sqlgen.Deferred} {
 			chosen := definition
 			t.Run(fmt.Sprintf("%s/%s/seed=%d", name, chosen.Mode, *firstSeed), func(t *testing.T) {
 				t.Parallel()
 				testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 					b := newBrink(t, db, chosen)
-					for range *statements / 300 {
+					for range max(*statements/300, 2) {
 						b.play()
 					}
 				})

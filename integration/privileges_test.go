@@ -34,6 +34,7 @@ func TestDefaultPrivilegesGiveNoWayToChangeTheView(t *testing.T) {
 }
 
 func TestNoArgumentOfRebuildLeavesTheViewWrong(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		chainOfThree(db, distance)
 		for _, argument := range []string{"0", "2", "3", "NULL"} {
@@ -90,6 +91,7 @@ BEGIN
 END $do$`
 
 func TestNothingThatAWriterDefinesRunsAsTheOwner(t *testing.T) {
+	t.Parallel()
 	for _, mode := range []sqlgen.Mode{sqlgen.Immediate, sqlgen.Deferred} {
 		t.Run(string(mode), func(t *testing.T) {
 			t.Parallel()
@@ -126,6 +128,7 @@ const rights = `
 	WHERE home = 'public'::regnamespace AND name !~ '^v__(rank|cycle)' ORDER BY 1`
 
 func TestAReplacementKeepsTheOwnerRightsAndOptions(t *testing.T) {
+	t.Parallel()
 	definition := with(distance, tenanted)
 	for name, replace := range map[string]func(*testing.T, *testdb.DB){
 		"apply":         func(t *testing.T, db *testdb.DB) { apply(t, db, with(definition, acyclic)) },
@@ -172,7 +175,7 @@ func TestAnyDefinitionCanReplaceAnyOther(t *testing.T) {
 		closure, with(distance, deferred), with(with(distance, deferred), tenanted),
 		with(with(distance, tenanted), func(d *views.Definition) { d.Kind = sqlgen.Rollup }),
 	}
-	for _, from := range definitions {
+	for _, from := range some(4, definitions) {
 		for _, to := range definitions {
 			db.Create(from)
 			db.Exec("GRANT SELECT ON v TO " + role)

@@ -23,6 +23,7 @@ const statementsPerScenario = 100
 func TestRandomWrites(t *testing.T) { playScenarios(t, *statements, newScenario) }
 
 func TestRandomForests(t *testing.T) {
+	t.Parallel()
 	playScenarios(t, *forests, func(db *testdb.DB, seed uint64) *scenario { return newScenarioOf(forestShape, db, seed) })
 }
 

@@ -144,7 +144,7 @@ func TestQueriesInTheirManyForms(t *testing.T) {
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(teamTables, `CREATE TABLE "Odd one" ("from" integer, "a.b" integer, doc `+db.Either("jsonb", "text")+`)`)
-		for _, query := range []string{
+		for _, query := range some(3, []string{
 			"select user_id src, team_id dst from member inner join account on id = user_id where not locked",
 			"SELECT id AS src, NULL AS dst FROM account UNION " + db.Either("(SELECT DISTINCT user_id, team_id FROM member)", "SELECT user_id, team_id FROM member"),
 			"SELECT 'u' || user_id AS src, 't' || team_id AS dst FROM member /* all */",
@@ -154,7 +154,7 @@ func TestQueriesInTheirManyForms(t *testing.T) {
 			`SELECT CAST(doc ->> 'from' AS integer) AS src, CAST(doc ->> 'to' AS integer) AS dst FROM "Odd one"`,
 			db.Either("SELECT a.id AS src, u.n::integer AS dst FROM account a, string_to_table(a.name, 'a') WITH ORDINALITY AS u (piece, n)",
 				"SELECT [from] AS src, `a.b` AS dst FROM main.[Odd one] WHERE dst > 0"),
-		} {
+		}) {
 			for _, declared := range []bool{false, true} {
 				db.Exec(`DELETE FROM "Odd one"`, "DELETE FROM member", "UPDATE account SET locked = false, name = NULL")
 				definition := with(queried(query), func(d *views.Definition) { d.KeyType = db.Either("", "blob") })
@@ -175,6 +175,7 @@ func TestQueriesInTheirManyForms(t *testing.T) {
 }
 
 func TestAScriptNeedsToKnowWhoseAJoinedColumnIs(t *testing.T) {
+	t.Parallel()
 	_, err := sqlgen.Generate(queried("SELECT user_id AS src, team_id AS dst FROM member JOIN account ON id = user_id"), sqlgen.Postgres, nil)
 	wantError(t, err, "table.column", "--db")
 }
@@ -361,6 +362,7 @@ func TestAWriteThatEscapesAQueryIsNoticed(t *testing.T) {
 }
 
 func TestAnAnchorThatBecomesNullIsRefused(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	db.Exec(teamTables)
 	db.Create(access)
@@ -373,6 +375,7 @@ func TestAnAnchorThatBecomesNullIsRefused(t *testing.T) {
 }
 
 func TestAQueryNeedsNoRightOfItsWriter(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	writer := db.Text("SELECT current_database()") + "_writer"
 	db.Exec(teamTables, "CREATE ROLE "+writer, "GRANT ALL ON account TO "+writer, "CREATE PUBLICATION everything FOR ALL TABLES")
@@ -405,6 +408,7 @@ func TestGreatestAndLeast(t *testing.T) {
 }
 
 func TestAQueryMayCallOnlySteadyFunctionsOfAnApplication(t *testing.T) {
+	t.Parallel()
 	db := testdb.SQLite(t)
 	register := func(conn *sqlite3.SQLiteConn) error {
 		double := func(n int64) int64 { return 2 * n }

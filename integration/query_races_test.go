@@ -49,12 +49,13 @@ func randomGrant(random *rand.Rand) string {
 }
 
 func TestConcurrentWritersOfOneQuery(t *testing.T) {
-	for name, changes := range map[string][]func(*views.Definition){
+	t.Parallel()
+	for name, changes := range someOf(4, map[string][]func(*views.Definition){
 		"immediate": nil, "tenants": {tenanted}, "commit": {atCommit}, "commit tenants": {atCommit, tenanted}, "deferred": {deferred}, "deferred tenants": {deferred, tenanted},
 		"a joined tenant": {tenanted, func(d *views.Definition) {
 			d.Query = strings.Replace(d.Query, "m.tenant,", "m.tenant + a.id % 2 AS tenant,", 1)
 		}},
-	} {
+	}) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			db, definition := testdb.Postgres(t), grants

@@ -77,6 +77,7 @@ func TestTwoWritersCloseACycle(t *testing.T) {
 }
 
 func TestAnOldSnapshotCannotLeaveAGap(t *testing.T) {
+	t.Parallel()
 	for _, definition := range []views.Definition{closure, with(closure, tenanted), with(closure, asForest), with(with(closure, asForest), tenanted)} {
 		for _, viewIsNewer := range []bool{false, true} {
 			db := testdb.Postgres(t)
@@ -116,6 +117,7 @@ func TestAnOldSnapshotMissesNoLeaf(t *testing.T) {
 }
 
 func TestWritersTakeTurnsWithoutDeadlock(t *testing.T) {
+	t.Parallel()
 	for _, definition := range []views.Definition{distance, with(closure, asForest)} {
 		db := testdb.Postgres(t)
 		a, b := db.Session(), db.Session()
@@ -129,6 +131,7 @@ func TestWritersTakeTurnsWithoutDeadlock(t *testing.T) {
 }
 
 func TestWhoNeverWaits(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	busy := db.Session()
 	db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer)", "CREATE TABLE f (LIKE e)", "INSERT INTO e VALUES (1, 1, 2)", "SET lock_timeout = '2s'")
@@ -144,6 +147,7 @@ func TestWhoNeverWaits(t *testing.T) {
 }
 
 func TestCreateRepairAndRebuildRaceWithAWriter(t *testing.T) {
+	t.Parallel()
 	raceWithAWriter(t, closure)
 	raceWithAWriter(t, with(closure, asForest))
 }

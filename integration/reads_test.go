@@ -34,7 +34,7 @@ func wantSearch(t *testing.T, db *testdb.DB, query string) {
 // eachLayout runs a test with tables of each kind of key, with and without tenants. A node's key is its number in quotes.
 func eachLayout(t *testing.T, test func(t *testing.T, db *testdb.DB, all []views.Definition, mine string)) {
 	for _, keys := range []string{"integer", "text"} {
-		for _, tenant := range []string{"", "tenant"} {
+		for _, tenant := range some(2, []string{"", "tenant"}) {
 			t.Run(keys+" "+tenant, func(t *testing.T) {
 				testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 					for _, table := range []string{"e", "side"} {
@@ -54,6 +54,7 @@ func eachLayout(t *testing.T, test func(t *testing.T, db *testdb.DB, all []views
 }
 
 func TestEveryKindIsReadThroughOneIndex(t *testing.T) {
+	t.Parallel()
 	eachLayout(t, func(t *testing.T, db *testdb.DB, all []views.Definition, mine string) {
 		// The tables are small, so PostgreSQL is told to use an index if it has one.
 		db.Exec("CREATE INDEX e_id ON e (id)", db.Either("SET enable_seqscan = off; SET enable_sort = off; SET enable_bitmapscan = off", "SELECT 1"))
@@ -86,6 +87,7 @@ func TestEveryKindIsReadThroughOneIndex(t *testing.T) {
 
 // The shell is the oldest SQLite at hand, which is the one that builds a Bloom filter for too many joins.
 func TestMaintenanceScansNoTableThatHasStatistics(t *testing.T) {
+	t.Parallel()
 	scan := regexp.MustCompile(`BLOOM FILTER ON .*|SCAN \w+__(pair|arc)( USING COVERING .*)?\n|SEARCH \S+ USING .*\(live=\?( AND tenant=\?)?\)`)
 	eachLayout(t, func(t *testing.T, db *testdb.DB, all []views.Definition, _ string) {
 		if db.Postgres {
@@ -123,6 +125,7 @@ func TestDeletingALeafReadsNoPairsOfTheRoot(t *testing.T) {
 
 // A first build by SQL has no statistics. That of a closure or distance does not read the result by dst.
 func TestAnEditInSQLiteNeedsNoStatistics(t *testing.T) {
+	t.Parallel()
 	for name, d := range map[string]views.Definition{
 		"tree": with(distance, rootedAt("0")), "schedule": scheduled(sqlgen.Earliest),
 		"capacity": with(distance, ofKind(sqlgen.Capacity)), "quantity": with(distance, ofKind(sqlgen.Quantity)),
@@ -146,6 +149,7 @@ func TestAnEditInSQLiteNeedsNoStatistics(t *testing.T) {
 }
 
 func TestStatisticsAreLeftBehind(t *testing.T) {
+	t.Parallel()
 	for name, install := range installers {
 		t.Run(name, func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -180,6 +184,7 @@ func TestAViewThatStartsEmptyIsJoinedByItsKeys(t *testing.T) {
 }
 
 func TestAnIndexIsPartOfTheDefinition(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		indexed := func(indexes ...[]string) views.Definition {
 			return with(distance, func(d *views.Definition) { d.Index = indexes })
@@ -200,6 +205,7 @@ func TestAnIndexIsPartOfTheDefinition(t *testing.T) {
 }
 
 func TestABadIndexIsRefused(t *testing.T) {
+	t.Parallel()
 	for want, columns := range map[string][]string{
 		`did you mean "hops"`: {"src", "hop"}, "no columns": {}, "twice": {"src", "src"}, "leads every index": {"tenant"}, "[[src, hops]]": {"src,hops"},
 	} {

@@ -37,6 +37,7 @@ func TestAPlainBuildNamesTheTagThatItLacks(t *testing.T) {
 }
 
 func TestTheReadmeInstallsWithTheTagsOfTheRelease(t *testing.T) {
+	t.Parallel()
 	script, err := os.ReadFile("../scripts/release")
 	must(t, err)
 	readme, err := os.ReadFile("../README.md")
@@ -45,9 +46,7 @@ func TestTheReadmeInstallsWithTheTagsOfTheRelease(t *testing.T) {
 }
 
 func TestTheReleaseHasFTS5AndTheMathFunctions(t *testing.T) {
-	if os.Getenv("SQLREACH_TEST_RELEASE") == "" {
-		t.Skip("the release is skipped, as it compiles SQLite again: SQLREACH_TEST_RELEASE is not set")
-	}
+	onlyInFull(t)
 	t.Parallel()
 	dir := t.TempDir()
 	// With its paths left in, the build shares all packages but SQLite and its users with the tests.

@@ -24,12 +24,13 @@ func TestStreamingReplicaServesTheView(t *testing.T) {
 }
 
 func TestLogicalReplication(t *testing.T) {
+	t.Parallel()
 	t.Run("distance", func(t *testing.T) { replicate(t, distance) })
 	t.Run("forest", func(t *testing.T) { replicate(t, with(closure, asForest)) })
 }
 
 func replicate(t *testing.T, definition views.Definition) {
-	for name, published := range map[string]string{"the view is published": "ALL TABLES", "the subscriber keeps its own view": "TABLE e"} {
+	for name, published := range someOf(2, map[string]string{"the view is published": "ALL TABLES", "the subscriber keeps its own view": "TABLE e"}) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			server := testdb.OwnServer(t, "wal_level=logical", "wal_retrieve_retry_interval=100ms")

@@ -18,6 +18,7 @@ func newRole(t *testing.T, db *testdb.DB) (string, *testdb.DB) {
 }
 
 func TestAWriterNeedsAndGainsNothing(t *testing.T) {
+	t.Parallel()
 	for _, definition := range []views.Definition{distance, with(distance, deferred)} {
 		db := testdb.Postgres(t)
 		ownerRole, owner := newRole(t, db)
@@ -42,6 +43,7 @@ func TestAWriterNeedsAndGainsNothing(t *testing.T) {
 }
 
 func TestRowSecurityNeverGivesAPartialView(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	ownerRole, owner := newRole(t, db)
 	writerRole, writer := newRole(t, db)
@@ -65,6 +67,7 @@ func TestRowSecurityNeverGivesAPartialView(t *testing.T) {
 }
 
 func TestRepairAndApplyKeepGrantsAndDependents(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	readerRole, reader := newRole(t, db)
 	chainOfThree(db, distance)

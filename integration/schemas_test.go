@@ -12,6 +12,7 @@ import (
 )
 
 func TestAwkwardNames(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{`Order "by" it's`, `$sqlreach$ %s \ ; -- @pair :size {{.}} ?1`, strings.Repeat("é", 30), "select", "a.b"} {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 			table, view := naming.Name{Name: name + "t"}, naming.Name{Name: name}
@@ -40,6 +41,7 @@ func TestAwkwardNames(t *testing.T) {
 
 // A program names the view's own functions, so its scanner meets the view's name.
 func TestANameThatLooksLikeSteps(t *testing.T) {
+	t.Parallel()
 	const name = ":size @pair -- it's"
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		ringOf(db, "40")
@@ -52,6 +54,7 @@ func TestANameThatLooksLikeSteps(t *testing.T) {
 
 // The user's columns may have the names of sqlreach's own columns and variables.
 func TestColumnsNamedLikeOurs(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec(`CREATE TABLE e (id integer, _notes integer, src integer, dst integer, state integer, weight integer, tenant integer, r integer)`)
 		db.Create(views.Definition{Name: "v", Edges: "e", Tenant: "id", Src: "dst", Dst: "_notes", Weight: "state", Where: "src = 1 AND weight IS NULL AND tenant IS NULL"})
@@ -62,6 +65,7 @@ func TestColumnsNamedLikeOurs(t *testing.T) {
 }
 
 func TestSeveralViewsOnOneTable(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable)
 		long := strings.Repeat("n", 62)
@@ -82,6 +86,7 @@ func TestSeveralViewsOnOneTable(t *testing.T) {
 }
 
 func TestKeysKeepTheirTypeAndCollation(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		keyType := db.Either("elsewhere.citext", "TEXT COLLATE NOCASE")
 		db.Exec(db.Either("CREATE SCHEMA elsewhere; CREATE EXTENSION citext SCHEMA elsewhere", "SELECT 1"), "CREATE TABLE e (src "+keyType+", dst "+keyType+")", "INSERT INTO e VALUES ('a', 'B')")
@@ -96,6 +101,7 @@ func TestKeysKeepTheirTypeAndCollation(t *testing.T) {
 }
 
 func TestKeysWithoutAffinity(t *testing.T) {
+	t.Parallel()
 	db := testdb.SQLite(t)
 	db.Exec("CREATE TABLE e (src, dst, weight)", "INSERT INTO e VALUES (1, '1', 1), ('1', x'01', 0.5)")
 	db.Create(with(distance, rootedAt("1")))
@@ -105,6 +111,7 @@ func TestKeysWithoutAffinity(t *testing.T) {
 }
 
 func TestMistakesAreReportedBeforeAnythingChanges(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE links (src integer, dst integer, minutes integer, label text)", "CREATE VIEW seen AS SELECT * FROM links", "INSERT INTO links VALUES (1, 2, 1, 'a'), (2, 1, -3, 'b')")
 		before := db.Schema()
@@ -137,6 +144,7 @@ func TestMistakesAreReportedBeforeAnythingChanges(t *testing.T) {
 }
 
 func TestLookupsUseIndexes(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "INSERT INTO e (src, dst) SELECT i / 10, i FROM "+series("1", "5000"))
 		db.Create(closure)

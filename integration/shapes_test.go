@@ -22,6 +22,7 @@ func eachAlgorithm(t *testing.T, definition views.Definition, test func(*testing
 
 // The graph and the distances are those of Examples 3.3 and 3.8 in Pang, Dong and Ramamohanarao.
 func TestWorkedExample(t *testing.T) {
+	t.Parallel()
 	eachAlgorithm(t, distance, func(_ *testing.T, db *testdb.DB, d views.Definition) {
 		d.Undirected = true
 		db.Exec("CREATE TABLE e (src text, dst text, weight integer)", `INSERT INTO e VALUES
@@ -40,6 +41,7 @@ func TestWorkedExample(t *testing.T) {
 
 // Every way along a chain of 32 is shorter through the arc 100 > 101, so one join cannot replace it.
 func TestWorstCaseOfDeletion(t *testing.T) {
+	t.Parallel()
 	eachAlgorithm(t, distance, func(_ *testing.T, db *testdb.DB, d views.Definition) {
 		db.Exec(edgeTable, "INSERT INTO e VALUES (100, 101, 1)", "INSERT INTO e SELECT i, i + 1, 10 FROM "+series("1", "31"),
 			"INSERT INTO e SELECT i, 100, 1 FROM "+series("1", "32"), "INSERT INTO e SELECT 101, i, 1 FROM "+series("1", "32"))
@@ -52,6 +54,7 @@ func TestWorstCaseOfDeletion(t *testing.T) {
 }
 
 func TestDeletionsWithOtherWaysAndLoops(t *testing.T) {
+	t.Parallel()
 	eachAlgorithm(t, closure, func(_ *testing.T, db *testdb.DB, d views.Definition) {
 		db.Exec(edgeTable, "INSERT INTO e (src, dst) VALUES (1, 2), (1, 3), (3, 2), (2, 4)")
 		db.Create(d)
@@ -68,6 +71,7 @@ func TestDeletionsWithOtherWaysAndLoops(t *testing.T) {
 }
 
 func TestParentIDTable(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec(db.Either("SELECT", "PRAGMA foreign_keys = on"),
 			"CREATE TABLE e (id integer PRIMARY KEY, parent_id integer REFERENCES e ON DELETE SET NULL)", "INSERT INTO e VALUES (1, NULL), (2, NULL), (3, 1), (4, 3)")
@@ -93,6 +97,7 @@ func TestParentIDTable(t *testing.T) {
 }
 
 func TestRowsMoveBetweenTenantsAndOutOfWhere(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (tenant text, src integer, dst integer, deleted_at text)", "INSERT INTO e VALUES ('a', 1, 2, NULL), ('b', 2, 3, NULL), (NULL, 3, 4, NULL)")
 		db.Create(views.Definition{Name: "v", Edges: "e", Tenant: "tenant", Where: "deleted_at IS NULL -- soft deletion"})
@@ -109,6 +114,7 @@ func TestRowsMoveBetweenTenantsAndOutOfWhere(t *testing.T) {
 }
 
 func TestTreeKeepsAValidParentBesideAZeroCycle(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1), (1, 3, 1), (2, 4, 1), (4, 5, 0), (5, 4, 0)")
 		db.Create(with(distance, rootedAt("1")))
@@ -143,6 +149,7 @@ func TestDeepChain(t *testing.T) {
 }
 
 func TestMovingASubtreeWritesOnlyItsAncestorsPairs(t *testing.T) {
+	t.Parallel()
 	moveASubtree(t, closure)
 	moveASubtree(t, with(closure, asForest))
 }
@@ -163,6 +170,7 @@ func moveASubtree(t *testing.T, definition views.Definition) {
 }
 
 func TestRollupOfALadderOfDiamonds(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "CREATE TABLE item (id integer, value bigint)", "INSERT INTO item VALUES (150, 1)")
 		db.Create(views.Definition{Name: "v", Kind: sqlgen.Rollup, Edges: "e", Nodes: "item"})
@@ -181,6 +189,7 @@ func TestRollupOfALadderOfDiamonds(t *testing.T) {
 }
 
 func TestDerivationCycleNeverSupportsItself(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE rules (id integer, head text, cost integer)", "CREATE TABLE inputs (rule integer, input text)")
 		db.Create(views.Definition{Name: "v", Kind: sqlgen.Derivation, Rules: "rules", Inputs: "inputs"})

@@ -11,6 +11,7 @@ import (
 const from1To3 = "SELECT distance FROM v WHERE src = 1 AND dst = 3"
 
 func TestTruncateAndRollBack(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	db.Exec("CREATE TABLE n (id integer PRIMARY KEY)", "CREATE TABLE e (src integer REFERENCES n, dst integer)", "INSERT INTO n VALUES (1), (2)", "INSERT INTO e VALUES (1, 2), (2, 3)")
 	db.Create(closure)
@@ -23,6 +24,7 @@ func TestTruncateAndRollBack(t *testing.T) {
 }
 
 func TestOneStatementOfSeveralKinds(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	db.Exec("CREATE TABLE e (src integer, dst integer, weight integer, PRIMARY KEY (src, dst))", "INSERT INTO e VALUES (1, 2, 1)")
 	db.Create(with(distance, acyclic))
@@ -45,6 +47,7 @@ func TestOneStatementOfSeveralKinds(t *testing.T) {
 }
 
 func TestNotesWithinATransaction(t *testing.T) {
+	t.Parallel()
 	db := testdb.Postgres(t)
 	db.Exec("CREATE TABLE e (src integer, dst integer) PARTITION BY LIST (src)", "CREATE TABLE rest PARTITION OF e DEFAULT", "INSERT INTO e VALUES (1, 2), (2, 3), (1, 3)")
 	definition := with(closure, acyclic)
@@ -57,6 +60,7 @@ func TestNotesWithinATransaction(t *testing.T) {
 }
 
 func TestReplaceAndIgnore(t *testing.T) {
+	t.Parallel()
 	for _, recursive := range []string{"off", "on"} {
 		db := testdb.SQLite(t)
 		db.Exec("PRAGMA recursive_triggers = "+recursive, "CREATE TABLE e (id INTEGER PRIMARY KEY, src INTEGER, dst INTEGER, weight INTEGER DEFAULT 1, tag NOT NULL DEFAULT 7 UNIQUE)")
@@ -90,6 +94,7 @@ func TestReplaceAndIgnore(t *testing.T) {
 }
 
 func TestReplaceThroughKeysThatTheTriggersCannotLookUp(t *testing.T) {
+	t.Parallel()
 	for name, steps := range map[string][2]string{
 		"added later":   {"SELECT 1", "CREATE UNIQUE INDEX later ON e (tag)"},
 		"an expression": {"CREATE UNIQUE INDEX folded ON e (lower(tag))", "SELECT 1"},
@@ -110,6 +115,7 @@ func TestReplaceThroughKeysThatTheTriggersCannotLookUp(t *testing.T) {
 }
 
 func TestReplaceThroughADefaultOfSeveralLines(t *testing.T) {
+	t.Parallel()
 	db := testdb.SQLite(t)
 	db.Exec("CREATE TABLE e (src INTEGER, dst INTEGER, tag TEXT NOT NULL DEFAULT 'a  \n\n\nb' UNIQUE)", "INSERT INTO e (src, dst) VALUES (1, 2)")
 	db.Create(closure)
@@ -118,7 +124,8 @@ func TestReplaceThroughADefaultOfSeveralLines(t *testing.T) {
 }
 
 func TestReplaceWithASelfReferencingKey(t *testing.T) {
-	for seed := range uint64(6) {
+	t.Parallel()
+	for seed := range uint64(sized(1, 6)) {
 		db := testdb.SQLite(t)
 		s := newScenario(db, seed)
 		s.ids = 8
@@ -136,6 +143,7 @@ func TestReplaceWithASelfReferencingKey(t *testing.T) {
 }
 
 func TestWritingToTheViewIsRefused(t *testing.T) {
+	t.Parallel()
 	for _, shape := range shapes {
 		testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 			db.Exec(edgeTable, "CREATE TABLE inputs (rule integer, input integer)")
@@ -162,6 +170,7 @@ func TestWritingToTheViewIsRefused(t *testing.T) {
 }
 
 func TestDeferringWithinATransaction(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable)
 		db.Create(with(closure, acyclic))

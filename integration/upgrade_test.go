@@ -28,12 +28,14 @@ func unpack(t *testing.T, path string) []byte {
 	return text
 }
 
-// released is the view in the migration folders that the release of format 1 wrote.
+// released is the view in the migration folders that each release wrote.
 var released = views.Definition{Name: "v", Edges: "e", Weight: "weight", Tenant: "tenant", KeyType: "integer", WeightType: "integer", TenantType: "varchar(10)"}
+
+const releasedTable = "CREATE TABLE e (tenant varchar(10), src integer, dst integer, weight integer); INSERT INTO e VALUES ('a', 1, 2, 1), ('a', 2, 3, 1)"
 
 // releasedFolder makes the view's table, and returns the folder that installs it.
 func releasedFolder(t *testing.T, db *testdb.DB, format migrations.Format) string {
-	db.Exec("CREATE TABLE e (tenant varchar(10), src integer, dst integer, weight integer)", "INSERT INTO e VALUES ('a', 1, 2, 1), ('a', 2, 3, 1)")
+	db.Exec(releasedTable)
 	root := t.TempDir()
 	must(t, txtar.Write(txtar.Parse(unpack(t, "testdata/format1.migrations.txtar.gz")), root))
 	return filepath.Join(root, string(db.Views.Dialect()), string(format))
@@ -52,6 +54,7 @@ func wantFormat(t *testing.T, db *testdb.DB, format int) {
 }
 
 func TestAnUpgradeKeepsWhatDependsOnTheView(t *testing.T) {
+	t.Parallel()
 	for name, upgrade := range map[string]func(*testing.T, *testdb.DB) error{
 		"repair": func(t *testing.T, db *testdb.DB) error { _, err := db.Views.Repair(t.Context(), "v"); return err },
 		"apply": func(t *testing.T, db *testdb.DB) error {
@@ -86,6 +89,7 @@ func TestAnUpgradeKeepsWhatDependsOnTheView(t *testing.T) {
 }
 
 func TestAReleasedFolderUpgradesAndGoesBack(t *testing.T) {
+	t.Parallel()
 	for format, run := range tools {
 		t.Run(string(format), func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -111,6 +115,7 @@ func TestAReleasedFolderUpgradesAndGoesBack(t *testing.T) {
 }
 
 func TestAnUpgradingMigrationFollowsARepair(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		dir, run := releasedFolder(t, db, migrations.SQL), tools[migrations.SQL]
 		run(t, db, dir, 1, "up")
@@ -123,6 +128,7 @@ func TestAnUpgradingMigrationFollowsARepair(t *testing.T) {
 }
 
 func TestTheRemovingSQLSuitsAnOlderFormat(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		tools[migrations.SQL](t, db, releasedFolder(t, db, migrations.SQL), 1, "up")
 		script, err := sqlgen.Generate(released, db.Views.Dialect(), nil)

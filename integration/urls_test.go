@@ -85,6 +85,7 @@ func TestNoPartOfAPasswordIsPrinted(t *testing.T) {
 }
 
 func TestAURLNamesTheVersionTable(t *testing.T) {
+	t.Parallel()
 	for location, want := range map[string]string{
 		"postgres:///db":                         "",
 		"app.db":                                 "",

@@ -60,6 +60,7 @@ var tools = map[migrations.Format]tool{
 }
 
 func TestMigrationsThroughRealTools(t *testing.T) {
+	t.Parallel()
 	for format, run := range tools {
 		t.Run(string(format), func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -98,6 +99,7 @@ func TestMigrationsThroughRealTools(t *testing.T) {
 }
 
 func TestAFailedMigrationChangesNothing(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1), (2, 1, 1)")
 		options := migrations.Options{Dir: t.TempDir(), Dialect: db.Views.Dialect(), Inspect: db.Views.Inspect, Definitions: []views.Definition{with(closure, acyclic)}}
@@ -122,6 +124,7 @@ func TestAFailedMigrationChangesNothing(t *testing.T) {
 }
 
 func TestARemovingScriptSparesWhatItDoesNotDescribe(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, with(distance, rootedAt("1")))
 		db.Exec("CREATE VIEW mine AS SELECT 1 AS one")
@@ -139,6 +142,7 @@ func TestARemovingScriptSparesWhatItDoesNotDescribe(t *testing.T) {
 }
 
 func TestApplyAndDiff(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		chainOfThree(db, distance)
 		db.Create(views.Definition{Name: "unlisted", Edges: "e"})
@@ -167,6 +171,7 @@ func TestApplyAndDiff(t *testing.T) {
 }
 
 func TestTheCallersOwnConnections(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable)
 		handle := pool(t, db)
@@ -193,6 +198,7 @@ func TestTheCallersOwnConnections(t *testing.T) {
 }
 
 func TestExplainNamesACycle(t *testing.T) {
+	t.Parallel()
 	for _, definition := range []views.Definition{distance, with(distance, deferred), with(distance, rootedAt("1")), with(distance, func(d *views.Definition) { d.Kind = sqlgen.Rollup })} {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 			chainOfThree(db, definition)
@@ -206,6 +212,7 @@ func TestExplainNamesACycle(t *testing.T) {
 }
 
 func TestImportIntoATableWithViews(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec("CREATE TABLE e (\"Src\" text, dst text CHECK (dst <> '0'))")
 		db.Create(views.Definition{Name: "v", Edges: "e", Src: "Src", Acyclic: true})
@@ -227,6 +234,7 @@ func TestImportIntoATableWithViews(t *testing.T) {
 }
 
 func TestAMigrationCheckedOutWithCRLFLeavesNoDrift(t *testing.T) {
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1), (2, 3, 0)")
 		definitions := []views.Definition{with(closure, func(d *views.Definition) { d.KeyType, d.Where = "integer", "weight > 0 -- live\nAND src > 0" })}

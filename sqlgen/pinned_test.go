@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -19,7 +18,7 @@ import (
 
 var (
 	update = flag.Bool("update", false, "write the pinned hashes and the golden files")
-	whole  = flag.Bool("all", false, "check every pinned combination, not a sample")
+	full   = os.Getenv("SQLREACH_TEST_FULL") != ""
 )
 
 const advice = "if that is meant, run go test ./sqlgen -update and review the change"
@@ -148,8 +147,6 @@ func pin(c choice) (string, error) {
 // pins gives the lines of the pinned file, and leaves all but every nth combination empty.
 func pins(t *testing.T, nth int) []string {
 	t.Helper()
-	// It makes much garbage and keeps little, so by default it would spend half its time collecting.
-	defer debug.SetGCPercent(debug.SetGCPercent(1600))
 	lines := make([]string, 1+len(combinations))
 	lines[0] = "# Hashes of the emitted SQL, white space aside, for:"
 	for _, p := range places {
@@ -166,12 +163,12 @@ func pins(t *testing.T, nth int) []string {
 	return lines
 }
 
-// TestCombinationsArePinned checks a sample. With -all it also checks that they reach every piece of every template.
+// TestCombinationsArePinned checks a sample. A full run checks all, and that they reach every piece of every template.
 func TestCombinationsArePinned(t *testing.T) {
 	var lines []string
-	if !*whole && !*update {
+	if !full && !*update {
 		// A prime stride does not fall into step with the short axes.
-		lines = pins(t, 13)
+		lines = pins(t, 37)
 	} else if missed := unreached(t, func() { lines = pins(t, 1) }); missed != nil {
 		t.Errorf("no combination emits these lines, so nothing pins them; add one, or remove them: %s", strings.Join(missed, " "))
 	}

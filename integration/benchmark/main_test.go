@@ -34,7 +34,7 @@ func TestMain(m *testing.M) {
 			*edits = 10
 		}
 	}
-	status := m.Run()
+	status := testdb.Main(m)
 	if started != nil {
 		started.Stop()
 	}

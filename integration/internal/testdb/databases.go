@@ -21,15 +21,16 @@ var (
 			return given, nil
 		}
 		var err error
-		if shared, err = StartServer("wal_level=logical", "full_page_writes=off", "deadlock_timeout=100ms"); err != nil {
+		if shared, err = StartServer("wal_level=logical", "full_page_writes=off", "deadlock_timeout=100ms", "max_connections=500"); err != nil {
 			return "", err
 		}
 		return shared.URL("postgres"), nil
 	})
 )
 
-// Main runs a package's tests and then stops the server that they shared.
+// Main runs a package's tests and then removes the server and the programs that they shared.
 func Main(m *testing.M) int {
+	defer removePrograms()
 	defer func() {
 		if shared != nil {
 			shared.Stop()

@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 )
 
@@ -30,28 +31,65 @@ func moduleRoot(t testing.TB) string {
 	return filepath.Dir(string(file))
 }
 
-func buildIn(t testing.TB, module string, environment []string) string {
-	program := filepath.Join(t.TempDir(), "sqlreach")
-	Run(t, module, environment, "go", "build", "-buildvcs=false", "-o", program, "./cmd/sqlreach")
+// built holds the programs of this process, by what they were built from. Main removes them.
+var built struct {
+	sync.Mutex
+	programs map[string]string
+}
+
+// once returns a program, which build writes if no test has asked for it before.
+func once(t testing.TB, name string, build func(program string)) string {
+	built.Lock()
+	defer built.Unlock()
+	if program, found := built.programs[name]; found {
+		return program
+	}
+	dir, err := os.MkdirTemp("", "sqlreach-program-")
+	Must(t, err)
+	program, done := filepath.Join(dir, "sqlreach"), false
+	defer func() {
+		if !done {
+			_ = os.RemoveAll(dir) // The test has ended, and says why.
+		}
+	}()
+	build(program)
+	if done = true; built.programs == nil {
+		built.programs = map[string]string{}
+	}
+	built.programs[name] = program
 	return program
 }
 
-// Build compiles the command into a temporary folder, and returns its path.
+func removePrograms() {
+	for _, program := range built.programs {
+		_ = os.RemoveAll(filepath.Dir(program)) // It is temporary anyway.
+	}
+}
+
+func buildIn(t testing.TB, module string, environment []string, program string) {
+	Run(t, module, environment, "go", "build", "-buildvcs=false", "-ldflags=-s", "-o", program, "./cmd/sqlreach")
+}
+
+// Build compiles the command into a folder of its own, and returns its path.
 func Build(t testing.TB, environment ...string) string {
-	root := moduleRoot(t)
-	// Reading its folders tells the cache of go test that the result depends on them.
-	Must(t, filepath.WalkDir(filepath.Join(root, "cmd"), func(_ string, _ fs.DirEntry, err error) error { return err }))
-	return buildIn(t, root, environment)
+	return once(t, strings.Join(environment, " "), func(program string) {
+		root := moduleRoot(t)
+		// Reading its folders tells the cache of go test that the result depends on them.
+		Must(t, filepath.WalkDir(filepath.Join(root, "cmd"), func(_ string, _ fs.DirEntry, err error) error { return err }))
+		buildIn(t, root, environment, program)
+	})
 }
 
 // FirstRelease compiles the command as it was first released, from the history of this repository.
 func FirstRelease(t testing.TB) string {
 	t.Helper()
-	root, source := moduleRoot(t), t.TempDir()
-	archive := filepath.Join(source, "source.tar")
-	if exec.Command("git", "-C", root, "archive", "-o", archive, firstRelease).Run() != nil {
-		t.Skip("the first release cannot be built, as git does not find commit " + firstRelease + " here")
-	}
-	Run(t, source, nil, "tar", "-xf", archive)
-	return buildIn(t, source, nil)
+	return once(t, firstRelease, func(program string) {
+		root, source := moduleRoot(t), t.TempDir()
+		archive := filepath.Join(source, "source.tar")
+		if exec.Command("git", "-C", root, "archive", "-o", archive, firstRelease).Run() != nil {
+			t.Skip("the first release cannot be built, as git does not find commit " + firstRelease + " here")
+		}
+		Run(t, source, nil, "tar", "-xf", archive)
+		buildIn(t, source, nil, program)
+	})
 }
