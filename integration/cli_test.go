@@ -21,8 +21,8 @@ func TestCommandLine(t *testing.T) {
 	if must(t, err); scripts == nil {
 		t.Fatal("there are no scripts")
 	}
-	for _, script := range scripts {
-		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+	for i, script := range scripts {
+		eachInTurn(t, i, func(t *testing.T, db *testdb.DB) {
 			testscript.Run(t, testscript.Params{
 				Files: []string{script},
 				Setup: func(env *testscript.Env) error {

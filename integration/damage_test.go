@@ -90,7 +90,7 @@ func (d damage) run(t *testing.T, db *testdb.DB, definition views.Definition) {
 
 func TestDamageInPostgres(t *testing.T) {
 	t.Parallel()
-	for _, d := range []damage{
+	for _, d := range some(2, []damage{
 		{"new column", "ALTER TABLE e ADD note text DEFAULT 'x'; ALTER TABLE e ALTER note TYPE varchar(5); VACUUM FULL e;", ""},
 		{"renamed table", "ALTER TABLE e RENAME TO links;", ""},
 		{"renamed weight", "ALTER TABLE e RENAME weight TO cost;", ""},
@@ -108,7 +108,7 @@ func TestDamageInPostgres(t *testing.T) {
 		{"rebuilt table", "CREATE TABLE f AS TABLE e; DROP TABLE e CASCADE; ALTER TABLE f RENAME TO e;", "rebuilt"},
 		{"swapped table", "CREATE TABLE f AS TABLE e; ALTER TABLE e RENAME TO old; ALTER TABLE f RENAME TO e;", "rebuilt"},
 		{"wider keys", "DROP VIEW v__arc_source, v__run_sqlreach_detach; DROP FUNCTION v__arc_written CASCADE; ALTER TABLE e ALTER src TYPE bigint, ALTER dst TYPE bigint, ALTER weight TYPE numeric(5,1);", "detached"},
-	} {
+	}) {
 		t.Run(d.name, func(t *testing.T) { d.run(t, testdb.Postgres(t), distance) })
 	}
 	db := testdb.Postgres(t)
@@ -121,7 +121,7 @@ func TestDamageInPostgres(t *testing.T) {
 func TestDamageInSQLite(t *testing.T) {
 	t.Parallel()
 	const copied = "CREATE TABLE f (src integer, dst integer, weight integer); INSERT INTO f SELECT * FROM e;"
-	for _, d := range []damage{
+	for _, d := range some(2, []damage{
 		{"new column", "ALTER TABLE e ADD note text; VACUUM;", ""},
 		{"renamed table", "ALTER TABLE e RENAME TO links;", ""},
 		{"renamed columns", "ALTER TABLE e RENAME src TO origin; ALTER TABLE e RENAME weight TO cost;", ""},
@@ -133,7 +133,7 @@ func TestDamageInSQLite(t *testing.T) {
 		{"rebuilt table", "PRAGMA legacy_alter_table = on;" + copied + "DROP TABLE e; ALTER TABLE f RENAME TO e;", "rebuilt"},
 		{"rebuilt, renamed first", copied + "ALTER TABLE e RENAME TO old; ALTER TABLE f RENAME TO e; DROP TABLE old;", "rebuilt"},
 		{"swapped table", copied + "ALTER TABLE e RENAME TO old; ALTER TABLE f RENAME TO e;", "rebuilt"},
-	} {
+	}) {
 		t.Run(d.name, func(t *testing.T) { d.run(t, testdb.SQLite(t), distance) })
 	}
 	db := testdb.SQLite(t)

@@ -163,7 +163,7 @@ func TestALargeCreateEndsWithTheSameObjectsAsASmallOne(t *testing.T) {
 		for _, table := range []string{"e", "side"} {
 			db.Exec(fmt.Sprintf("CREATE TABLE %s (id integer PRIMARY KEY, src %s, dst %[2]s, weight integer)", table, key))
 		}
-		for _, d := range []views.Definition{distance, with(distance, rootedAt("0")), scheduled(sqlgen.Earliest), rolledUp(sqlgen.Sum), derived(sqlgen.Sum)} {
+		for _, d := range some(5, []views.Definition{distance, with(distance, rootedAt("0")), scheduled(sqlgen.Earliest), rolledUp(sqlgen.Sum), derived(sqlgen.Sum)}) {
 			db.Exec("TRUNCATE e, side")
 			db.Create(d)
 			want := db.Text(objects)

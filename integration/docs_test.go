@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -17,10 +18,8 @@ var fence = regexp.MustCompile("(?ms)^```(\\w+) ?(\\w*)\\n(.*?)^```$")
 type block struct{ language, mark, text string }
 
 func blocksOf(t *testing.T, page string) []block {
-	text, err := os.ReadFile(page)
-	must(t, err)
 	var blocks []block
-	for _, m := range fence.FindAllStringSubmatch(string(text), -1) {
+	for _, m := range fence.FindAllStringSubmatch(textOf(t, page), -1) {
 		blocks = append(blocks, block{m[1], m[2], m[3]})
 	}
 	return blocks
@@ -38,8 +37,7 @@ func allPages(t *testing.T) (pages []string) {
 func TestDocs(t *testing.T) {
 	t.Parallel()
 	programs := filepath.Dir(testdb.Build(t))
-	testdb.Run(t, "../examples/orm", nil, "go", "build", "-o", programs, ".")
-	for _, page := range allPages(t) {
+	for i, page := range allPages(t) {
 		blocks := blocksOf(t, page)
 		// A block with another mark belongs to the week with a framework.
 		if !slices.ContainsFunc(blocks, func(b block) bool {
@@ -48,7 +46,15 @@ func TestDocs(t *testing.T) {
 			continue
 		}
 		t.Run(strings.TrimPrefix(page, "../"), func(t *testing.T) {
-			testdb.Each(t, func(t *testing.T, db *testdb.DB) { follow(t, db, programs, blocks) })
+			if t.Parallel(); strings.Contains(page, "/orm/") {
+				onlyInFull(t)
+				testdb.Run(t, filepath.Dir(page), nil, "go", "build", "-o", programs, ".")
+			}
+			if page == "../README.md" {
+				t.Run("sqlite", func(t *testing.T) { follow(t, testdb.SQLite(t), programs, blocks) })
+				return
+			}
+			eachInTurn(t, i, func(t *testing.T, db *testdb.DB) { follow(t, db, programs, blocks) })
 		})
 	}
 }
@@ -85,16 +91,59 @@ func follow(t *testing.T, db *testdb.DB, programs string, blocks []block) {
 	}
 }
 
+func textOf(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	must(t, err)
+	return string(text)
+}
+
+var (
+	pageLink = regexp.MustCompile(`\[([^\]]*)\]\(([^):#]*)#?([^):]*)\)`)
+	heading  = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	// notInAnAnchor is what GitHub leaves out of a heading's anchor.
+	notInAnAnchor = regexp.MustCompile(`[^\w -]`)
+)
+
+// A link leads to a file, to a heading there, or to a line of SQL that has the link's text.
 func TestLinksLeadSomewhere(t *testing.T) {
 	t.Parallel()
-	link := regexp.MustCompile(`\]\(([^):#]+)`)
 	for _, page := range allPages(t) {
-		text, err := os.ReadFile(page)
-		must(t, err)
-		for _, m := range link.FindAllStringSubmatch(string(text), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), m[1])); err != nil {
-				t.Errorf("%s: %v", page, err)
+		for _, m := range pageLink.FindAllStringSubmatch(fence.ReplaceAllString(textOf(t, page), ""), -1) {
+			label, target, anchor := m[1], page, m[3]
+			if m[2] != "" {
+				target = filepath.Join(filepath.Dir(page), m[2])
 			}
+			_, err := os.Stat(target)
+			found := err == nil
+			if line, err := strconv.Atoi(strings.TrimPrefix(anchor, "L")); found && err == nil {
+				found = strings.Contains(strings.Split(textOf(t, target), "\n")[line-1], label)
+			} else if found && anchor != "" {
+				found = slices.ContainsFunc(heading.FindAllStringSubmatch(textOf(t, target), -1), func(h []string) bool {
+					return strings.ReplaceAll(notInAnAnchor.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-") == anchor
+				})
+			}
+			if !found {
+				t.Errorf("%s: %s leads nowhere", page, m[0])
+			}
+		}
+	}
+}
+
+// The benchmark writes its figures into the docs, and the README repeats some by hand.
+func TestTheReadmeRepeatsMeasuredFigures(t *testing.T) {
+	t.Parallel()
+	var measured string
+	for _, page := range allPages(t) {
+		measured += strings.Join(regexp.MustCompile(`(?s)<!-- [\w ]+ -->.*?<!-- end`).FindAllString(textOf(t, page), -1), "")
+	}
+	figures := regexp.MustCompile(` [\d.,]+(x| ms| µs)\b`).FindAllString(textOf(t, "../README.md"), -1)
+	if figures == nil {
+		t.Fatal("the README has no figures")
+	}
+	for _, figure := range figures {
+		if !regexp.MustCompile(`[ (]` + regexp.QuoteMeta(figure[1:])).MatchString(measured) {
+			t.Errorf("no table of the benchmark has the README's%s", figure)
 		}
 	}
 }

@@ -14,11 +14,11 @@ import (
 
 func TestVerifyReadsWhatUsersRead(t *testing.T) {
 	t.Parallel()
-	for _, query := range []string{
+	for _, query := range some(3, []string{
 		"SELECT 1 AS src, 1 AS dst, CAST(0 AS bigint) AS hops",
 		"SELECT src, dst, hops + 1 AS hops FROM v__pair WHERE src > 0",
 		"SELECT p.src, p.dst, hops FROM v__pair AS p, e AS twice WHERE p.src > 0",
-	} {
+	}) {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 			chainOfThree(db, closure)
 			db.Exec("DROP VIEW v", "CREATE VIEW v AS "+query)
@@ -48,7 +48,7 @@ func TestOtherColumnsOfThePublicViewAreReported(t *testing.T) {
 
 func TestAColumnThatTakesADefinedNameIsTheOneMeant(t *testing.T) {
 	t.Parallel()
-	for column, values := range map[string]string{"src": "src - 10", "weight": "7", "live": "src - 1"} {
+	for column, values := range someOf(3, map[string]string{"src": "src - 10", "weight": "7", "live": "src - 1"}) {
 		t.Run(column, func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				db.Exec("CREATE TABLE e (src integer, dst integer, weight integer, live integer)", "INSERT INTO e VALUES (1, 2, 1, 1), (2, 3, 1, 1)")
@@ -105,7 +105,7 @@ func typeOf(column string) string {
 func TestATenantKeepsItsModifierAndDomain(t *testing.T) {
 	eachInstaller(t, func(t *testing.T, db *testdb.DB, install func(views.Definition) error) {
 		db.Exec("CREATE DOMAIN org AS varchar(9) NOT NULL CHECK (VALUE <> '')")
-		for _, declared := range []string{"character varying(10)", "character(4)", "numeric(5,2)", "org"} {
+		for _, declared := range some(4, []string{"character varying(10)", "character(4)", "numeric(5,2)", "org"}) {
 			for _, mode := range []sqlgen.Mode{sqlgen.Immediate, sqlgen.Deferred} {
 				db.Exec("CREATE TABLE e (tenant "+declared+", src integer, dst integer)", "INSERT INTO e VALUES ('12', 1, 2)")
 				must(t, install(views.Definition{Name: "v", Edges: "e", Tenant: "tenant", Mode: mode}))

@@ -23,7 +23,7 @@ func TestEveryReadFailsUntilAForgottenRefresh(t *testing.T) {
 		"3 IN (SELECT dst FROM v)", "* FROM v__route WHERE dst = 3", "count(*) FROM v__route",
 	}
 	nodeReads := []string{"* FROM v", "count(*) FROM v", "* FROM v WHERE node = 3", "* FROM v WHERE node > 50"}
-	for _, c := range []struct {
+	for _, c := range some(3, []struct {
 		definition views.Definition
 		reads      []string
 	}{
@@ -38,7 +38,7 @@ func TestEveryReadFailsUntilAForgottenRefresh(t *testing.T) {
 		},
 		{with(distance, func(d *views.Definition) { d.Kind = sqlgen.Schedule }), nodeReads},
 		{with(distance, func(d *views.Definition) { d.Kind = sqlgen.Rollup }), nodeReads},
-	} {
+	}) {
 		for _, setUp := range []string{
 			"SELECT 1", "INSERT INTO e VALUES (1, 1, 2, 1)", "INSERT INTO e VALUES (1, 1, 2, 1); ANALYZE",
 			"INSERT INTO e SELECT 1, 10 + i / 3, 11 + i, 1 FROM " + series("1", "30") + "; ANALYZE",

@@ -47,7 +47,7 @@ func TestStoredFormats(t *testing.T) {
 					t.Fatalf("the dump has the views %q", names)
 				}
 				writeSome(db, 2)
-				for _, name := range some(5, names) {
+				for _, name := range some(8, names) {
 					db.Refresh(name)
 					db.Exact(name)
 					repair(t, db, name)

@@ -48,7 +48,7 @@ func guardedTables(t *testing.T) *testdb.DB {
 func TestReadsFailWithoutAnyOneTrigger(t *testing.T) {
 	db := guardedTables(t)
 	writeSome(db, 1)
-	for _, d := range loadViews(tenanted) {
+	for _, d := range some(3, loadViews(tenanted)) {
 		db.Create(d)
 		triggers := db.Table("SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name IN ('e', 'side')")
 		for _, trigger := range triggers {
@@ -64,7 +64,7 @@ func TestReadsFailWithoutAnyOneTrigger(t *testing.T) {
 }
 
 func TestReadsFailAfterTheTableIsMadeAgain(t *testing.T) {
-	for name, change := range map[string]func(*views.Definition){"immediate": func(*views.Definition) {}, "deferred": deferred} {
+	for name, change := range someOf(2, map[string]func(*views.Definition){"immediate": func(*views.Definition) {}, "deferred": deferred}) {
 		t.Run(name, func(t *testing.T) {
 			db, all := guardedTables(t), loadViews(change)
 			for _, d := range all {

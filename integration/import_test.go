@@ -96,7 +96,7 @@ func TestImportUnderRowSecurity(t *testing.T) {
 
 func TestImportNamesATimeoutAndNoLine(t *testing.T) {
 	t.Parallel()
-	for _, setting := range []string{"lock_timeout", "statement_timeout"} {
+	for _, setting := range some(2, []string{"lock_timeout", "statement_timeout"}) {
 		db := testdb.Postgres(t)
 		db.Exec("CREATE TABLE e (src integer PRIMARY KEY, dst integer)")
 		impatient := testdb.Connect(t, testdb.WithSetting(t, db.Location, setting, "1000"))

@@ -20,6 +20,7 @@ func onChain(t *testing.T, db *testdb.DB, keyType string, keys ...string) {
 	}
 	all := loadViews(func(d *views.Definition) { d.Where, d.Tenant = "", "tenant" })
 	all = append(all, views.Definition{Name: "forest", Edges: "e", Tenant: "tenant", Forest: true})
+	all = append(all[:1], some(3, all[1:])...)
 	for _, d := range all {
 		db.Create(d)
 	}
@@ -87,7 +88,7 @@ func TestEqualKeysKeepOneSpelling(t *testing.T) {
 
 func TestAParentIsNullUnderADomainThatForbidsIt(t *testing.T) {
 	eachInstaller(t, func(t *testing.T, db *testdb.DB, install func(views.Definition) error) {
-		for _, base := range []string{"integer", "varchar(5)"} {
+		for _, base := range some(2, []string{"integer", "varchar(5)"}) {
 			db.Exec("CREATE DOMAIN code AS "+base+" NOT NULL CHECK (VALUE <> '0')", "CREATE TABLE e (src code, dst code)", "INSERT INTO e VALUES ('1', '2')")
 			must(t, install(views.Definition{Name: "v", Kind: sqlgen.Tree, Edges: "e", Root: []string{"1"}, KeyType: base}))
 			must(t, install(views.Definition{Name: "s", Kind: sqlgen.Schedule, Edges: "e", KeyType: base}))

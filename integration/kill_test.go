@@ -76,7 +76,7 @@ var victims = map[string]victim{
 func TestKills(t *testing.T) {
 	t.Parallel()
 	program := testdb.Build(t)
-	for name, v := range someOf(2, victims) {
+	for name, v := range someOf(3, victims) {
 		t.Run(name, func(t *testing.T) { v.kill(t, program) })
 	}
 }

@@ -25,8 +25,7 @@ var (
 
 func TestMain(m *testing.M) {
 	// Generating SQL makes much garbage and keeps little.
-	debug.SetGCPercent(1600)
-	debug.SetMemoryLimit(1 << 30)
+	debug.SetGCPercent(400)
 	// Many tests wait for a lock or a server, and leave their core to another. The command line may say otherwise.
 	_ = flag.Set("test.parallel", strconv.Itoa(2*runtime.GOMAXPROCS(0))) // The flag exists, and takes a number.
 	os.Exit(testdb.Main(m))

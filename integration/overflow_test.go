@@ -60,7 +60,7 @@ func brinkViews() map[string]views.Definition {
 // TestNumbersNearTheLimit expects every way to compute a view to judge the rows as arithmetic without bounds does.
 func TestNumbersNearTheLimit(t *testing.T) {
 	t.Parallel()
-	for name, definition := range someOf(3, brinkViews()) {
+	for name, definition := range someOf(5, brinkViews()) {
 		for _, definition.Mode = range []sqlgen.Mode{sqlgen.Immediate, sqlgen.Deferred} {
 			chosen := definition
 			t.Run(fmt.Sprintf("%s/%s/seed=%d", name, chosen.Mode, *firstSeed), func(t *testing.T) {

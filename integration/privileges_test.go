@@ -130,7 +130,7 @@ const rights = `
 func TestAReplacementKeepsTheOwnerRightsAndOptions(t *testing.T) {
 	t.Parallel()
 	definition := with(distance, tenanted)
-	for name, replace := range map[string]func(*testing.T, *testdb.DB){
+	for name, replace := range someOf(2, map[string]func(*testing.T, *testdb.DB){
 		"apply":         func(t *testing.T, db *testdb.DB) { apply(t, db, with(definition, acyclic)) },
 		"repair":        func(t *testing.T, db *testdb.DB) { repair(t, db, "v") },
 		"lost table":    func(t *testing.T, db *testdb.DB) { db.Exec("DROP TABLE v__size"); repair(t, db, "v") },
@@ -139,7 +139,7 @@ func TestAReplacementKeepsTheOwnerRightsAndOptions(t *testing.T) {
 			apply(t, db, with(definition, func(d *views.Definition) { d.Kind = sqlgen.Closure }))
 			apply(t, db, definition)
 		},
-	} {
+	}) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			db := testdb.Postgres(t)

@@ -25,8 +25,9 @@ func TestStreamingReplicaServesTheView(t *testing.T) {
 
 func TestLogicalReplication(t *testing.T) {
 	t.Parallel()
-	t.Run("distance", func(t *testing.T) { replicate(t, distance) })
-	t.Run("forest", func(t *testing.T) { replicate(t, with(closure, asForest)) })
+	for name, definition := range someOf(2, map[string]views.Definition{"distance": distance, "forest": with(closure, asForest)}) {
+		t.Run(name, func(t *testing.T) { replicate(t, definition) })
+	}
 }
 
 func replicate(t *testing.T, definition views.Definition) {

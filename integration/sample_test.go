@@ -6,6 +6,8 @@ import (
 	"os"
 	"slices"
 	"testing"
+
+	"github.com/sqlreach/sqlreach/integration/internal/testdb"
 )
 
 // full is set for the run that CI makes first: every case of each test, more random ones, and the slow tests.
@@ -48,10 +50,22 @@ func some[T any](nth int, cases []T) (taken []T) {
 }
 
 // someOf is some for cases that have names.
-func someOf[T any](nth int, cases map[string]T) map[string]T {
-	taken := map[string]T{}
+func someOf[Name ~string, T any](nth int, cases map[Name]T) map[Name]T {
+	taken := map[Name]T{}
 	for _, name := range some(nth, slices.Sorted(maps.Keys(cases))) {
 		taken[name] = cases[name]
 	}
 	return taken
+}
+
+// eachInTurn is testdb.Each for one of many like cases. A quick run gives them the two databases by turns.
+func eachInTurn(t *testing.T, number int, test func(*testing.T, *testdb.DB)) {
+	switch {
+	case full:
+		testdb.Each(t, test)
+	case (uint64(number)+*firstSeed)%2 == 0:
+		t.Run("postgres", func(t *testing.T) { t.Parallel(); test(t, testdb.Postgres(t)) })
+	default:
+		t.Run("sqlite", func(t *testing.T) { t.Parallel(); test(t, testdb.SQLite(t)) })
+	}
 }

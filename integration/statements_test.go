@@ -144,7 +144,7 @@ func TestReplaceWithASelfReferencingKey(t *testing.T) {
 
 func TestWritingToTheViewIsRefused(t *testing.T) {
 	t.Parallel()
-	for _, shape := range shapes {
+	for _, shape := range some(4, shapes) {
 		testdb.Each(t, func(_ *testing.T, db *testdb.DB) {
 			db.Exec(edgeTable, "CREATE TABLE inputs (rule integer, input integer)")
 			definition := shape

@@ -90,7 +90,7 @@ func TestAnUpgradeKeepsWhatDependsOnTheView(t *testing.T) {
 
 func TestAReleasedFolderUpgradesAndGoesBack(t *testing.T) {
 	t.Parallel()
-	for format, run := range tools {
+	for format, run := range someOf(3, tools) {
 		t.Run(string(format), func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				dir := releasedFolder(t, db, format)

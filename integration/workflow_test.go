@@ -61,7 +61,7 @@ var tools = map[migrations.Format]tool{
 
 func TestMigrationsThroughRealTools(t *testing.T) {
 	t.Parallel()
-	for format, run := range tools {
+	for format, run := range someOf(3, tools) {
 		t.Run(string(format), func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				db.Exec(edgeTable, "INSERT INTO e VALUES (1, 2, 1)")

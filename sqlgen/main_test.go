@@ -7,6 +7,6 @@ import (
 
 func TestMain(m *testing.M) {
 	// Generating makes much garbage and keeps little, so by default half the time would go to collecting.
-	debug.SetGCPercent(1600)
+	debug.SetGCPercent(800)
 	m.Run()
 }
