@@ -143,7 +143,7 @@ func (v installed) run(ctx context.Context, script sqlgen.Script, stages ...sqlg
 		case strings.Contains(err.Error(), `": name: `):
 			return failure.As(ErrExists, err)
 		case statement.Stage == sqlgen.Source && v.Definition.Where != "" && v.Outline.Feeds[0].Query == nil && failure.Rejected(err) && !failure.Forbidden(err):
-			return fmt.Errorf("where must be a condition on the row's own columns that only a write can change: %w", err)
+			return fmt.Errorf("where is refused: %w; it must be a condition on the row's own columns that only a write can change", err)
 		case v.Definition.Root != nil && drivers.IsBadValue(err):
 			return fmt.Errorf("a root is not of the keys' type; give a key that the table could hold: %w", err)
 		default:

@@ -15,7 +15,7 @@ import (
 func (a *app) statusCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "status [NAME]", Args: takes(0, 1),
-		Short: "Show a view's definition, size and backlog; exit 1 if it is not being maintained",
+		Short: "Show a view's definition, size and pending changes; exit 1 if it is not being maintained",
 		Example: `  sqlreach status --db city.db
   sqlreach status travel --db city.db --json`,
 		RunE: a.connected(func(ctx context.Context, db *views.DB, arguments []string) error {

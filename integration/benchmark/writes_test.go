@@ -168,7 +168,7 @@ func (db bench) scriptSize() {
 	must(db.b, err)
 	text, err := sqlgen.Transaction{Dialect: db.Views.Dialect(), Statements: script.Repeatable().SQL(), Installs: []sqlgen.Manifest{script.Manifest}}.SQL()
 	must(db.b, err)
-	db.record(writing, "Installing script", fmt.Sprintf("%.1f kB", float64(len(text))/1000))
+	db.record(writing, "Installing SQL", fmt.Sprintf("%.1f kB", float64(len(text))/1000))
 }
 
 // BenchmarkOverlap has eight writers, each of which adds a leaf and commits 20 ms later.

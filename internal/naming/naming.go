@@ -13,8 +13,9 @@ import (
 const (
 	// Longest is the length in bytes at which PostgreSQL cuts a name.
 	Longest = 63
-	// Manifest is the part that describes a view, and ManifestSuffix ends its name.
-	Manifest       = "sqlreach"
+	// Manifest is the part that describes a view.
+	Manifest = "sqlreach"
+	// ManifestSuffix ends its name.
 	ManifestSuffix = "__" + Manifest
 	// longestStem leaves room for the longest suffix.
 	longestStem = 40

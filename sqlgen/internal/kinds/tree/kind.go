@@ -48,7 +48,8 @@ func (o *Options) Check() error {
 	_, _, hasColumn := naming.CutColumn(o.Roots)
 	return cmp.Or(
 		o.Network.Check(),
-		option.BadIf(len(o.Root) == 0 && o.Roots == "", "root", "a tree needs root KEY or roots TABLE.COLUMN"),
+		option.BadIf(len(o.Root) == 0 && o.Roots == "", "root",
+			"a tree needs root KEY or roots TABLE.COLUMN; for ancestors and descendants, use kind closure"),
 		option.BadIf(len(o.Root) > 0 && o.Roots != "", "roots", "cannot go with root; add the fixed roots to the table"),
 		option.BadIf(o.Roots != "" && !hasColumn, "roots", "write it as TABLE.COLUMN"))
 }
