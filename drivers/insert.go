@@ -18,7 +18,7 @@ func (tx *Tx) LoadPart(ctx context.Context, view View, part string, columns []st
 		return tx.Load(ctx, tx, table, columns, rows)
 	}
 	// To be able to undo one statement, SQLite would write each page that it touches to a file.
-	head := "INSERT OR FAIL INTO " + table.SQL() + " (" + catalog.Live + ", " + identList(columns) + ")"
+	head := "INSERT OR FAIL INTO " + table.SQL() + " (" + catalog.Live + ", " + naming.Idents(columns) + ")"
 	return insertion{head: head, constants: "1, ", columns: len(columns)}.run(ctx, tx, rows)
 }
 
@@ -30,7 +30,7 @@ type insertion struct {
 }
 
 func insertInto(table naming.Name, columns []string, clause string) insertion {
-	return insertion{head: "INSERT INTO " + table.SQL() + " (" + identList(columns) + ")" + clause, columns: len(columns)}
+	return insertion{head: "INSERT INTO " + table.SQL() + " (" + naming.Idents(columns) + ")" + clause, columns: len(columns)}
 }
 
 func (in insertion) statement(dialect sqlgen.Dialect, values int) string {
@@ -90,12 +90,4 @@ func (in insertion) run(ctx context.Context, tx *Tx, rows Rows) (err error) {
 		batch = batch[:0]
 	}
 	return ctx.Err()
-}
-
-func identList(columns []string) string {
-	quoted := make([]string, len(columns))
-	for i, column := range columns {
-		quoted[i] = naming.Ident(column)
-	}
-	return strings.Join(quoted, ", ")
 }

@@ -47,7 +47,7 @@ func (Postgres) Load(ctx context.Context, tx *Tx, table naming.Name, columns []s
 			err := writeRows(writer, encode([]byte(header), first), rows, encode)
 			written <- errors.Join(err, writer.CloseWithError(err))
 		}()
-		_, err = conn.Conn().PgConn().CopyFrom(ctx, reader, "COPY "+table.SQL()+" ("+identList(columns)+") FROM STDIN (FORMAT "+format+")")
+		_, err = conn.Conn().PgConn().CopyFrom(ctx, reader, "COPY "+table.SQL()+" ("+naming.Idents(columns)+") FROM STDIN (FORMAT "+format+")")
 		_ = reader.Close() // It cannot fail, and it stops the writer.
 		if cause := <-written; cause != nil && !errors.Is(cause, io.ErrClosedPipe) {
 			return cause

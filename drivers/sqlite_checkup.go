@@ -33,7 +33,7 @@ func (SQLite) trace(ctx context.Context, tx *Tx, view View, source catalog.Sourc
 	if tokens := sqltext.Code(condition); len(tokens) > 1 {
 		t.predicate = strings.TrimSpace(condition[tokens[0].Offset+1 : tokens[len(tokens)-1].Offset])
 	}
-	steady, _ := catalog.SteadyCondition(source.Where) // If that fails, the view is older and has the condition as it was given.
+	steady, _ := sqltext.SteadyCondition(source.Where) // If that fails, the view is older and has the condition as it was given.
 	t.differs = !sqltext.Same(t.predicate, source.Where) && !sqltext.Same(t.predicate, steady)
 	t.renamed = t.differs
 	// Under legacy_alter_table a rename moves the triggers and leaves the reader behind. They then lead to the table.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/sqlreach/sqlreach/integration/internal/testdb"
-	"github.com/sqlreach/sqlreach/internal/catalog"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/views"
 )
 
@@ -158,7 +158,7 @@ func TestLikeAsGlobGivesSQLitesOwnAnswer(t *testing.T) {
 		if db.Try(query(condition)) != nil {
 			continue
 		}
-		steady, err := catalog.SteadyCondition(condition)
+		steady, err := sqltext.SteadyCondition(condition)
 		if err != nil && refusable.MatchString(condition) {
 			continue
 		}

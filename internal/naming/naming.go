@@ -189,3 +189,12 @@ func PostgresLiteral(text string) string {
 	}
 	return Literal(text)
 }
+
+// Idents quotes names for a list of columns.
+func Idents(names []string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = Ident(name)
+	}
+	return strings.Join(quoted, ", ")
+}

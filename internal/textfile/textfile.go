@@ -61,6 +61,11 @@ type LineError struct {
 	Err  error
 }
 
+// ErrorAt returns a *LineError.
+func ErrorAt[N int | int64](line N, problem string) error {
+	return &LineError{int64(line), errors.New(problem)}
+}
+
 func (e *LineError) Error() string { return fmt.Sprintf("line %d: %v", e.Line, e.Err) }
 func (e *LineError) Unwrap() error { return e.Err }
 

@@ -70,7 +70,7 @@ func (g *Graph) show(c cell) string {
 }
 
 func exactly(wanted bool, want int64, s stored) verdict {
-	return verdict{wanted: wanted, right: s.number.is(want), want: whole(want)}
+	return verdict{wanted: wanted, right: s.number.is(want), want: integerCell(want)}
 }
 
 // verifySchedule takes the earliest value of a node as minus its distance from

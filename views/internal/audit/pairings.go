@@ -21,10 +21,10 @@ type measure struct {
 	of     func(oracle.Reach) cell
 }
 
-func whole(number int64) cell { return cell{integer: number, isInteger: true} }
+func integerCell(number int64) cell { return cell{integer: number, isInteger: true} }
 
-func distanceOf(r oracle.Reach) cell { return whole(r.Distance) }
-func hopsOf(r oracle.Reach) cell     { return whole(int64(r.Hops)) }
+func distanceOf(r oracle.Reach) cell { return integerCell(r.Distance) }
+func hopsOf(r oracle.Reach) cell     { return integerCell(int64(r.Hops)) }
 
 var distanceAndHops = []measure{{"distance", true, distanceOf}, {"hops", false, hopsOf}}
 
@@ -53,6 +53,6 @@ func (g *Graph) capacities() pairing {
 		if r.Distance == oracle.Unlimited {
 			return cell{}
 		}
-		return whole(r.Distance)
+		return integerCell(r.Distance)
 	}}}}
 }

@@ -47,7 +47,7 @@ func (c cell) isNull() bool { return !c.isInteger && !c.isReal && !c.isText && !
 // whole makes an integer of a real that equals one, as the database compares them.
 func (c cell) whole() cell {
 	if c.isReal && c.float >= math.MinInt64 && c.float < math.MaxInt64 && c.float == math.Trunc(c.float) {
-		return cell{integer: int64(c.float), isInteger: true}
+		return integerCell(int64(c.float))
 	}
 	return c
 }

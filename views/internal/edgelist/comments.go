@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+
+	"github.com/sqlreach/sqlreach/internal/textfile"
 )
 
 const commentMarks = "#%"
@@ -26,7 +28,7 @@ func (l layout) checkComment(r record) error {
 	if !couldBeRow {
 		return nil
 	}
-	return &rowError{r.line, fmt.Sprintf("%.40q could be a comment or a row; pass --comments yes to skip such lines, or --comments no to load them", r.remark)}
+	return textfile.ErrorAt(r.line, fmt.Sprintf("%.40q could be a comment or a row; pass --comments yes to skip such lines, or --comments no to load them", r.remark))
 }
 
 // commentedHeader finds a header such as "# source target cost" among the

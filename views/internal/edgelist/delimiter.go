@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/sqlreach/sqlreach/internal/textfile"
 )
 
 // delimiter is one character; a space stands for any run of spaces and tabs.
@@ -169,8 +171,8 @@ func fitting(samples []sample, rows int) []sample {
 func fallBack(samples []sample) (sample, error) {
 	best := slices.MinFunc(samples, bySplitRows)
 	if best.splitRows() == 0 && best.err == nil && len(best.rows) > 0 {
-		return sample{}, &rowError{best.rows[0].line, fmt.Sprintf(
-			"%.40q is one field, and an edge needs two; name the delimiter with --delimiter", best.rows[0].fields[0])}
+		return sample{}, textfile.ErrorAt(best.rows[0].line, fmt.Sprintf(
+			"%.40q is one field, and an edge needs two; name the delimiter with --delimiter", best.rows[0].fields[0]))
 	}
 	return best, nil
 }

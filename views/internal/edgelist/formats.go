@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/textfile"
 )
 
 // format is a published layout whose files hold more than a table of edges.
@@ -87,7 +89,7 @@ func matrixMarket(lines []string, _ settings) (format, error) {
 	}
 	storage, values, symmetry := banner[1], banner[2], banner[3]
 	if storage == "array" {
-		return format{}, &rowError{first.line, "a Matrix Market array lists values and no edges; save the matrix in the coordinate format"}
+		return format{}, textfile.ErrorAt(first.line, "a Matrix Market array lists values and no edges; save the matrix in the coordinate format")
 	}
 	f := format{name: "Matrix Market"}
 	size := firstLine(lines, first.line, startsLikeComment)
@@ -171,7 +173,7 @@ func tntp(lines []string, s settings) (format, error) {
 	}
 	first := firstLine(lines, f.preamble, isComment)
 	if strings.HasPrefix(first.value, "Origin") {
-		return format{}, &rowError{first.line, "a TNTP table of trips lists no edges; import the network's file"}
+		return format{}, textfile.ErrorAt(first.line, "a TNTP table of trips lists no edges; import the network's file")
 	}
 	edge, _ := f.edge(first.value)
 	for i, line := range lines[:max(first.line-1, 0)] {
@@ -204,7 +206,7 @@ func pajek(lines []string, s settings) (format, error) {
 			advice = fmt.Sprintf("pass --skip %d to load its edges by the numbers of their nodes, or %s", edge.line-1, advice)
 		}
 	}
-	return format{}, &rowError{first.line, "a Pajek file lists its nodes above its edges; " + advice}
+	return format{}, textfile.ErrorAt(first.line, "a Pajek file lists its nodes above its edges; "+advice)
 }
 
 var markups = []struct {
@@ -221,7 +223,7 @@ func markup(lines []string, s settings) (format, error) {
 	first := firstLine(lines, s.skip, startsLikeComment)
 	for _, m := range markups {
 		if s.header == detect && m.start.MatchString(first.value) {
-			return format{}, &rowError{first.line, fmt.Sprintf("the file is %s, not a table; export its edges as CSV", m.name)}
+			return format{}, textfile.ErrorAt(first.line, fmt.Sprintf("the file is %s, not a table; export its edges as CSV", m.name))
 		}
 	}
 	return format{}, nil

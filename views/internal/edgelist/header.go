@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/sqlreach/sqlreach/internal/textfile"
 )
 
 // maxTitleRows is how far down a header is looked for.
@@ -56,8 +58,8 @@ func findHeader(taken sample, s settings) (header, []record, error) {
 		return header{}, nil, unclearHeader(first)
 	}
 	if top := rows[0]; top.extent() < keyCount && !isNumber(top.fields[0]) {
-		return header{}, nil, &rowError{top.line, fmt.Sprintf(
-			"%.40q could be a title or a row; pass --skip %d to pass over it, or --header no to load it", top.fields[0], top.lastLine)}
+		return header{}, nil, textfile.ErrorAt(top.line, fmt.Sprintf(
+			"%.40q could be a title or a row; pass --skip %d to pass over it, or --header no to load it", top.fields[0], top.lastLine))
 	}
 	return header{}, rows, nil
 }
@@ -91,9 +93,9 @@ func headerAt(rows []record, at int, guessed bool) (header, []record, error) {
 	}
 	for _, r := range rows[:at] {
 		if r.extent() >= max(filled, keyCount) && table.holds(r) && table.wordsAmongNumbers(r, 0) == 0 {
-			return header{}, nil, &rowError{r.line, fmt.Sprintf(
+			return header{}, nil, textfile.ErrorAt(r.line, fmt.Sprintf(
 				"looks like a row, but line %d looks like the header; pass --skip %d if it is, or else --header yes or --header no for line %d",
-				found.line, found.line-1, rows[0].line)}
+				found.line, found.line-1, rows[0].line))
 		}
 	}
 	return header{record: found, guessed: guessed}, below, nil
@@ -110,7 +112,7 @@ func looksLikeValue(field string) bool {
 func (r record) hasOnlyNames() bool { return !slices.ContainsFunc(r.fields, looksLikeValue) }
 
 func unclearHeader(r record) error {
-	return &rowError{r.line, fmt.Sprintf("%.60q could be a header or a row; pass --header yes or --header no", strings.Join(r.fields, ", "))}
+	return textfile.ErrorAt(r.line, fmt.Sprintf("%.60q could be a header or a row; pass --header yes or --header no", strings.Join(r.fields, ", ")))
 }
 
 // checkAgainstHeader catches a header that comes again, as in files that were
@@ -122,7 +124,7 @@ func (l layout) checkAgainstHeader(r record) error {
 	names := l.header.fields
 	from, to := l.pair.columns[0], l.pair.columns[1]
 	if strings.EqualFold(r.fields[from], names[from]) && strings.EqualFold(r.fields[to], names[to]) && namesKeys(r) {
-		return &rowError{r.line, fmt.Sprintf("repeats the header; remove it, or if it is an edge pass --skip %d --header no", l.header.lastLine)}
+		return textfile.ErrorAt(r.line, fmt.Sprintf("repeats the header; remove it, or if it is an edge pass --skip %d --header no", l.header.lastLine))
 	}
 	for _, key := range l.pair.columns {
 		if field := r.fields[key]; l.header.guessed && field != "" && (field == names[from] || field == names[to]) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sqlreach/sqlreach/internal/textfile"
 )
 
 // layout is how a file's rows are to be read, as its first lines show.
@@ -65,11 +67,11 @@ func detectLayout(head []byte, s settings) (layout, error) {
 func columnNames(h header, rows []record, s settings) ([]string, error) {
 	switch width := usualWidth(rows); {
 	case h.exists() && len(s.columns) > 0 && (len(s.columns) < h.extent() || len(s.columns) > len(h.fields)):
-		return nil, &rowError{h.line, fmt.Sprintf("the header has %d names and --columns has %d; name every column", h.extent(), len(s.columns))}
+		return nil, textfile.ErrorAt(h.line, fmt.Sprintf("the header has %d names and --columns has %d; name every column", h.extent(), len(s.columns)))
 	case len(s.columns) > 0:
 		return s.columns, nil
 	case h.exists() && h.extent() < keyCount:
-		return nil, &rowError{h.line, "the header has one name, and an edge needs two; check --delimiter and --skip"}
+		return nil, textfile.ErrorAt(h.line, "the header has one name, and an edge needs two; check --delimiter and --skip")
 	case h.exists():
 		return cleanNames(h.fields[:h.extent()]), nil
 	case width > len(defaultNames):
@@ -92,5 +94,5 @@ func (l layout) checkRow(r record) error {
 	if r.line == l.firstRow && !l.header.exists() {
 		advice = fmt.Sprintf("pass --skip %d if it is a title or gives the graph's size, or else %s", r.lastLine, strings.TrimSuffix(advice, skipAdvice))
 	}
-	return &rowError{r.line, fmt.Sprintf("expected %d fields and found %d, with --delimiter %s; %s", l.width, count, l.delimiter.name(), advice)}
+	return textfile.ErrorAt(r.line, fmt.Sprintf("expected %d fields and found %d, with --delimiter %s; %s", l.width, count, l.delimiter.name(), advice))
 }

@@ -7,19 +7,13 @@ import (
 	"io"
 	"strings"
 	"unicode"
+
+	"github.com/sqlreach/sqlreach/internal/textfile"
 )
 
 // maxLineBytes is the size of the longest row that Scan accepts, in UTF-8 and
 // with the line breaks inside its quotes.
 const maxLineBytes = 1 << 20
-
-// rowError reports what is wrong at a line.
-type rowError struct {
-	line    int64
-	problem string
-}
-
-func (e *rowError) Error() string { return fmt.Sprintf("line %d: %s", e.line, e.problem) }
 
 // record is one row as written, split into fields.
 type record struct {
@@ -72,7 +66,7 @@ func (r *recordReader) next() (record, error) {
 		if line := strings.TrimSpace(text); r.format.edge != nil && line != "" {
 			var known bool
 			if text, known = r.format.edge(line); !known {
-				return record{}, &rowError{r.line, fmt.Sprintf("%.40q is not like the other edges of this %s file; correct or remove it", line, r.format.name)}
+				return record{}, textfile.ErrorAt(r.line, fmt.Sprintf("%.40q is not like the other edges of this %s file; correct or remove it", line, r.format.name))
 			}
 		}
 		found := record{line: r.line}
@@ -94,7 +88,7 @@ func (r *recordReader) nextLine() (string, error) {
 	more := r.lines.Scan()
 	switch err := r.lines.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return "", &rowError{r.line + 1, fmt.Sprintf("is longer than %d MiB; put one edge on each line", maxLineBytes>>20)}
+		return "", textfile.ErrorAt(r.line+1, fmt.Sprintf("is longer than %d MiB; put one edge on each line", maxLineBytes>>20))
 	case err != nil:
 		return "", err
 	case !more:
@@ -127,7 +121,7 @@ func (r *recordReader) split(text string) ([]string, error) {
 			}
 			var stray string
 			if stray, text, more = r.delimiter.cut(text); strings.TrimSpace(stray) != "" {
-				return nil, &rowError{opened, fmt.Sprintf("%.40q follows a closing quote; close each quote, double those inside a field, or set --delimiter", stray)}
+				return nil, textfile.ErrorAt(opened, fmt.Sprintf("%.40q follows a closing quote; close each quote, double those inside a field, or set --delimiter", stray))
 			}
 		} else {
 			field, text, more = r.delimiter.cut(text)
@@ -154,12 +148,12 @@ func (r *recordReader) unquote(text string) (field, rest string, err error) {
 		default:
 			content.WriteByte('\n')
 			if text, err = r.nextLine(); errors.Is(err, io.EOF) {
-				return "", "", &rowError{opened, "a quote opens and is never closed; close or remove it"}
+				return "", "", textfile.ErrorAt(opened, "a quote opens and is never closed; close or remove it")
 			} else if err != nil {
 				return "", "", err
 			}
 			if r.size += len(text) + 1; r.size > maxLineBytes {
-				return "", "", &rowError{opened, fmt.Sprintf("a quote opens and is not closed within %d MiB; close or remove it", maxLineBytes>>20)}
+				return "", "", textfile.ErrorAt(opened, fmt.Sprintf("a quote opens and is not closed within %d MiB; close or remove it", maxLineBytes>>20))
 			}
 		}
 	}

@@ -3,6 +3,8 @@ package edgelist
 import (
 	"fmt"
 	"slices"
+
+	"github.com/sqlreach/sqlreach/internal/textfile"
 )
 
 // namedNumberColumns returns the columns of numbers in which the first row has
@@ -59,17 +61,17 @@ func refuseGroupTitles(taken sample, s settings) error {
 		// A data frame's header has a gap too, above its index, so one word below it proves little.
 		onlyIndexGap := rows[top].fields[0] == "" && !slices.Contains(rows[top].fields[1:rows[top].extent()], "")
 		if named := len(namedNumberColumns(rows[at:])); named >= keyCount || named > 0 && !onlyIndexGap {
-			return &rowError{rows[top].line, fmt.Sprintf(
+			return textfile.ErrorAt(rows[top].line, fmt.Sprintf(
 				"%.60q could be titles above the header on line %d; pass --skip %d if so, or --header yes if it is the header itself",
-				rows[top].shown(), rows[at].line, rows[at].line-1)}
+				rows[top].shown(), rows[at].line, rows[at].line-1))
 		}
 	}
 	if _, _, err := findHeader(taken, s); err == nil {
 		return nil
 	}
 	// The header is in doubt anyway, and titles are one more reading.
-	return &rowError{rows[top].line, fmt.Sprintf(
-		"%.60q could be a header, a row, or titles above a header; pass --header yes, --header no, or --skip %d --header yes", rows[top].shown(), rows[top+1].line-1)}
+	return textfile.ErrorAt(rows[top].line, fmt.Sprintf(
+		"%.60q could be a header, a row, or titles above a header; pass --header yes, --header no, or --skip %d --header yes", rows[top].shown(), rows[top+1].line-1))
 }
 
 // doubtFirstRow warns of a first row that would pass for a header.

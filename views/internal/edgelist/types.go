@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/sqlreach/sqlreach/internal/textfile"
 )
 
 // Type is what a column holds.
@@ -164,5 +166,5 @@ func (p *profile) chooseMark(s settings) (decimalMark, error) {
 }
 
 func (p *profile) refuse(c cell, problem string) error {
-	return &rowError{c.line, fmt.Sprintf("%.40q in column %s %s", c.value, p.name, problem)}
+	return textfile.ErrorAt(c.line, fmt.Sprintf("%.40q in column %s %s", c.value, p.name, problem))
 }

@@ -80,13 +80,10 @@ func (t *Target) Locate(ctx context.Context, r *Refusal) {
 
 // insertNothing is a statement that fails only for what every row would, such as a missing right.
 func (t *Target) insertNothing() string {
-	columns, overriding := make([]string, len(t.Columns)), ""
-	for i, column := range t.Columns {
-		columns[i] = naming.Ident(column)
-	}
+	overriding := ""
 	if t.tx.Dialect() == sqlgen.Postgres {
 		overriding = " OVERRIDING SYSTEM VALUE"
 	}
 	return fmt.Sprintf("INSERT INTO %s (%s)%s SELECT NULL%s WHERE 1 = 0",
-		t.Table.SQL(), strings.Join(columns, ", "), overriding, strings.Repeat(", NULL", len(columns)-1))
+		t.Table.SQL(), naming.Idents(t.Columns), overriding, strings.Repeat(", NULL", len(t.Columns)-1))
 }

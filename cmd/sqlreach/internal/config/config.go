@@ -37,7 +37,3 @@ func Parse(name string, r io.Reader) ([]sqlgen.Definition, error) {
 	}
 	return views, nil
 }
-
-func errorAt(line int, problem string) error {
-	return &textfile.LineError{Line: int64(line), Err: errors.New(problem)}
-}

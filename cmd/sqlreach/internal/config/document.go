@@ -35,12 +35,12 @@ func readDocument(r io.Reader) (*yaml.Node, error) {
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var first, second yaml.Node
 	if err := decoder.Decode(&first); errors.Is(err, io.EOF) || err == nil && isNull(first.Content[0]) {
-		return nil, errorAt(1, `the file is empty; write "version: 1" and a "views:" list`)
+		return nil, textfile.ErrorAt(1, `the file is empty; write "version: 1" and a "views:" list`)
 	} else if err != nil {
 		return nil, syntaxError(err)
 	}
 	if err := decoder.Decode(&second); err == nil {
-		return nil, errorAt(second.Line, `a second YAML document starts here; remove the "---" and keep all views in one list`)
+		return nil, textfile.ErrorAt(second.Line, `a second YAML document starts here; remove the "---" and keep all views in one list`)
 	} else if !errors.Is(err, io.EOF) {
 		return nil, syntaxError(err)
 	}
@@ -54,13 +54,13 @@ func syntaxError(err error) error {
 	parts := yamlMessage.FindStringSubmatch(err.Error())
 	problem := fmt.Sprintf("not valid YAML: %s; indent with spaces, and put quotes around a value that holds punctuation", parts[2])
 	if line, err := strconv.Atoi(parts[1]); err == nil {
-		return errorAt(line, problem)
+		return textfile.ErrorAt(line, problem)
 	}
 	if strings.Contains(parts[2], "anchor") {
 		return errors.New(problem)
 	}
 	// Apart from anchors, the library leaves the line out only when it is the first.
-	return errorAt(1, problem)
+	return textfile.ErrorAt(1, problem)
 }
 
 func isNull(node *yaml.Node) bool { return node.ShortTag() == "!!null" }
@@ -101,13 +101,13 @@ func (m mapping) find(key string) (entry, bool) {
 func (m mapping) checkKeys(valid []string) error {
 	for i, e := range m {
 		if e.key == "<<" {
-			return errorAt(e.line, "merge keys are not supported; write the options out")
+			return textfile.ErrorAt(e.line, "merge keys are not supported; write the options out")
 		}
 		if !slices.Contains(valid, e.key) {
-			return errorAt(e.line, fmt.Sprintf("unknown key %q%s", e.key, cmp.Or(spelling.Hint(e.key, valid), "; docs/options.md lists the options")))
+			return textfile.ErrorAt(e.line, fmt.Sprintf("unknown key %q%s", e.key, cmp.Or(spelling.Hint(e.key, valid), "; docs/options.md lists the options")))
 		}
 		if earlier, repeated := m[:i].find(e.key); repeated {
-			return errorAt(e.line, fmt.Sprintf("%s is already set on line %d; remove one", e.key, earlier.line))
+			return textfile.ErrorAt(e.line, fmt.Sprintf("%s is already set on line %d; remove one", e.key, earlier.line))
 		}
 	}
 	return nil

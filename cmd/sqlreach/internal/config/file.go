@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/sqlreach/sqlreach/internal/textfile"
 	"github.com/sqlreach/sqlreach/sqlgen"
 )
 
@@ -19,7 +20,7 @@ func parse(r io.Reader) ([]sqlgen.Definition, error) {
 		return nil, err
 	}
 	if root.Kind != yaml.MappingNode {
-		return nil, errorAt(root.Line, `expected "version: 1" and a "views:" list`)
+		return nil, textfile.ErrorAt(root.Line, `expected "version: 1" and a "views:" list`)
 	}
 	top := entriesOf(root)
 	// The version comes first, because a newer file may well have unknown keys.
@@ -35,11 +36,11 @@ func parse(r io.Reader) ([]sqlgen.Definition, error) {
 	views, hasViews := top.find("views")
 	switch {
 	case !hasVersion:
-		return nil, errorAt(root.Line, `version is missing; add "version: 1"`)
+		return nil, textfile.ErrorAt(root.Line, `version is missing; add "version: 1"`)
 	case !hasViews:
-		return nil, errorAt(root.Line, `views is missing; list them under "views:", or write "views: []" for none`)
+		return nil, textfile.ErrorAt(root.Line, `views is missing; list them under "views:", or write "views: []" for none`)
 	case views.value.Kind != yaml.SequenceNode:
-		return nil, errorAt(views.line, `views: expected a list; start each view with "- name:", or write "views: []" for none`)
+		return nil, textfile.ErrorAt(views.line, `views: expected a list; start each view with "- name:", or write "views: []" for none`)
 	}
 	return parseViews(views.value.Content)
 }
@@ -49,9 +50,9 @@ func checkVersion(e entry) error {
 	case version == currentVersion:
 		return nil
 	case version > currentVersion:
-		return errorAt(e.line, fmt.Sprintf("version %d is newer than this sqlreach, which reads version %d; upgrade sqlreach", version, currentVersion))
+		return textfile.ErrorAt(e.line, fmt.Sprintf("version %d is newer than this sqlreach, which reads version %d; upgrade sqlreach", version, currentVersion))
 	}
-	return errorAt(e.line, fmt.Sprintf(`version: %s is not a version; write "version: 1"`, describe(e.value)))
+	return textfile.ErrorAt(e.line, fmt.Sprintf(`version: %s is not a version; write "version: 1"`, describe(e.value)))
 }
 
 func parseViews(nodes []*yaml.Node) ([]sqlgen.Definition, error) {
@@ -65,7 +66,7 @@ func parseViews(nodes []*yaml.Node) ([]sqlgen.Definition, error) {
 		// SQLite ignores the case of names.
 		name := strings.ToLower(view.Name)
 		if line, taken := lineOfName[name]; taken {
-			return nil, errorAt(node.Line, fmt.Sprintf("the view %q is already defined on line %d; rename or remove one", view.Name, line))
+			return nil, textfile.ErrorAt(node.Line, fmt.Sprintf("the view %q is already defined on line %d; rename or remove one", view.Name, line))
 		}
 		lineOfName[name] = node.Line
 		views = append(views, view)

@@ -27,7 +27,7 @@ var optionNames = func() []string {
 func parseView(node *yaml.Node) (sqlgen.Definition, error) {
 	var view sqlgen.Definition
 	if node.Kind != yaml.MappingNode {
-		return view, errorAt(node.Line, fmt.Sprintf(`expected a view and found %s; start it with "- name:"`, describe(node)))
+		return view, textfile.ErrorAt(node.Line, fmt.Sprintf(`expected a view and found %s; start it with "- name:"`, describe(node)))
 	}
 	options := entriesOf(node)
 	if err := options.checkKeys(optionNames); err != nil {
@@ -36,7 +36,7 @@ func parseView(node *yaml.Node) (sqlgen.Definition, error) {
 	for _, option := range options {
 		field := reflect.ValueOf(&view).Elem().Field(slices.Index(optionNames, option.key))
 		if err := setField(field, option.value); err != nil {
-			return view, errorAt(option.line, option.key+": "+err.Error())
+			return view, textfile.ErrorAt(option.line, option.key+": "+err.Error())
 		}
 	}
 	err := view.Validate()

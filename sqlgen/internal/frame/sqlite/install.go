@@ -6,6 +6,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/naming"
 	"github.com/sqlreach/sqlreach/internal/option"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/kind"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/program"
@@ -102,7 +103,7 @@ func (Frame) Install(view frame.View) (frame.Installation, error) {
 		return frame.Installation{}, err
 	}
 	arcs := &view.Sources.Feeds[0].Reader
-	if arcs.Where, err = catalog.SteadyCondition(arcs.Where); err != nil {
+	if arcs.Where, err = sqltext.SteadyCondition(arcs.Where); err != nil {
 		return frame.Installation{}, option.Bad("where", err.Error())
 	}
 	if err := checkSteady(view.Sources.Plan); err != nil {

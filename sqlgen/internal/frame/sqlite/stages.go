@@ -6,6 +6,7 @@ import (
 	"github.com/sqlreach/sqlreach/internal/catalog"
 	"github.com/sqlreach/sqlreach/internal/option"
 	"github.com/sqlreach/sqlreach/internal/query"
+	"github.com/sqlreach/sqlreach/internal/sqltext"
 	"github.com/sqlreach/sqlreach/sqlgen/internal/frame"
 )
 
@@ -13,7 +14,7 @@ import (
 func stageFuncs(view frame.View) template.FuncMap {
 	schema := view.Schema
 	// checkSteady has seen that it can.
-	steady := func(text string) string { text, _ = catalog.SteadyCondition(text); return text }
+	steady := func(text string) string { text, _ = sqltext.SteadyCondition(text); return text }
 	return template.FuncMap{
 		"inspected":  func() bool { return !schema.Declared },
 		"part_type":  func(i int) string { return keyType(schema.Parts[i], schema) },
@@ -43,11 +44,11 @@ func checkSteady(plan *query.Plan) error {
 		return nil
 	}
 	for _, branch := range plan.Branches() {
-		if _, err := catalog.SteadyCondition(branch.Stage.Where()); err != nil {
+		if _, err := sqltext.SteadyCondition(branch.Stage.Where()); err != nil {
 			return option.Bad("where", err.Error())
 		}
 		for _, e := range branch.Expressions() {
-			if _, err := catalog.SteadyCondition(e.String()); err != nil {
+			if _, err := sqltext.SteadyCondition(e.String()); err != nil {
 				return option.Bad(branch.Stage.Feed.Query.Option, err.Error())
 			}
 		}

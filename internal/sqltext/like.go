@@ -1,4 +1,4 @@
-package catalog
+package sqltext
 
 import (
 	"errors"
@@ -7,7 +7,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/sqlreach/sqlreach/internal/naming"
-	"github.com/sqlreach/sqlreach/internal/sqltext"
 )
 
 var errUnsteady = errors.New("in SQLite a pragma changes the meaning of LIKE, and this one cannot be written as GLOB; " +
@@ -33,18 +32,18 @@ func SteadyCondition(where string) (string, error) {
 
 type condition struct {
 	text   string
-	tokens []sqltext.Token
+	tokens []Token
 	// follows is set for each token that comes after an operand. Elsewhere LIKE and END are names, and NOT is a prefix.
 	follows []bool
 }
 
 func newCondition(text string) condition {
-	c, after := condition{text: text, tokens: sqltext.WithoutBlanks(sqltext.ScanSQLite(text))}, false
+	c, after := condition{text: text, tokens: WithoutBlanks(ScanSQLite(text))}, false
 	for i, t := range c.tokens {
 		if c.follows = append(c.follows, after); after {
-			after = c.is(i, ")", "END", "ISNULL", "NOTNULL", "NOT", "NULL") || t.Class == sqltext.String
+			after = c.is(i, ")", "END", "ISNULL", "NOTNULL", "NOT", "NULL") || t.Class == String
 		} else {
-			after = c.is(i, ")") || (t.Class != sqltext.Symbol && !c.is(i, "NOT", "CASE", "WHEN", "DISTINCT", "FROM"))
+			after = c.is(i, ")") || (t.Class != Symbol && !c.is(i, "NOT", "CASE", "WHEN", "DISTINCT", "FROM"))
 		}
 	}
 	return c
@@ -80,7 +79,7 @@ func (c condition) sql(r run) string {
 
 // literal is the value of a run that is one string.
 func (c condition) literal(r run) (value string, ok bool) {
-	if r.end != r.first+1 || c.tokens[r.first].Class != sqltext.String {
+	if r.end != r.first+1 || c.tokens[r.first].Class != String {
 		return "", false
 	}
 	return c.tokens[r.first].Value(), true
