@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -45,6 +46,22 @@ func compiled(program *Program) (postgres, sqlite string) {
 		}
 	}
 	return postgres, sqlite
+}
+
+// unshared is SQLite's statements with each block in the place of its name. Blocks are shared by their text, so
+// comments may decide how many there are, but not what runs.
+func unshared(program *Program) string {
+	compiler := NewSQLite(target)
+	text, _ := compiler.Compile(program, math.MaxInt) // There is room for any.
+	for _, block := range slices.Backward(compiler.Blocks) {
+		call := regexp.MustCompile(`INSERT INTO ` + target.Object(block.Name) + `\b`)
+		body := fmt.Sprint(block.Parameters)
+		for _, arm := range block.Arms {
+			body += fmt.Sprintf(" WHEN %s {\n%s\n}", arm.When, arm.Body)
+		}
+		text = call.ReplaceAllLiteralString(text, body)
+	}
+	return text
 }
 
 func mustCompile(t *testing.T, source string) (postgres, sqlite string) {
@@ -335,11 +352,12 @@ func FuzzCompile(f *testing.F) {
 	for _, m := range mistakes {
 		f.Add(strings.Replace(m.source, "^", "", 1))
 	}
+	f.Add("IF 0 THEN LET n=1; END IF; IF 1 THEN LET n= 1; END IF;")
 	outcome := func(t *testing.T, source string) []string {
 		program, err := Parse(declarations+source, rules)
 		if err == nil {
-			postgres, sqlite := compiled(program)
-			return []string{tokens(postgres), tokens(sqlite)}
+			postgres, _ := compiled(program)
+			return []string{tokens(postgres), tokens(unshared(program))}
 		}
 		e, ok := errors.AsType[*Error](err)
 		if !ok || e.Line < 2 || e.Line > 2+strings.Count(source, "\n") {
