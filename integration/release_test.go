@@ -38,11 +38,8 @@ func TestAPlainBuildNamesTheTagThatItLacks(t *testing.T) {
 
 func TestTheReadmeInstallsWithTheTagsOfTheRelease(t *testing.T) {
 	t.Parallel()
-	script, err := os.ReadFile("../scripts/release")
-	must(t, err)
-	readme, err := os.ReadFile("../README.md")
-	must(t, err)
-	wantText(t, string(readme), "go install "+string(regexp.MustCompile(`-tags sqlite\S+`).Find(script))+" ./cmd/sqlreach")
+	tags := regexp.MustCompile(`-tags sqlite\S+`).FindString(textOf(t, "../scripts/release"))
+	wantText(t, textOf(t, "../README.md"), "go install "+tags+" ./cmd/sqlreach")
 }
 
 func TestTheReleaseHasFTS5AndTheMathFunctions(t *testing.T) {

@@ -31,11 +31,12 @@ func moduleRoot(t testing.TB) string {
 	return filepath.Dir(string(file))
 }
 
-// built holds the programs of this process, by what they were built from. Main removes them.
-var built struct {
+// built holds the programs of this process, by what they were built from. Main removes their folders.
+var built = struct {
 	sync.Mutex
 	programs map[string]string
-}
+	folders  []string
+}{programs: map[string]string{}}
 
 // once returns a program, which build writes if no test has asked for it before.
 func once(t testing.TB, name string, build func(program string)) string {
@@ -46,23 +47,16 @@ func once(t testing.TB, name string, build func(program string)) string {
 	}
 	dir, err := os.MkdirTemp("", "sqlreach-program-")
 	Must(t, err)
-	program, done := filepath.Join(dir, "sqlreach"), false
-	defer func() {
-		if !done {
-			_ = os.RemoveAll(dir) // The test has ended, and says why.
-		}
-	}()
+	built.folders = append(built.folders, dir)
+	program := filepath.Join(dir, "sqlreach")
 	build(program)
-	if done = true; built.programs == nil {
-		built.programs = map[string]string{}
-	}
 	built.programs[name] = program
 	return program
 }
 
 func removePrograms() {
-	for _, program := range built.programs {
-		_ = os.RemoveAll(filepath.Dir(program)) // It is temporary anyway.
+	for _, dir := range built.folders {
+		_ = os.RemoveAll(dir) // It is temporary anyway.
 	}
 }
 
