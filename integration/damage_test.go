@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -142,6 +143,54 @@ func TestDamageInSQLite(t *testing.T) {
 	db.Fails("BEGIN;"+copied+"DROP TABLE e; ALTER TABLE f RENAME TO e;", "error in view v__run_sqlreach_detach: no such table")
 	db.Exec("ROLLBACK")
 	wantExact(t, db, "v")
+}
+
+func TestATenantThatOnlyOnePrivateTableNamesIsFound(t *testing.T) {
+	t.Parallel()
+	for name, definition := range someOf(2, map[string]views.Definition{
+		"distance": distance,
+		"forest":   with(closure, func(d *views.Definition) { d.Forest = true }),
+		"rollup":   with(distance, func(d *views.Definition) { d.Kind = sqlgen.Rollup }),
+		"tree":     with(with(distance, rootedAt("1")), fed),
+		"query":    {Name: "v", Query: "SELECT tenant, src, dst FROM e"},
+	}) {
+		t.Run(name, func(t *testing.T) {
+			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+				const rows = "INSERT INTO e VALUES (2, 1, 2, 1), (2, 2, 3, 1)"
+				db.Exec("CREATE TABLE e (tenant integer, src integer, dst integer, weight integer)", "INSERT INTO e VALUES (1, 1, 2, 1)", rows)
+				db.Create(with(definition, tenanted))
+				onDelete := "v__arc_delete"
+				if definition.Query != "" {
+					onDelete = "v__table1_delete"
+				}
+				tables := slices.Concat(db.Table(db.Either(
+					"SELECT relname FROM pg_class JOIN pg_attribute ON attrelid = oid WHERE relname ~ '^v__' AND relkind = 'r' AND attname = 'tenant'",
+					"SELECT m.name FROM sqlite_master AS m, pragma_table_info(m.name) AS c WHERE m.name GLOB 'v__*' AND m.type = 'table' AND c.name = 'tenant'"))...)
+				for _, kept := range tables {
+					if db.Text("SELECT count(*) FROM "+kept+" WHERE tenant = 2") == "0" {
+						continue
+					}
+					t.Log("keeping ", kept)
+					db.Exec("DROP TRIGGER "+onDelete+db.Either(" ON e", ""), "DELETE FROM e WHERE tenant = 2")
+					for _, table := range tables {
+						if table != kept {
+							db.Exec("DELETE FROM " + table + " WHERE tenant = 2")
+						}
+					}
+					if kept == "v__pair" || kept == "v__total" {
+						v, err := db.Views.Verify(t.Context(), "v")
+						if must(t, err); v.Extra == 0 {
+							t.Fatalf("%+v", v)
+						}
+					}
+					repair(t, db, "v")
+					wantExact(t, db, "v")
+					db.Exec(rows)
+					wantExact(t, db, "v")
+				}
+			})
+		})
+	}
 }
 
 func TestWhereFollowsARenamedColumn(t *testing.T) {

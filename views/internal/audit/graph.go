@@ -45,6 +45,10 @@ func Tenants(ctx context.Context, tx *drivers.Tx, view drivers.View, query strin
 // AllTenants lists those of the view and those of the user's tables.
 func AllTenants(ctx context.Context, tx *drivers.Tx, view drivers.View, sources []drivers.Source) ([]Tenant, error) {
 	query := "SELECT tenant FROM " + view.Keys("node") + " AS k"
+	if view.Sharded() {
+		// Readers see its rows even if their keys are lost.
+		query += " UNION SELECT DISTINCT tenant FROM " + view.Object(view.Result) + " WHERE " + view.Live(view.Result)
+	}
 	for _, feed := range drivers.Feeds(view, sources) {
 		query += " UNION SELECT " + naming.Ident(feed.Tenant) + " FROM " + feed.Rows()
 	}

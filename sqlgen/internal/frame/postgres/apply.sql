@@ -54,11 +54,8 @@ BEGIN
     {{- if records}}
     {{include "keep-former"}}
     {{- end}}
-    {{- range .Stored}}
-    DELETE FROM {{object .Name}}{{template "mine"}};
-    {{- end}}
-    {{- range .Sources.Spaces}}
-    DELETE FROM {{object .Name}}{{template "mine"}};
+    {{- range .Emptied}}
+    DELETE FROM {{object .}}{{template "mine"}};
     {{- end}}
     {{include "read-all" .Sources}}
   ELSIF _how = {{manner.Incremental}} THEN

@@ -1,5 +1,5 @@
 {{/*
-The functions that people call. Takes the sources.
+The functions that people call. Takes an apply.
 
 Every call of one of the view's own functions gives each argument its exact type. Otherwise a function of the same
 name, which anyone with CREATE on the schema can add, could fit better.
@@ -143,7 +143,7 @@ BEGIN
   {{include "check-home"}}
   PERFORM {{object "build"}}({{manner.Rebuild}});
 {{- else}}
-{{include "build-body" .Sources}}
+{{include "build-body" .Apply}}
 {{- end}}
 END {{dollar}};
 {{end}}
@@ -172,7 +172,7 @@ DECLARE
 BEGIN
   {{include "check-home"}}
   {{- if not distributed}}
-  {{include "restore-firing" .Watches}}
+  {{include "restore-firing" .Sources.Watches}}
   {{- if plan}}
   PERFORM {{template "call-stage" $manner}} WHERE true{{$fresh}};
   {{- end}}
@@ -180,10 +180,14 @@ BEGIN
 {{- if tenant}}
   FOR _tenant IN
     SELECT tenant FROM {{object "graph"}}
+    -- Any of these may hold a tenant that the others have lost.
+    {{- range .Emptied}}
+    UNION SELECT DISTINCT tenant FROM {{object .}}{{if adopts}} WHERE _manner <> {{manner.Adopt}}{{end}}
+    {{- end}}
     {{- if deferred}}
     UNION SELECT tenant FROM {{object "log"}} WHERE {{if lanes}}feed > 0{{else}}true{{end}}{{$fresh}}
     {{- end}}
-    {{- range .Read}}
+    {{- range .Sources.Read}}
     UNION SELECT tenant FROM {{object .Reader.View}} WHERE tenant IS NOT NULL{{$fresh}}
     {{- end}}
     {{- if records}}

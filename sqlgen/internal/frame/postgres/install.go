@@ -52,17 +52,17 @@ type typed struct {
 
 // called is one name of an entry point.
 type called struct {
-	Part    string
-	Sources source.Set
+	Part  string
+	Apply apply
 }
 
-// apply is what apply.sql sees.
+// apply is what apply.sql and entry_points.sql see.
 type apply struct {
 	Sources            source.Set
 	Declarations, Body string
-	// Stored is the tables that a rebuild empties, besides those of the keys.
-	Stored []*steps.Relation
-	Result string
+	// Emptied names the tables that a rebuild empties.
+	Emptied []string
+	Result  string
 	// Singles is set when a single-precision column is read, which goes by way of text.
 	Singles bool
 }
@@ -160,11 +160,19 @@ func (w writer) installation(p program.Program, parsed program.Parsed, shown res
 		}
 		return compiler.Query(*q)
 	}
-	stored, indexes := append(parsed.Steps.With(steps.Table, steps.Result), size), frame.NewIndexes(p, parsed)
+	indexes := frame.NewIndexes(p, parsed)
 	data := installation{
 		Sources: sources, Late: indexes.Late, Clocks: clocks(sources),
 		Tables: tables{sources.Watches, sources.Read(), sources.Spaces, w.assumed(), shown, append(compiler.Tables(), size), size, indexes.Early, nil},
-		Apply:  apply{sources, declarations, body, stored, parsed.Result.Name, slices.ContainsFunc(sources.Feeds, readsSingles)},
+		Apply:  apply{sources, declarations, body, nil, parsed.Result.Name, slices.ContainsFunc(sources.Feeds, readsSingles)},
+	}
+	for _, table := range append(parsed.Steps.With(steps.Table, steps.Result), size) {
+		data.Apply.Emptied = append(data.Apply.Emptied, table.Name)
+	}
+	for _, space := range sources.Spaces {
+		if p.Direct == nil {
+			data.Apply.Emptied = append(data.Apply.Emptied, space.Name)
+		}
 	}
 	for _, feed := range sources.Feeds {
 		if feed.Dst != nil && p.Direct == nil {

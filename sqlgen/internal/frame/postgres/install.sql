@@ -54,7 +54,7 @@ SET LOCAL check_function_bodies = off;
 {{with .Routines}}{{include .Name .Data}}{{end}}
 {{if distributed}}{{template "citus-functions" .Apply}}{{else}}{{template "apply-function" .Apply}}{{end}}
 {{if and plan (not distributed)}}{{template "stage-function" plan}}{{end}}
-{{template "entry-points" .Sources}}
+{{template "entry-points" .Apply}}
 {{range .Paths}}{{template "path-function" .}}{{end}}
 {{if distributed}}{{template "citus-triggers" .Sources.Watches}}{{else}}{{template "triggers" .Triggers}}{{end}}
 {{if unplaced}}

@@ -87,7 +87,7 @@ func (w writer) funcs() template.FuncMap {
 		"shortcuts":   func() bool { return opens && v.Direct() && !v.Tenant },
 		"key_index":   w.keyIndex,
 		"typed":       func(feeds []*source.Feed, space *source.Space) typed { return typed{feeds, space} },
-		"called":      func(part string, sources source.Set) called { return called{part, sources} },
+		"called":      func(part string, a apply) called { return called{part, a} },
 
 		"changes": w.changes,
 		"strays":  w.strays,
