@@ -107,12 +107,16 @@ func (db bench) realHierarchy(file string, h hierarchy, weight string) hierarchy
 func (db bench) withPairs(h hierarchy, d views.Definition) hierarchy {
 	d.Name, d.Edges, d.Src, d.Dst, d.Index = "v", h.edges, h.src, h.dst, [][]string{{"src", h.cost}}
 	db.Create(d)
-	values := "hops bigint"
+	values, upwards := "hops bigint", "dst"
+	if h.tree && !db.Postgres {
+		// A forest's own index has the hops there.
+		upwards += ", hops"
+	}
 	if d.Weight != "" {
 		values = "distance bigint, " + values
 	}
 	db.Exec(fmt.Sprintf("CREATE TABLE plain (src %s, dst %[1]s, %s, PRIMARY KEY (src, dst))%s", db.keyType(h), values, db.Either("", " WITHOUT ROWID")),
-		"INSERT INTO plain SELECT * FROM v ORDER BY src, dst", "CREATE INDEX plain_dst ON plain (dst)", "CREATE INDEX plain_near ON plain (src, "+h.cost+")",
+		"INSERT INTO plain SELECT * FROM v ORDER BY src, dst", "CREATE INDEX plain_dst ON plain ("+upwards+")", "CREATE INDEX plain_near ON plain (src, "+h.cost+")",
 		// By default it is chance whether PostgreSQL's sample shows the size of a subtree of 1,000, and so which join it plans.
 		db.Either("SET default_statistics_target = 300; SET random_page_cost = 1.1; SET jit = off", "ANALYZE "+h.edges),
 		db.Either("VACUUM ANALYZE", "ANALYZE plain; ANALYZE item"))
